@@ -1,0 +1,197 @@
+//! Where arithmetic runs: SIMD on the CPU, or WGSL through wgpu.
+//!
+//! A method is written once, as [`Kernel`]s applied to [`Field`]s. Fields stay on their device until
+//! they are read, so a GPU sees one upload and one download a task.
+
+mod gpu;
+pub(crate) mod lanes;
+pub(crate) mod pointwise;
+mod shader;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use fearless_simd::{Level, Simd, dispatch};
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::volumes::{Block, Shape};
+use gpu::Gpu;
+pub(crate) use pointwise::pointwise;
+pub(crate) use shader::Shader;
+
+const MOST_SPARE_ON_A_MISS: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DeviceChoice {
+    /// A hardware GPU if there is one, otherwise the CPU. Never a software adapter.
+    #[default]
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+/// One array operation, in its two versions. Each `shape` is that of the inputs.
+pub(crate) trait Kernel {
+    fn output_shape(&self, shape: Shape) -> Shape {
+        shape
+    }
+
+    fn shader(&self, shape: Shape) -> Shader;
+
+    /// Must fill all of `output`, which holds stale values. Mark it, and all that it calls,
+    /// `#[inline(always)]`: only inlined code is compiled for the processor's widest vectors.
+    fn run<S: Simd>(&self, simd: S, shape: Shape, inputs: &[&[f32]], output: &mut [f32]);
+}
+
+#[derive(Clone)]
+pub(crate) struct Device(Rc<Backend>);
+
+/// A block of samples on a device. Clones share the samples, which never change.
+#[derive(Clone)]
+pub(crate) struct Field(Rc<Storage>);
+
+struct Backend {
+    gpu: Option<Gpu>,
+    /// Memory of dropped fields. Fresh memory costs more to touch than most kernels cost to run.
+    spare: RefCell<Vec<Memory>>,
+}
+
+struct Storage {
+    device: Device,
+    shape: Shape,
+    memory: Memory,
+}
+
+enum Memory {
+    Host(Vec<f32>),
+    Gpu(wgpu::Buffer),
+}
+
+impl Device {
+    pub fn cpu() -> Self {
+        Self::with(None)
+    }
+
+    pub async fn open(choice: DeviceChoice) -> Result<Self> {
+        Ok(Self::with(match choice {
+            DeviceChoice::Cpu => None,
+            DeviceChoice::Gpu => Some(Gpu::open(gpu::Adapters::Any).await?),
+            DeviceChoice::Auto => Gpu::open(gpu::Adapters::Hardware).await.ok(),
+        }))
+    }
+
+    /// The adapter's name, or `None` on the CPU.
+    pub fn gpu_name(&self) -> Option<&str> {
+        self.0.gpu.as_ref().map(Gpu::name)
+    }
+
+    pub fn upload(&self, block: &Block) -> Field {
+        let mut memory = self.allocate(block.shape);
+        match &mut memory {
+            Memory::Host(values) => values.copy_from_slice(&block.values),
+            Memory::Gpu(buffer) => self.gpu().write(buffer, &block.values),
+        }
+        self.field(block.shape, memory)
+    }
+
+    #[cfg(test)]
+    pub fn lose(&self) {
+        self.gpu().destroy();
+    }
+
+    fn with(gpu: Option<Gpu>) -> Self {
+        Self(Rc::new(Backend { gpu, spare: RefCell::default() }))
+    }
+
+    fn gpu(&self) -> &Gpu {
+        self.0.gpu.as_ref().expect("GPU memory belongs to a GPU device")
+    }
+
+    fn field(&self, shape: Shape, memory: Memory) -> Field {
+        Field(Rc::new(Storage { device: self.clone(), shape, memory }))
+    }
+
+    fn allocate(&self, shape: Shape) -> Memory {
+        let count: usize = shape.iter().product();
+        let mut spare = self.0.spare.borrow_mut();
+        // The latest, which is likeliest to be in cache.
+        if let Some(found) = spare.iter().rposition(|memory| memory.count() == count) {
+            return spare.remove(found);
+        }
+        // Sizes change with the tile. Letting one old piece go for each new one bounds what is kept.
+        if spare.len() > MOST_SPARE_ON_A_MISS {
+            spare.remove(0);
+        }
+        self.0
+            .gpu
+            .as_ref()
+            .map_or_else(|| Memory::Host(vec![0.0; count]), |gpu| Memory::Gpu(gpu.allocate(count)))
+    }
+}
+
+impl Memory {
+    fn count(&self) -> usize {
+        match self {
+            Self::Host(values) => values.len(),
+            Self::Gpu(buffer) => (buffer.size() / 4) as usize,
+        }
+    }
+}
+
+/// Applies a kernel to fields of one shape on one device.
+pub(crate) fn apply(kernel: &impl Kernel, inputs: &[&Field]) -> Field {
+    let Storage { device, shape, .. } = &*inputs[0].0;
+    assert!(inputs.iter().all(|input| input.shape() == *shape));
+    let output_shape = kernel.output_shape(*shape);
+    let mut memory = device.allocate(output_shape);
+    match &mut memory {
+        Memory::Host(output) => {
+            let inputs: Vec<&[f32]> = inputs.iter().map(|input| input.host_values()).collect();
+            dispatch!(Level::new(), simd => kernel.run(simd, *shape, &inputs, output));
+        }
+        Memory::Gpu(output) => {
+            let inputs: Vec<&wgpu::Buffer> = inputs.iter().map(|input| input.buffer()).collect();
+            device.gpu().dispatch(&kernel.shader(*shape), output_shape, &inputs, output);
+        }
+    }
+    device.field(output_shape, memory)
+}
+
+impl Field {
+    pub fn shape(&self) -> Shape {
+        self.0.shape
+    }
+
+    /// Fails if the GPU was lost, or refused any of the work that led here.
+    pub async fn read(&self) -> Result<Block> {
+        let values = match &self.0.memory {
+            Memory::Host(values) => values.clone(),
+            Memory::Gpu(buffer) => self.0.device.gpu().read(buffer, self.shape().iter().product()).await?,
+        };
+        Ok(Block::new(self.shape(), values))
+    }
+
+    /// The samples of a field that is known to be on the CPU.
+    pub fn host_values(&self) -> &[f32] {
+        match &self.0.memory {
+            Memory::Host(values) => values,
+            Memory::Gpu(_) => unreachable!("the field is on the GPU"),
+        }
+    }
+
+    fn buffer(&self) -> &wgpu::Buffer {
+        match &self.0.memory {
+            Memory::Gpu(buffer) => buffer,
+            Memory::Host(_) => unreachable!("the field is on the CPU"),
+        }
+    }
+}
+
+impl Drop for Storage {
+    fn drop(&mut self) {
+        let memory = std::mem::replace(&mut self.memory, Memory::Host(Vec::new()));
+        self.device.0.spare.borrow_mut().push(memory);
+    }
+}

@@ -1,0 +1,50 @@
+//! The one error type. Every message names the cause and, where there is one, the cure.
+
+use serde::{Deserialize, Serialize};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("cannot read {file}: {cause}")]
+    Unreadable { file: String, cause: String },
+    #[error("cannot write {file}: {cause}")]
+    Unwritable { file: String, cause: String },
+    #[error("{parameter}: {problem}")]
+    BadParameter { parameter: String, problem: String },
+    /// The inputs are sound, but the job cannot be done with them.
+    #[error("{0}")]
+    Unsuitable(String),
+    #[error(
+        "this needs about {} MB of memory and the limit here is {} MB; use a smaller part of the survey, \
+         or the command line on a larger machine",
+        needed_bytes / 1_000_000,
+        limit_bytes / 1_000_000
+    )]
+    TooLarge { needed_bytes: u64, limit_bytes: u64 },
+    #[error("GPU: {0}")]
+    Gpu(String),
+    #[error("a worker stopped unexpectedly: {0}")]
+    WorkerLost(String),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn unreadable(file: &str, cause: impl ToString) -> Self {
+        Self::Unreadable { file: file.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn unwritable(file: &str, cause: impl ToString) -> Self {
+        Self::Unwritable { file: file.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn bad_parameter(parameter: &str, problem: impl ToString) -> Self {
+        Self::BadParameter { parameter: parameter.to_owned(), problem: problem.to_string() }
+    }
+
+    pub(crate) fn check_memory(needed_bytes: u64, limit_bytes: u64) -> Result<()> {
+        if needed_bytes > limit_bytes { Err(Self::TooLarge { needed_bytes, limit_bytes }) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,108 @@
+//! Training the network that needs no picks, on synthetic cubes alone.
+
+use rand::{RngExt, SeedableRng};
+
+use super::{Earth, Epoch, Network, Period, Preset};
+use crate::attributes::Conditioning;
+use crate::devices::Device;
+use crate::error::Result;
+use crate::learning::{Activation, Examples, Mlp, Random, Trainer};
+use crate::volumes::{Block, Grid, Region, Volume};
+
+/// Thin, since neighbouring sections teach nearly the same thing. The short one teaches the top and bottom edges.
+const CUBE_SHAPES: [[usize; 3]; 2] = [[3, 224, 80], [3, 224, 224]];
+const NEAR_FAULT_SHARE: f32 = 0.027;
+const HIDDEN_NODES: [usize; 2] = [32, 16];
+const EPOCHS: usize = 100;
+const STEPS_PER_EPOCH: usize = 100;
+const BATCH_SIZE: usize = 512;
+
+/// Inputs and targets from the sections of one random cube.
+pub(crate) async fn synthetic_examples(device: &Device, seed: u64) -> Result<Examples> {
+    let random = &mut Random::seed_from_u64(seed);
+    let shape = CUBE_SHAPES[usize::from(random.random_bool(0.5))];
+    let earth = Earth::random(shape, random);
+    let mut block = earth.amplitudes(random);
+    degrade(&mut block, random);
+
+    let volume = Volume::complete(Grid::regular(block.shape, [25.0, 25.0, 4.0], [0.0; 3]), block.values);
+    let conditioning = Conditioning::standardising(&volume).expect("a synthetic cube has signal");
+    let period = Period::new(conditioning.dominant_period(&volume).expect("a synthetic cube has signal"));
+    let excerpt = conditioning.excerpt(&volume, Region::whole(volume.block.shape));
+
+    let (mut places, mut targets) = (Vec::new(), Vec::new());
+    for at in Region::whole(shape).traces().flat_map(|[x, y]| (0..shape[2]).map(move |z| [x, y, z])) {
+        // Samples near a fault are rare, and are taken three times as often.
+        let lot: f32 = random.random();
+        let Some(target) = (lot < NEAR_FAULT_SHARE).then(|| target(&earth, at)).flatten() else { continue };
+        if (target > 0.02 || 3.0 * lot < NEAR_FAULT_SHARE) && conditioning.is_live(&volume, at) {
+            places.push(at);
+            targets.push(target);
+        }
+    }
+    let inputs = Network::untrained(Preset::Default, true).inputs(&excerpt.upload(device), period);
+    Ok(Examples { targets, ..Examples::sample(&inputs, &places).await? })
+}
+
+/// The held-out examples come from other cubes than the training ones.
+pub(crate) async fn pretrain(
+    training: &Examples,
+    held_out: &Examples,
+    seed: u64,
+    mut observe: impl AsyncFnMut(Epoch) -> Result<()>,
+) -> Result<Network> {
+    let random = &mut Random::seed_from_u64(seed);
+    let mut trainer = Trainer::new(&Mlp::untrained(training, &HIDDEN_NODES, Activation::Relu, random));
+    let monitored = training.select((0..training.len()).step_by(10));
+    for epoch in 0..EPOCHS {
+        for _ in 0..STEPS_PER_EPOCH {
+            let batch = training.draw(BATCH_SIZE, random);
+            trainer.step(&trainer.batch(&[(&batch, 1.0)]), 0.01 * (1.0 - epoch as f64 / EPOCHS as f64), 1e-4);
+        }
+        observe(Epoch::measure(&trainer.mlp(), &monitored, held_out, epoch, EPOCHS)).await?;
+    }
+    Ok(Network { mlp: Some(trainer.mlp()), ..Network::untrained(Preset::Default, true) })
+}
+
+/// How surely an interpreter would mark this sample. It grows with the throw, and has a plateau and a
+/// tail since a fault's place on a section is uncertain by a trace or two. `None` beside a fault that
+/// runs along the section: the other direction's sections answer for that.
+fn target(earth: &Earth, at: [usize; 3]) -> Option<f32> {
+    let mut best = 0.0_f32;
+    for offset in earth.offsets(at).filter(|offset| offset.throw_periods > 0.0 && offset.distance < 40.0) {
+        let traces = offset.distance / offset.normal[1].abs() / earth.breadth.powf(0.85);
+        if offset.normal[1].abs() < 0.5 && offset.distance < 4.0 * earth.breadth {
+            return None;
+        }
+        let closeness =
+            0.85 * (-0.5 * (traces / 2.4).powi(4)).exp() + 0.15 * (-0.5 * (traces / 4.0).powi(2)).exp();
+        let visibility = 1.0 / (1.0 + (0.1 / offset.throw_periods).powi(2));
+        best = best.max(closeness * visibility);
+    }
+    Some(best)
+}
+
+/// What acquisition does to data that is no fault: uneven gain, dead traces, a tapered mute, clipping.
+fn degrade(block: &mut Block, random: &mut Random) {
+    let [_, ny, nz] = block.shape;
+    let unevenness = if random.random_bool(0.3) { random.random_range(0.0..0.3) } else { 0.0 };
+    let dead_share = if random.random_bool(0.2) { 0.04 } else { 0.0 };
+    let clip = if random.random_bool(0.15) { random.random_range(1.2..2.5) } else { f32::MAX };
+    let mute = random
+        .random_bool(0.25)
+        .then(|| (random.random_range(-1.5..1.5_f32), random.random_range(1.0..8.0_f32)));
+    let stair = random.random_range(1..24_u32) as usize;
+    for (number, trace) in block.traces_mut().enumerate() {
+        let gain = if random.random_bool(dead_share) {
+            0.0
+        } else {
+            1.0 + unevenness * random.random_range(-1.0..1.0)
+        };
+        let y = (number % ny / stair * stair) as f32 - 0.5 * ny as f32;
+        for (z, value) in trace.iter_mut().enumerate() {
+            let taper =
+                mute.map_or(1.0, |(slope, length)| (z as f32 - (0.2 * nz as f32 + slope * y)) / length);
+            *value = (*value * gain * taper.clamp(0.0, 1.0)).clamp(-clip, clip);
+        }
+    }
+}

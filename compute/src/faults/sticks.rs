@@ -1,0 +1,165 @@
+//! Fault sticks: the ridges of every few sections, followed downward and grouped into faults.
+
+use super::Period;
+use crate::volumes::{Block, Stick};
+
+const SECTION_STEP: usize = 4;
+const SHORTEST_STICK_PERIODS: f32 = 2.0;
+const LONGEST_GAP_SAMPLES: usize = 3;
+/// A stick starts at the threshold and goes on while the ridge keeps this share of it.
+const FADING: f32 = 0.6;
+
+/// A vertical section, on which the lateral axis `fixed` stays at `index`.
+#[derive(Clone, Copy, PartialEq)]
+struct Section {
+    fixed: usize,
+    index: usize,
+}
+
+/// A ridge's trace index at each sample from `top` down.
+struct Path {
+    section: Section,
+    top: usize,
+    traces: Vec<usize>,
+}
+
+pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Vec<Stick> {
+    let is_cube = ridges.shape[0] > 1;
+    let sections = (0..1 + usize::from(is_cube)).flat_map(|fixed| {
+        let first = (SECTION_STEP / 2).min(ridges.shape[fixed] / 2);
+        (first..ridges.shape[fixed]).step_by(SECTION_STEP).map(move |index| Section { fixed, index })
+    });
+    let mut faults: Vec<Vec<Path>> = Vec::new();
+    // The faults that reached the section before, which alone can go on.
+    let mut open: Vec<usize> = Vec::new();
+    for section in sections {
+        let mut reached = Vec::new();
+        for path in paths_on(ridges, section, threshold) {
+            let is_long = path.traces.len() as f32 >= period.times(SHORTEST_STICK_PERIODS);
+            if !is_long || (is_cube && !path.crosses_its_fault(ridges)) {
+                continue;
+            }
+            let distance_to = |fault: usize| path.distance_from(faults[fault].last()?);
+            let near = open.iter().filter_map(|&fault| Some((distance_to(fault)?, fault)));
+            let fault = near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(faults.len(), |(_, fault)| fault);
+            faults.resize_with(faults.len().max(fault + 1), Vec::new);
+            faults[fault].push(path);
+            reached.push(fault);
+        }
+        open = reached;
+    }
+    // In a cube wide enough to tell, one stick alone is no surface.
+    let is_wide = ridges.shape[0].min(ridges.shape[1]) > 2 * SECTION_STEP;
+    faults.retain(|paths| paths.len() > usize::from(is_wide));
+    faults.sort_by_key(|paths| std::cmp::Reverse(paths.iter().map(|path| path.traces.len()).sum::<usize>()));
+    let sticks = |(fault, paths): (usize, Vec<Path>)| {
+        paths.into_iter().map(move |path| Stick { fault, points: path.simplified(period) })
+    };
+    (1..).zip(faults).flat_map(sticks).collect()
+}
+
+/// Strongest first, so that where ridges meet the stronger goes through.
+fn paths_on(ridges: &Block, section: Section, threshold: f32) -> Vec<Path> {
+    let (width, depth) = (ridges.shape[1 - section.fixed], ridges.shape[2]);
+    let mut left = Block::from_fn([1, width, depth], |[_, trace, z]| ridges.at(section.at(trace, z)));
+    let mut seeds: Vec<usize> = (0..left.values.len()).filter(|&k| left.values[k] >= threshold).collect();
+    seeds.sort_by(|&a, &b| left.values[b].total_cmp(&left.values[a]));
+    let mut paths = Vec::new();
+    for seed in seeds {
+        if left.values[seed] < threshold {
+            continue;
+        }
+        let (trace, z) = (seed / depth, seed % depth);
+        let mut traces = follow(&left, trace, (0..z).rev(), FADING * threshold);
+        let top = z - traces.len();
+        traces.reverse();
+        traces.push(trace);
+        traces.extend(follow(&left, trace, z + 1..depth, FADING * threshold));
+        for (z, &trace) in (top..).zip(&traces) {
+            (trace.saturating_sub(1)..width.min(trace + 2))
+                .for_each(|trace| left.trace_mut(0, trace)[z] = 0.0);
+        }
+        paths.push(Path { section, top, traces });
+    }
+    paths
+}
+
+fn follow(section: &Block, mut trace: usize, depths: impl Iterator<Item = usize>, least: f32) -> Vec<usize> {
+    let (mut traces, mut gap) = (Vec::new(), 0);
+    for z in depths {
+        let next = [0, -1, 1, -2, 2].into_iter().filter_map(|aside| trace.checked_add_signed(aside));
+        match next.filter(|&next| next < section.shape[1]).find(|&next| section.at([0, next, z]) >= least) {
+            Some(next) => (trace, gap) = (next, 0),
+            None if gap < LONGEST_GAP_SAMPLES => gap += 1,
+            None => break,
+        }
+        traces.push(trace);
+    }
+    traces.truncate(traces.len() - gap);
+    traces
+}
+
+impl Section {
+    fn at(self, trace: usize, z: usize) -> [usize; 3] {
+        if self.fixed == 0 { [self.index, trace, z] } else { [trace, self.index, z] }
+    }
+}
+
+impl Path {
+    /// A fault is drawn on the sections that cut across it, not on those that run along it.
+    fn crosses_its_fault(&self, ridges: &Block) -> bool {
+        let extent = |axis: usize| -> f32 {
+            let around = |at: [usize; 3]| {
+                let indices = at[axis].saturating_sub(3)..ridges.shape[axis].min(at[axis] + 4);
+                indices.map(move |index| ridges.at([0, 1, 2].map(|a| if a == axis { index } else { at[a] })))
+            };
+            (self.top..).zip(&self.traces).flat_map(|(z, &trace)| around(self.section.at(trace, z))).sum()
+        };
+        // Inlines take the faults near 45°, so that those are drawn once and on one kind of section.
+        let (along, across) = (extent(1 - self.section.fixed), extent(self.section.fixed));
+        if self.section.fixed == 0 { along <= 1.3 * across } else { 1.3 * along < across }
+    }
+
+    /// The mean distance in traces, if the other path could be the same fault one section earlier.
+    fn distance_from(&self, other: &Self) -> Option<f32> {
+        let is_next =
+            other.section == Section { index: self.section.index.wrapping_sub(SECTION_STEP), ..self.section };
+        let top = self.top.max(other.top);
+        let shared = self.traces.iter().skip(top - self.top).zip(other.traces.iter().skip(top - other.top));
+        let count = shared.len();
+        let mean = shared.map(|(a, b)| a.abs_diff(*b)).sum::<usize>() as f32 / count as f32;
+        let overlaps = 3 * count >= self.traces.len().min(other.traces.len());
+        (is_next && overlaps && mean <= 1.5 * SECTION_STEP as f32).then_some(mean)
+    }
+
+    /// About a point a period, with both ends.
+    fn simplified(&self, period: Period) -> Vec<[usize; 3]> {
+        let last = self.traces.len() - 1;
+        let segments = (last as f32 / period.times(1.0)).ceil().max(1.0) as usize;
+        (0..=segments)
+            .map(|k| k * last / segments)
+            .map(|k| self.section.at(self.traces[k], self.top + k))
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_plane_becomes_one_fault_on_the_sections_that_cross_it() {
+        let across_inlines = |[x, y, z]: [usize; 3]| y == 8 + z / 5 + x / 4;
+        let across_crosslines = |[x, y, z]: [usize; 3]| y > 36 && x == 10 + z / 8;
+        let ridges = Block::from_fn([32, 60, 50], |at| {
+            let is_speck = at == [2, 30, 9];
+            f32::from((across_inlines(at) && at[2] != 20) || across_crosslines(at) || is_speck)
+        });
+        let sticks = trace_sticks(&ridges, Period::new(8.0), 0.5);
+        let of = |fault: usize| sticks.iter().filter(move |stick| stick.fault == fault);
+        assert_eq!((of(1).count(), of(2).count(), sticks.len()), (8, 6, 14));
+        assert!(of(1).flat_map(|stick| &stick.points).all(|&at| across_inlines(at)));
+        assert!(of(2).flat_map(|stick| &stick.points).all(|&at| across_crosslines(at)));
+        assert!(sticks.iter().all(|stick| stick.points[0][2] == 0 && stick.points.last().unwrap()[2] == 49));
+    }
+}

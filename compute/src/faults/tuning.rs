@@ -1,0 +1,257 @@
+//! Training on the user's picks.
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+
+use super::{Network, paper};
+use crate::error::{Error, Result};
+use crate::learning::{Activation, Examples, Mlp, Random, Trainer, importances};
+
+const HELD_OUT_SHARE: f64 = 0.3;
+/// Neighbouring picks are nearly the same example, so whole squares of this many traces are held out.
+const AREA_TRACES: usize = 16;
+const STEPS_PER_EPOCH: usize = 10;
+const LARGEST_BATCH: usize = 1024;
+const TUNING_EPOCHS: usize = 20;
+const MOST_FRESH_EPOCHS: usize = 150;
+/// Fresh training stops once the misclassification has stayed within this band for this many epochs.
+const SETTLED: (f32, usize) = (0.005, 12);
+/// The picks' share of the loss against the starting network's own answers, and how many picks earn half of it.
+const MOST_SAY: f32 = 0.6;
+const PICKS_FOR_HALF_SAY: f32 = 20.0;
+
+/// In tuning, a pick says that a fault is at least or at most this likely. Aiming at 1 and 0 would flatten
+/// the difference between clear faults and faint ones.
+const PICK_BOUNDS: [f32; 2] = [0.75, 0.02];
+
+/// The network's inputs at the picks and around them.
+pub(crate) struct Observations {
+    /// A target of 1 is a fault pick and 0 is not.
+    pub picks: Examples,
+    /// The lateral indices of each row of `picks`.
+    pub traces: Vec<[usize; 2]>,
+    /// Random samples of the survey. Their targets mean nothing.
+    pub surroundings: Examples,
+}
+
+/// A point of the loss curve.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Epoch {
+    pub loss: f32,
+    pub held_out_loss: Option<f32>,
+    pub held_out_misclassification: Option<f32>,
+    #[serde(skip)]
+    pub(crate) progress: [usize; 2],
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Training {
+    pub training_examples: usize,
+    pub held_out_examples: usize,
+    pub held_out_misclassification: Option<f32>,
+    /// The same before any training, where there was a network to start from.
+    pub held_out_misclassification_before: Option<f32>,
+    /// Strongest first.
+    pub inputs: Vec<RankedInput>,
+    pub curve: Vec<Epoch>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct RankedInput {
+    pub name: String,
+    pub importance: f32,
+    pub dropped: bool,
+}
+
+/// A trained network is tuned, and held to its own answers elsewhere so that a few picks cannot
+/// spoil it; after the held-out error is measured it is tuned again on all the picks. An untrained
+/// network starts from random weights. Either way, inputs weaker than `drop_below` are dropped and
+/// the training repeated without them.
+pub(crate) async fn train_on_picks(
+    network: Network,
+    observations: Observations,
+    drop_below: f32,
+    seed: u64,
+    observe: impl AsyncFnMut(Epoch) -> Result<()>,
+) -> Result<(Network, Training)> {
+    let Observations { picks, traces, mut surroundings } = observations;
+    let mut random = Random::seed_from_u64(seed);
+    let [training, held_out] = split_by_area(&picks, &traces, &mut random);
+    let mut start = match &network.mlp {
+        Some(mlp) => {
+            surroundings.targets = mlp.predict(&surroundings);
+            mlp.clone()
+        }
+        None if has_both_classes(&picks) => {
+            surroundings = Examples::new(picks.width);
+            Mlp::untrained(&training, &[paper::HIDDEN_NODES], Activation::Sigmoid, &mut random)
+        }
+        None => {
+            return Err(Error::Unsuitable("a new network needs picks of both kinds, fault and other".into()));
+        }
+    };
+    let error_of =
+        |mlp: &Mlp| (held_out.len() > 0).then(|| held_out.misclassification(&mlp.predict(&held_out)));
+    let held_out_misclassification_before = network.mlp.as_ref().and_then(error_of);
+
+    let mut fitter = Fitter { surroundings: &surroundings, random, observe, curve: Vec::new() };
+    let mut mlp = fitter.fit(&start, &training, &held_out).await?;
+    let mut varied = training.clone();
+    varied.append(&surroundings);
+    let importances = importances(&mlp, &varied, &mut fitter.random);
+    let weak: Vec<_> =
+        (0..picks.width).filter(|&k| importances[k] < drop_below && start.uses_input(k)).collect();
+    if !weak.is_empty() && weak.len() < picks.width {
+        weak.into_iter().for_each(|input| start.drop_input(input));
+        mlp = fitter.fit(&start, &training, &held_out).await?;
+    }
+    let held_out_misclassification = error_of(&mlp);
+    if network.mlp.is_some() && held_out.len() > 0 {
+        mlp = fitter.fit(&start, &picks, &Examples::new(picks.width)).await?;
+    }
+
+    let mut inputs: Vec<_> = (network.input_names.iter().zip(importances).enumerate())
+        .map(|(k, (name, importance))| RankedInput {
+            name: name.clone(),
+            importance,
+            dropped: !mlp.uses_input(k),
+        })
+        .collect();
+    inputs.sort_by(|a, b| b.importance.total_cmp(&a.importance));
+    let report = Training {
+        training_examples: training.len(),
+        held_out_examples: held_out.len(),
+        held_out_misclassification,
+        held_out_misclassification_before,
+        inputs,
+        curve: fitter.curve,
+    };
+    Ok((Network { mlp: Some(mlp), ..network }, report))
+}
+
+impl Epoch {
+    pub(super) fn measure(
+        mlp: &Mlp,
+        training: &Examples,
+        held_out: &Examples,
+        epoch: usize,
+        epochs: usize,
+    ) -> Self {
+        let predictions = (held_out.len() > 0).then(|| mlp.predict(held_out));
+        Self {
+            loss: training.loss(&mlp.predict(training)),
+            held_out_loss: predictions.as_ref().map(|predictions| held_out.loss(predictions)),
+            held_out_misclassification: predictions
+                .map(|predictions| held_out.misclassification(&predictions)),
+            progress: [epoch + 1, epochs],
+        }
+    }
+}
+
+struct Fitter<'a, F> {
+    /// With the starting network's answers as targets. Empty for a new network.
+    surroundings: &'a Examples,
+    random: Random,
+    observe: F,
+    curve: Vec<Epoch>,
+}
+
+impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
+    async fn fit(&mut self, start: &Mlp, training: &Examples, held_out: &Examples) -> Result<Mlp> {
+        let is_tuning = self.surroundings.len() > 0;
+        let epochs = if is_tuning { TUNING_EPOCHS } else { MOST_FRESH_EPOCHS };
+        let say = MOST_SAY * training.len() as f32 / (training.len() as f32 + PICKS_FOR_HALF_SAY);
+        let (mut trainer, mut errors) = (Trainer::new(start), Vec::new());
+        let mut aims = training.clone();
+        if is_tuning {
+            for (aim, own) in aims.targets.iter_mut().zip(start.predict(training)) {
+                *aim = if *aim > 0.5 { own.max(PICK_BOUNDS[0]) } else { own.min(PICK_BOUNDS[1]) };
+            }
+        }
+        for epoch in 0..epochs {
+            let picks = aims.draw(LARGEST_BATCH, &mut self.random);
+            let (batch, rate, stiffness) = if is_tuning {
+                let batch = trainer.batch(&[
+                    (&picks, say),
+                    (&self.surroundings.draw(LARGEST_BATCH, &mut self.random), 1.0 - say),
+                ]);
+                (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.1)
+            } else {
+                (trainer.batch(&[(&picks, 1.0)]), 0.02, 0.001)
+            };
+            for _ in 0..STEPS_PER_EPOCH {
+                trainer.step(&batch, rate, stiffness);
+            }
+            let mlp = trainer.mlp();
+            let point = Epoch::measure(&mlp, training, held_out, epoch, epochs);
+            self.curve.push(point);
+            (self.observe)(point).await?;
+            errors.push(training.misclassification(&mlp.predict(training)));
+            if !is_tuning && has_settled(&errors) {
+                break;
+            }
+        }
+        Ok(trainer.mlp())
+    }
+}
+
+fn has_settled(errors: &[f32]) -> bool {
+    let (band, epochs) = SETTLED;
+    errors.len() >= epochs
+        && errors.iter().rev().take(epochs).all(|error| (error - errors[errors.len() - 1]).abs() <= band)
+}
+
+fn has_both_classes(examples: &Examples) -> bool {
+    [0.0, 1.0].iter().all(|class| examples.targets.contains(class))
+}
+
+/// The training and the held-out rows. Each class gives up about its share and keeps at least half,
+/// so with very few picks nothing is held out.
+fn split_by_area(picks: &Examples, traces: &[[usize; 2]], random: &mut Random) -> [Examples; 2] {
+    let area_of = |row: usize| traces[row].map(|index| index / AREA_TRACES);
+    let mut rows: Vec<usize> = (0..picks.len()).collect();
+    rows.sort_by_key(|&row| area_of(row));
+    let mut areas: Vec<&[usize]> = rows.chunk_by(|&a, &b| area_of(a) == area_of(b)).collect();
+    areas.shuffle(random);
+
+    let counts = |rows: &[usize]| {
+        [0.0, 1.0].map(|class| rows.iter().filter(|&&row| picks.targets[row] == class).count())
+    };
+    let (totals, mut taken, mut sides) = (counts(&rows), [0, 0], [Vec::new(), Vec::new()]);
+    for area in areas {
+        let with_area = [0, 1].map(|class| taken[class] + counts(area)[class]);
+        let miss = |held: [usize; 2]| -> f64 {
+            (0..2)
+                .map(|class| (held[class] as f64 / totals[class].max(1) as f64 - HELD_OUT_SHARE).abs())
+                .sum()
+        };
+        let is_held_out =
+            miss(with_area) < miss(taken) && (0..2).all(|class| 2 * with_area[class] <= totals[class]);
+        if is_held_out {
+            taken = with_area;
+        }
+        sides[usize::from(is_held_out)].extend(area);
+    }
+    sides.map(|rows| picks.select(rows))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn about_three_tenths_are_held_out_and_no_area_is_on_both_sides() {
+        let traces: Vec<_> = (0..900).map(|k| [k % 7 * 9, k / 3]).collect();
+        let mut picks = Examples::new(1);
+        (0..900).for_each(|row| picks.push(&[row as f32], f32::from(row % 4 == 0)));
+        let [training, held_out] = split_by_area(&picks, &traces, &mut Random::seed_from_u64(3));
+        assert_eq!(training.len() + held_out.len(), 900);
+        assert!((240..=300).contains(&held_out.len()), "{}", held_out.len());
+        let area = |row: &f32| traces[*row as usize].map(|index| index / AREA_TRACES);
+        assert!(
+            held_out.inputs.iter().all(|held| training.inputs.iter().all(|kept| area(held) != area(kept)))
+        );
+    }
+}

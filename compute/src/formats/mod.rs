@@ -1,0 +1,21 @@
+//! Bytes to volumes and tables, and back. A format is known by its content, never by its name.
+
+mod import;
+mod marks;
+mod npy;
+mod samples;
+mod segy;
+mod source;
+mod survey;
+mod table;
+mod text;
+
+pub(crate) use import::Import;
+pub(crate) use marks::sticks_csv;
+pub use marks::{picks_csv, read_picks};
+pub(crate) use npy::write as write_npy;
+pub(crate) use segy::write_new as write_new_segy;
+pub(crate) use source::read_whole;
+pub use source::{File, Source};
+pub use survey::{Format, Survey};
+pub(crate) use text::decode_text;

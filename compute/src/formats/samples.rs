@@ -1,0 +1,108 @@
+//! The ways a sample can be stored.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ByteOrder {
+    Big,
+    Little,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Number {
+    Ibm,
+    Float,
+    Signed,
+    Unsigned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Encoding {
+    pub number: Number,
+    /// From 1 to 8.
+    pub bytes: usize,
+    pub order: ByteOrder,
+}
+
+impl ByteOrder {
+    #[inline(always)]
+    pub fn unsigned(self, bytes: &[u8]) -> u64 {
+        let append = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        match self {
+            Self::Big => bytes.iter().fold(0, append),
+            Self::Little => bytes.iter().rev().fold(0, append),
+        }
+    }
+
+    #[inline(always)]
+    pub fn signed(self, bytes: &[u8]) -> i64 {
+        let unused_bits = 64 - 8 * bytes.len();
+        (self.unsigned(bytes) << unused_bits) as i64 >> unused_bits
+    }
+}
+
+impl Encoding {
+    pub fn decode(self, bytes: &[u8], samples: &mut [f32]) {
+        let order = self.order;
+        let word = |bytes: [u8; 4]| match order {
+            ByteOrder::Big => u32::from_be_bytes(bytes),
+            ByteOrder::Little => u32::from_le_bytes(bytes),
+        };
+        let any_width = samples.iter_mut().zip(bytes.chunks_exact(self.bytes));
+        match (self.number, self.bytes) {
+            (Number::Ibm, _) => each(bytes, samples, |bytes| from_ibm(word(bytes))),
+            (Number::Float, 4) => each(bytes, samples, |bytes| f32::from_bits(word(bytes))),
+            (Number::Float, 2) => {
+                each(bytes, samples, |bytes: [u8; 2]| from_half(order.unsigned(&bytes) as u16))
+            }
+            (Number::Float, _) => {
+                each(bytes, samples, |bytes: [u8; 8]| f64::from_bits(order.unsigned(&bytes)) as f32)
+            }
+            (Number::Signed, 2) => each(bytes, samples, |bytes: [u8; 2]| order.signed(&bytes) as f32),
+            (Number::Signed, _) => any_width.for_each(|(sample, bytes)| *sample = order.signed(bytes) as f32),
+            (Number::Unsigned, _) => {
+                any_width.for_each(|(sample, bytes)| *sample = order.unsigned(bytes) as f32)
+            }
+        }
+    }
+
+    pub fn describe(self) -> String {
+        let number = match self.number {
+            Number::Ibm => "IBM float",
+            Number::Float => "IEEE float",
+            Number::Signed => "integer",
+            Number::Unsigned => "unsigned integer",
+        };
+        let order = if self.order == ByteOrder::Big { "big" } else { "little" };
+        format!("{}-bit {number}, {order}-endian", 8 * self.bytes)
+    }
+}
+
+fn each<const WIDTH: usize>(bytes: &[u8], samples: &mut [f32], decode: impl Fn([u8; WIDTH]) -> f32) {
+    for (sample, bytes) in samples.iter_mut().zip(bytes.as_chunks().0) {
+        *sample = decode(*bytes);
+    }
+}
+
+/// A sign, a power of 16 offset by 64, and a 24-bit fraction. `f64` holds the whole range exactly.
+fn from_ibm(word: u32) -> f32 {
+    let exponent = u64::from(word >> 24 & 0x7f) * 4 + (1023 - 4 * 64 - 24);
+    let scale = f64::from_bits(u64::from(word >> 31) << 63 | exponent << 52);
+    (f64::from((word & 0x00ff_ffff) as i32) * scale) as f32
+}
+
+fn from_half(bits: u16) -> f32 {
+    burn::tensor::f16::from_bits(bits).to_f32()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ibm_floats_match_published_values() {
+        assert_eq!(from_ibm(0xC276_A000), -118.625);
+        assert_eq!(from_ibm(0x4110_0000), 1.0);
+        assert_eq!(from_ibm(0x4201_0000), 1.0, "an unnormalised fraction");
+        assert_eq!(from_ibm(0), 0.0);
+        assert_eq!(from_ibm(0x7FFF_FFFF), f32::INFINITY);
+    }
+}

@@ -1,0 +1,144 @@
+//! A seismic file whose headers have been read.
+
+use std::io::Write;
+use std::rc::Rc;
+
+use super::import::Import;
+use super::npy::{self, Npy};
+use super::segy::{self, Segy};
+use super::source::{Source, read_range};
+use crate::error::{Error, Result};
+use crate::volumes::{Grid, Volume};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    Segy,
+    Npy,
+}
+
+/// Knows its grid before any sample is read, and lends its headers to the results made from it.
+pub struct Survey {
+    source: Rc<dyn Source>,
+    reader: Reader,
+    grid: Grid,
+    pub(crate) warnings: Vec<String>,
+}
+
+enum Reader {
+    Segy(Segy),
+    Npy(Npy),
+}
+
+impl Format {
+    /// The format that a file name's extension asks for.
+    pub fn of_name(name: &str) -> Result<Self> {
+        match name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).as_deref() {
+            Some("sgy" | "segy") => Ok(Self::Segy),
+            Some("npy") => Ok(Self::Npy),
+            _ => Err(Error::unwritable(name, "the name must end in .sgy, .segy or .npy")),
+        }
+    }
+}
+
+impl Survey {
+    pub fn format(&self) -> Format {
+        match self.reader {
+            Reader::Segy(_) => Format::Segy,
+            Reader::Npy(_) => Format::Npy,
+        }
+    }
+
+    /// Writes values that lie on this survey's grid, in the format that `name` asks for. SEG-Y keeps
+    /// the survey's headers and trace order.
+    pub fn write(&self, values: &[f32], name: &str, sink: &mut dyn Write) -> Result<()> {
+        if values.len() as u64 != self.grid.sample_count() {
+            return Err(Error::unwritable(
+                name,
+                format!("the values do not fit the grid of {}", self.name()),
+            ));
+        }
+        match (Format::of_name(name)?, &self.reader) {
+            (Format::Npy, _) => {
+                npy::write(&self.array_shape(), values, sink).map_err(|e| Error::unwritable(name, e))
+            }
+            (Format::Segy, Reader::Npy(_)) => segy::write_new(&self.grid, values, name, sink),
+            (Format::Segy, Reader::Segy(segy)) => {
+                segy.write_like(&*self.source, &self.grid, values, name, sink)
+            }
+        }
+    }
+
+    pub(crate) fn open(source: Rc<dyn Source>, import: &Import) -> Result<Self> {
+        let start = read_range(&*source, 0, source.size().min(8) as usize)?;
+        let mut warnings = Vec::new();
+        let (reader, grid) = if start.starts_with(npy::MAGIC) {
+            Npy::open(&*source, import, &mut warnings).map(|(npy, grid)| (Reader::Npy(npy), grid))?
+        } else if let Some(cause) = known_to_be_something_else(&start) {
+            return Err(Error::unreadable(source.name(), cause));
+        } else {
+            Segy::open(&*source, import, &mut warnings).map(|(segy, grid)| (Reader::Segy(segy), grid))?
+        };
+        Ok(Self { source, reader, grid, warnings })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    pub(crate) fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    pub(crate) fn array_shape(&self) -> Vec<usize> {
+        let dimensions = match &self.reader {
+            Reader::Npy(npy) => npy.dimensions,
+            Reader::Segy(_) => 2 + usize::from(self.grid.is_cube()),
+        };
+        self.grid.shape()[3 - dimensions..].to_vec()
+    }
+
+    pub(crate) fn encoding(&self) -> String {
+        match &self.reader {
+            Reader::Segy(segy) => format!("SEG-Y, {}", segy.encoding().describe()),
+            Reader::Npy(npy) => format!("NumPy, {}", npy.encoding.describe()),
+        }
+    }
+
+    /// The header bytes that the line numbers came from.
+    pub(crate) fn line_number_bytes(&self) -> Option<[usize; 2]> {
+        match &self.reader {
+            Reader::Segy(segy) => segy.line_number_bytes(),
+            Reader::Npy(_) => None,
+        }
+    }
+
+    /// `progress` is given what is done and the total, and may stop the reading with an error.
+    pub(crate) fn read(&mut self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
+        let mut volume = match &self.reader {
+            Reader::Segy(segy) => segy.read(&*self.source, &self.grid, progress)?,
+            Reader::Npy(npy) => {
+                Volume::complete(self.grid.clone(), npy.read(&*self.source, progress)?.values)
+            }
+        };
+        let spoilt =
+            volume.block.values.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0);
+        match spoilt.count() {
+            0 => {}
+            count => self
+                .warnings
+                .push(format!("{count} samples are infinite or not a number, and are read as 0.")),
+        }
+        Ok(volume)
+    }
+}
+
+fn known_to_be_something_else(start: &[u8]) -> Option<&'static str> {
+    Some(match start {
+        [] => "it is empty",
+        [b'P', b'K', 3, 4, ..] => "it is a zip archive or an .npz; unpack it first",
+        [0x1f, 0x8b, ..] => "it is compressed with gzip; unpack it first",
+        [0x55, 0x3a, 1, 0, ..] | [0x3a, 0x55, 0, 1, ..] => "it is SEG-2; convert it to SEG-Y first",
+        _ => return None,
+    })
+}

@@ -1,0 +1,108 @@
+//! Tables with a header row, as people and spreadsheets save them.
+
+use super::text::decode_text;
+use crate::error::{Error, Result};
+
+const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
+
+pub(super) struct Table<'a> {
+    file: &'a str,
+    delimiter: char,
+    /// In lower case, without any unit in brackets.
+    columns: Vec<String>,
+    pub rows: Vec<Row>,
+}
+
+pub(super) struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+impl<'a> Table<'a> {
+    /// The header is the first line with a column called `key_column`. Titles above it, blank rows,
+    /// `#` comments and repeats of the header are passed over.
+    pub fn read(file: &'a str, bytes: &[u8], key_column: &str, expected_header: &str) -> Result<Self> {
+        let text = decode_text(bytes);
+        let mut lines = (1..).zip(text.lines());
+        let as_header = |line: &str, delimiter: char| {
+            let columns: Vec<_> =
+                split(line.trim_start_matches('#'), delimiter).iter().map(|c| column_name(c)).collect();
+            (columns.len() > 2 && columns.iter().any(|name| name == key_column))
+                .then_some((delimiter, columns))
+        };
+        let (delimiter, columns) = lines
+            .find_map(|(_, line)| DELIMITERS.into_iter().find_map(|delimiter| as_header(line, delimiter)))
+            .ok_or_else(|| Error::unreadable(file, format!("no line is a header like {expected_header}")))?;
+        let rows = lines
+            .filter(|(_, line)| !line.trim_start().starts_with('#') && as_header(line, delimiter).is_none())
+            .map(|(line, text)| Row { line, cells: split(text, delimiter) })
+            .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
+            .collect();
+        let table = Self { file, delimiter, columns, rows };
+        match table
+            .rows
+            .iter()
+            .find(|row| row.cells.iter().skip(table.columns.len()).any(|cell| !cell.is_empty()))
+        {
+            Some(row) => {
+                let cause = format!("line {} has more values than the header has columns", row.line);
+                Err(Error::unreadable(file, cause))
+            }
+            None => Ok(table),
+        }
+    }
+
+    /// The column that goes by the first of these names that the table has.
+    pub fn column(&self, names: &[&str]) -> Result<Option<usize>> {
+        let Some(name) = names.iter().find(|name| self.columns.iter().any(|column| column == *name)) else {
+            return Ok(None);
+        };
+        if self.columns.iter().filter(|column| column == name).count() > 1 {
+            return Err(Error::unreadable(self.file, format!("two columns are called {name}")));
+        }
+        Ok(self.columns.iter().position(|column| column == name))
+    }
+
+    pub fn text<'r>(&self, row: &'r Row, column: usize) -> &'r str {
+        row.cells.get(column).map_or("", String::as_str)
+    }
+
+    /// A decimal comma is accepted unless it could as well mark thousands.
+    pub fn number(&self, row: &Row, column: usize) -> Result<f64> {
+        let text = self.text(row, column).replace('−', "-");
+        if let Some((whole, fraction)) = text.split_once(',')
+            && self.delimiter != ';'
+            && fraction.len() == 3
+            && !whole.trim_start_matches('-').starts_with('0')
+        {
+            return Err(self.error(row, column, "could be thousands or a decimal; write it with no comma"));
+        }
+        let number = text.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+        number.ok_or_else(|| self.error(row, column, "is not a number"))
+    }
+
+    pub fn error(&self, row: &Row, column: usize, problem: &str) -> Error {
+        let value: String = self.text(row, column).chars().take(40).collect();
+        Error::unreadable(
+            self.file,
+            format!("line {}, column {}: “{value}” {problem}", row.line, self.columns[column]),
+        )
+    }
+}
+
+fn split(line: &str, delimiter: char) -> Vec<String> {
+    let clean = |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().to_owned();
+    if delimiter == ' ' {
+        return line.split_whitespace().map(clean).collect();
+    }
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .buffer_capacity(line.len() + 1)
+        .delimiter(delimiter as u8)
+        .from_reader(line.as_bytes());
+    reader.records().flatten().next().map(|record| record.iter().map(clean).collect()).unwrap_or_default()
+}
+
+fn column_name(cell: &str) -> String {
+    cell.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase()
+}

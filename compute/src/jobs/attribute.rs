@@ -1,0 +1,70 @@
+//! One attribute over a whole survey.
+
+use serde_json::json;
+
+use super::session::{Needs, Session};
+use super::task::Work;
+use super::tiling::Tiling;
+use super::{Image, Outcome, Scale, open_survey};
+use crate::attributes::{Attribute, Conditioning, Kind, Sampling};
+use crate::error::{Error, Result};
+use crate::volumes::Block;
+
+const IMAGE: &str = "attribute";
+
+pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
+    let attribute: Attribute = session.job.settings()?;
+    let mut survey = open_survey(session.job, session.host)?;
+    let (shape, samples) = (survey.grid().shape(), survey.grid().sample_count());
+    attribute.validate(&Sampling::of(survey.grid()))?;
+    Error::check_memory(samples.saturating_mul(8), session.host.memory_limit_bytes())?;
+    let tiling = Tiling::columns(shape, attribute.halo(), attribute.field_count());
+    session.open_device().await?;
+    session.estimate(Needs { samples, volumes: 2, ..Needs::default() }.with_round(&tiling))?;
+
+    let input = session.read(&mut survey)?;
+    let conditioning = Conditioning::lossless(&input);
+    let undo_gain = conditioning.gain.powi(-attribute.amplitude_power());
+    let (host, mut result) = (session.host, Block::zeros(shape));
+    session
+        .round(
+            "Computing",
+            &tiling.tiles,
+            |tile| Work::Attribute {
+                attribute: attribute.clone(),
+                excerpt: conditioning.excerpt(&input, tile.padded),
+                core: tile.core_in_padded(),
+            },
+            |tile, product| {
+                let part =
+                    product.blocks[0].map(|value| ((f64::from(value) * undo_gain) as f32).min(f32::MAX));
+                result.paste(tile.core, &part);
+                Session::preview(host, IMAGE, tile.core, part);
+            },
+        )
+        .await?;
+
+    let (kind, volume) = (attribute.reported_kind(), input.with_block(result));
+    let statistics = volume.statistics();
+    let summary = json!({
+        "kind": attribute.kind,
+        "unit": kind.unit(),
+        "shape": survey.array_shape(),
+        "min": statistics.min,
+        "max": statistics.max,
+        "rms": statistics.rms,
+    });
+    let mut title = attribute.kind.name().replace('-', " ");
+    title[..1].make_ascii_uppercase();
+    let image = Image { name: IMAGE, title, unit: kind.unit(), scale: scale(kind), volume };
+    Ok(Outcome { summary, survey: Some(survey), images: vec![image], ..Outcome::default() })
+}
+
+fn scale(kind: Kind) -> Scale {
+    match kind {
+        Kind::Phase | Kind::DipAzimuth => Scale::Angle,
+        Kind::CosinePhase => Scale::Amplitude,
+        kind if kind.is_dip() || kind.is_curvature() => Scale::Signed,
+        _ => Scale::Magnitude,
+    }
+}

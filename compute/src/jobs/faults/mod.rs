@@ -1,0 +1,262 @@
+//! Fault detection: train if there are picks, apply the network, thin, trace sticks.
+
+mod observe;
+mod views;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::session::{Needs, Session};
+use super::task::Work;
+use super::tiling::Tiling;
+use super::{Image, Outcome, Scale, open_survey};
+use crate::attributes::{Conditioning, Sampling};
+use crate::error::{Error, Result};
+use crate::faults::{
+    Network, Period, Preset, THINNING_HALO, score_against_mask, trace_sticks, train_on_picks,
+};
+use crate::formats::{File, Import, Survey, read_picks, read_whole, sticks_csv};
+use crate::volumes::{Block, Grid, Layout, Volume};
+use views::View;
+
+/// A CPU is quickest while a slab's fields stay in cache from one kernel to the next, and a GPU when
+/// each dispatch is large. No result depends on it.
+const CPU_SLAB_SAMPLES: usize = 140_000;
+const GPU_SLAB_SAMPLES: usize = 2_000_000;
+const THINNING_FIELDS: usize = 9;
+const FEWEST_TRACES: usize = 5;
+const FEWEST_SAMPLES: usize = 8;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct FaultSettings {
+    picks: Option<String>,
+    network: Option<String>,
+    preset: Preset,
+    threshold: f64,
+    period: Option<f64>,
+    drop_below: f64,
+    truth: Option<String>,
+}
+
+/// The survey as the network sees it.
+struct Input {
+    volume: Volume,
+    conditioning: Conditioning,
+    period: Period,
+}
+
+impl Default for FaultSettings {
+    fn default() -> Self {
+        let preset = Preset::Default;
+        Self {
+            picks: None,
+            network: None,
+            preset,
+            threshold: 0.5,
+            period: None,
+            drop_below: 0.05,
+            truth: None,
+        }
+    }
+}
+
+pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
+    let settings: FaultSettings = session.job.settings()?;
+    settings.validate()?;
+    let host = session.host;
+    let mut survey = open_survey(session.job, host)?;
+    let grid = survey.grid().clone();
+    check_suitable(&grid, survey.name())?;
+    let picks = settings.picks.as_ref().map(|name| read_picks(&*host.open(name)?, &grid)).transpose()?;
+    let truth = settings.truth.as_ref().map(|name| open_truth(session, name, &grid)).transpose()?;
+    let mut network = settings.starting_network(session, &grid)?;
+
+    // The survey, two views of it, the probability and its ridges; scoring holds as much again.
+    let needs = Needs {
+        samples: grid.sample_count(),
+        volumes: if truth.is_some() { 10 } else { 5 },
+        ..Needs::default()
+    };
+    Error::check_memory(needs.samples.saturating_mul(4 * needs.volumes), host.memory_limit_bytes())?;
+    let slab_samples = if session.open_device().await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
+    let (views, thinning) = (
+        View::all(&grid, &network, slab_samples),
+        Tiling::columns(grid.shape(), THINNING_HALO, THINNING_FIELDS),
+    );
+    session
+        .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
+    let input = Input::prepare(session.read(&mut survey)?, &settings, survey.name())?;
+
+    let mut training = None;
+    if let Some(picks) = &picks {
+        let observations = observe::at_picks(session, &input, &views, &network, picks).await?;
+        let (started, drop_below, seed) = (host.seconds(), settings.drop_below as f32, session.running.seed);
+        let observe = async |epoch| session.observe_training(epoch).await;
+        let (trained, report) = train_on_picks(network, observations, drop_below, seed, observe).await?;
+        (network, training) = (trained, Some(report));
+        session.time("Training", started);
+    }
+    let [faulted, thinned] = detect(session, &input, &views, &thinning, &network).await?;
+
+    let started = host.seconds();
+    session.progress("Tracing sticks", 0, 1);
+    let sticks = trace_sticks(&thinned, input.period, settings.threshold as f32);
+    session.time("Tracing sticks", started);
+    let mut summary = json!({
+        "preset": network.preset,
+        "shape": survey.array_shape(),
+        "conditioning": "Mutes and dead traces are left out, the bias is removed and the gain is normalised.",
+        "period_ms": f64::from(input.period.times(1.0)) * grid.interval_ms(),
+        "layers": network.mlp.as_ref().map(|mlp| mlp.widths()),
+        "picks": picks.map_or(0, |picks| picks.len()),
+        "training": training,
+        "faults": sticks.last().map_or(0, |stick| stick.fault),
+        "sticks": sticks.len(),
+    });
+    if let Some(mut truth) = truth {
+        summary["score"] = json!(score_against_mask(&faulted, &truth.read(|_, _| Ok(()))?.block));
+    }
+
+    let non_faulted = faulted.map(|probability| 1.0 - probability);
+    let image = |name, title: &str, block: Block| {
+        let volume = Volume { grid: grid.clone(), block, present: input.volume.present.clone() };
+        Image { name, title: title.into(), unit: "", scale: Scale::Probability, volume }
+    };
+    Ok(Outcome {
+        summary,
+        survey: Some(survey),
+        images: vec![
+            image("thinned", "Faults, thinned", thinned),
+            image("faulted", "Fault probability", faulted),
+            image("non_faulted", "Non-fault probability", non_faulted),
+        ],
+        files: vec![
+            File::new("network.safetensors", network.to_bytes()),
+            File::new("sticks.csv", sticks_csv(&sticks, &grid)),
+        ],
+        sticks,
+    })
+}
+
+/// The probability and its ridges.
+async fn detect(
+    session: &mut Session<'_>,
+    input: &Input,
+    views: &[View],
+    thinning: &Tiling,
+    network: &Network,
+) -> Result<[Block; 2]> {
+    let (host, shape) = (session.host, input.volume.block.shape);
+    let mut seen: Vec<Block> = Vec::new();
+    for view in views {
+        let mut probability =
+            Block::zeros([shape[0], shape[1], network.output_samples(shape[2], input.period)]);
+        let work = |tile: &_| Work::FaultProbability {
+            network: network.clone(),
+            period: input.period,
+            excerpt: view.excerpt(input, tile),
+            core: tile.core_in_padded(),
+        };
+        session
+            .round(view.stage, &view.tiling.tiles, work, |tile, mut product| {
+                let (core, mut part) = view.in_survey(tile, product.blocks.remove(0));
+                probability.paste(core, &part);
+                for earlier in &seen {
+                    part.values
+                        .iter_mut()
+                        .zip(earlier.cut(core).values)
+                        .for_each(|(now, before)| *now = now.max(before));
+                }
+                Session::preview(host, "faulted", core, part);
+            })
+            .await?;
+        seen.push(probability);
+    }
+
+    let mut results = [Block::zeros(shape), Block::zeros(shape)];
+    session
+        .round(
+            "Thinning",
+            &thinning.tiles,
+            |tile| Work::Thin {
+                views: seen.iter().map(|view| view.cut(tile.padded)).collect(),
+                preset: network.preset,
+                sample_count: shape[2],
+                core: tile.core_in_padded(),
+            },
+            |tile, product| {
+                results.iter_mut().zip(&product.blocks).for_each(|(all, part)| all.paste(tile.core, part))
+            },
+        )
+        .await?;
+    Ok(results)
+}
+
+impl FaultSettings {
+    fn validate(&self) -> Result<()> {
+        let require =
+            |holds: bool, key, problem| if holds { Ok(()) } else { Err(Error::bad_parameter(key, problem)) };
+        require(self.threshold > 0.0 && self.threshold <= 1.0, "threshold", "must be above 0 and at most 1")?;
+        require((0.0..1.0).contains(&self.drop_below), "drop_below", "must be from 0 to below 1")?;
+        require(self.period.is_none_or(|period| period > 0.0), "period", "must be above 0 ms")?;
+        let can_learn = self.preset == Preset::Default || self.picks.is_some() || self.network.is_some();
+        require(
+            can_learn,
+            "preset",
+            "the paper's network learns from picks; add fault and other picks, or use the default",
+        )
+    }
+
+    fn starting_network(&self, session: &mut Session, grid: &Grid) -> Result<Network> {
+        let network = match (&self.network, self.preset) {
+            (Some(name), _) => {
+                let source = session.host.open(name)?;
+                Network::from_bytes(source.name(), &read_whole(&*source)?)?
+            }
+            (None, Preset::Default) => Network::built_in(),
+            (None, Preset::Paper) => Network::untrained(Preset::Paper, grid.is_cube()),
+        };
+        if self.preset == Preset::Paper && network.preset != Preset::Paper {
+            session
+                .warnings
+                .push("The saved network brings its own inputs, so the paper preset has no effect.".into());
+        }
+        network.check_fit(&Sampling::of(grid))?;
+        Ok(network)
+    }
+}
+
+impl Input {
+    fn prepare(volume: Volume, settings: &FaultSettings, name: &str) -> Result<Self> {
+        let silent = || Error::Unsuitable(format!("{name} holds no signal: every trace is constant"));
+        let conditioning = Conditioning::standardising(&volume).ok_or_else(silent)?;
+        let given = settings.period.map(|ms| ms / volume.grid.interval_ms());
+        let period = Period::new(given.or_else(|| conditioning.dominant_period(&volume)).ok_or_else(silent)?);
+        Ok(Self { volume, conditioning, period })
+    }
+}
+
+fn check_suitable(grid: &Grid, name: &str) -> Result<()> {
+    let [nx, ny, nz] = grid.shape();
+    let problem = if grid.layout == Layout::Gathers {
+        "holds unstacked gathers; fault detection needs a stacked cube or line".to_owned()
+    } else if nx.max(ny) < FEWEST_TRACES || nz < FEWEST_SAMPLES {
+        format!(
+            "is too small: fault detection needs {FEWEST_TRACES} traces in a row and {FEWEST_SAMPLES} samples a trace"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::Unsuitable(format!("{name} {problem}")))
+}
+
+/// Only its headers: the samples are read once the result is final.
+fn open_truth(session: &Session, name: &str, grid: &Grid) -> Result<Survey> {
+    let truth = Survey::open(session.host.open(name)?, &Import::default())?;
+    let (found, wanted) = (truth.grid().shape(), grid.shape());
+    if found == wanted {
+        Ok(truth)
+    } else {
+        Err(Error::bad_parameter("truth", format!("its shape is {found:?} and the survey's is {wanted:?}")))
+    }
+}

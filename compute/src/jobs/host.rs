@@ -1,0 +1,61 @@
+//! What a job needs from the program that runs it.
+
+use std::rc::Rc;
+
+use futures::future::LocalBoxFuture;
+use serde::{Deserialize, Serialize};
+
+use super::{Task, TaskResult};
+use crate::error::Result;
+use crate::faults::Epoch;
+use crate::formats::Source;
+use crate::volumes::Region;
+
+pub trait Host {
+    /// A file that the job names.
+    fn open(&self, name: &str) -> Result<Rc<dyn Source>>;
+
+    /// How many tasks can run at once. It never changes a result.
+    fn worker_count(&self) -> usize;
+
+    fn memory_limit_bytes(&self) -> u64;
+
+    /// Has a [`TaskRunner`](super::TaskRunner) run the task, after those submitted before it.
+    fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>>;
+
+    fn report(&self, event: Event);
+
+    /// Awaited between steps of the work. Fails with `Error::Cancelled` to stop the job.
+    fn checkpoint(&self) -> LocalBoxFuture<'_, Result<()>>;
+
+    /// Seconds since any fixed moment.
+    fn seconds(&self) -> f64;
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Event {
+    /// Sent before the samples are read.
+    Estimate(Estimate),
+    Progress {
+        stage: String,
+        done: usize,
+        total: usize,
+    },
+    Epoch(Epoch),
+    /// A first look at part of the image of this name. Its traces span the whole time range, and may
+    /// have fewer samples than the image's.
+    Preview {
+        image: String,
+        region: Region,
+        values: Vec<f32>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    pub samples: u64,
+    pub tasks: usize,
+    pub memory_bytes: u64,
+}

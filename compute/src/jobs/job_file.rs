@@ -1,0 +1,104 @@
+//! A job as `job.toml`.
+
+use serde_json::{Value, json};
+
+use super::job::{nearest, text_of};
+use super::{Command, Job};
+use crate::error::{Error, Result};
+use crate::formats::{Source, decode_text, read_whole};
+
+const FORMAT_VERSION: i64 = 1;
+
+impl Job {
+    /// Defaults are written out, so the file means the same if they ever change.
+    pub fn to_toml(&self) -> String {
+        let line = |key: &str, value: &Value| {
+            format!("{key} = {}\n", toml::Value::try_from(value).expect("text and finite numbers fit TOML"))
+        };
+        let values = self.in_force();
+        let parameters = self.command().parameters();
+        let lines = parameters.iter().filter_map(|p| Some(line(p.key, values.get(p.key)?)));
+        line("format_version", &json!(FORMAT_VERSION))
+            + &line("job", &json!(self.command()))
+            + &lines.collect::<String>()
+    }
+
+    pub fn from_toml(source: &dyn Source) -> Result<Self> {
+        parse(&decode_text(&read_whole(source)?)).map_err(|cause| Error::unreadable(source.name(), cause))
+    }
+}
+
+fn parse(text: &str) -> std::result::Result<Job, String> {
+    let mut table: toml::Table =
+        text.parse().map_err(|error: toml::de::Error| error.to_string().trim_end().to_owned())?;
+    // A file typed by hand may leave the version out, and then it is the first.
+    match table.remove("format_version").map(|version| version.as_integer()) {
+        None | Some(Some(1..=FORMAT_VERSION)) => {}
+        Some(Some(newer @ 1..)) => {
+            return Err(format!(
+                "it has format version {newer} and this Fissura reads up to {FORMAT_VERSION}; update Fissura"
+            ));
+        }
+        Some(_) => return Err("format_version must be a whole number from 1".into()),
+    }
+    let name = table.remove("job").ok_or("it has no line like job = \"faults\"")?;
+    let name = name.as_str().unwrap_or_default().trim().to_lowercase();
+    let command = Command::ALL.into_iter().find(|command| command.name() == name).ok_or_else(|| {
+        format!(
+            "there is no job “{name}”; the nearest is {}",
+            nearest(&name, Command::ALL.into_iter().map(Command::name))
+        )
+    })?;
+    let mut job = Job::new(command);
+    for (key, value) in table {
+        job.set(&key.replace('-', "_"), &text_of(&json!(value))).map_err(|error| error.to_string())?;
+    }
+    Ok(job)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ParameterKind;
+
+    #[test]
+    fn every_choice_of_every_job_is_understood_and_survives_a_round_trip() {
+        for command in Command::ALL {
+            for parameter in command.parameters() {
+                let texts = match parameter.kind {
+                    ParameterKind::Choice(choices) => choices,
+                    ParameterKind::File => &["C:\\my \"data\"\\小.sgy"],
+                    ParameterKind::Numbers { most: 1, .. } => &["0.25"],
+                    ParameterKind::Numbers { .. } => &["-12.5,8"],
+                    ParameterKind::Counts(_) => &["2"],
+                };
+                for text in texts {
+                    let mut job = Job::new(command);
+                    job.set(parameter.key, text).unwrap();
+                    if command == Command::Attribute {
+                        let attribute: crate::attributes::Attribute = job.settings().unwrap();
+                        assert_eq!(Some(attribute.kind.name().into()), job.get("kind"));
+                    }
+                    assert_eq!(parse(&job.to_toml()).unwrap().in_force(), job.in_force());
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (text, cause) in [
+            ("format_version = 2\njob = 'faults'", "format version 2"),
+            ("data = 'a.sgy'", "no line like job"),
+            ("job = 'fault'", "the nearest is faults"),
+            ("job = 'faults'\ntreshold = 1", "the nearest is threshold"),
+            ("job = 'attribute'\ngate = [1, 2, 3]", "gate: takes 2 numbers"),
+            ("job = 'attribute'\nstep_out = [-1, 2]", "“-1” is not a whole number"),
+            ("job = 'attribute'\nkind = 'magic'", "not one of energy"),
+            ("job = 'faults'\n\nseed = ", "line 3"),
+        ] {
+            let message = parse(text).unwrap_err();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

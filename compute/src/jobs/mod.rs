@@ -1,0 +1,44 @@
+//! What can be asked for, and the one mechanism that runs it: an estimate, then rounds of independent
+//! tasks whose results are reduced in a fixed order.
+
+mod attribute;
+mod faults;
+mod host;
+mod info;
+mod job;
+mod job_file;
+mod outcome;
+mod parameters;
+mod session;
+mod task;
+#[cfg(test)]
+mod tests;
+mod tiling;
+mod train_faults;
+
+pub use host::{Estimate, Event, Host};
+pub use job::{Command, Job};
+pub use outcome::{Image, Outcome, Scale};
+pub use parameters::{Parameter, ParameterKind};
+pub use task::{Task, TaskResult, TaskRunner};
+
+use crate::error::{Error, Result};
+use crate::formats::Survey;
+use session::Session;
+
+pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
+    let mut session = Session::new(job, host)?;
+    let outcome = match job.command() {
+        Command::Info => info::run(&mut session).await,
+        Command::Attribute => attribute::run(&mut session).await,
+        Command::Faults => faults::run(&mut session).await,
+        Command::TrainFaults => train_faults::run(&mut session).await,
+    }?;
+    Ok(session.finish(outcome))
+}
+
+/// Reads the headers of the job's `data`, and none of its samples.
+pub fn open_survey(job: &Job, host: &dyn Host) -> Result<Survey> {
+    let name = job.get("data").ok_or_else(|| Error::bad_parameter("data", "name a SEG-Y or .npy file"))?;
+    Survey::open(host.open(&name)?, &job.settings()?)
+}

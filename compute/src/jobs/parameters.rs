@@ -1,0 +1,114 @@
+//! Every job's parameters, described once. The page's form, the flags and `job.toml` all come from here.
+
+use super::Command;
+use crate::attributes::{Kind, Statistic};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// The key in a job file. With `-` for `_` it is the flag.
+    pub key: &'static str,
+    pub label: &'static str,
+    pub unit: &'static str,
+    pub help: &'static str,
+    pub kind: ParameterKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ParameterKind {
+    File,
+    Choice(&'static [&'static str]),
+    /// From `fewest` to `most` numbers, written with commas between.
+    Numbers {
+        fewest: usize,
+        most: usize,
+    },
+    /// Exactly this many whole numbers, none negative.
+    Counts(usize),
+}
+
+const NUMBER: ParameterKind = ParameterKind::Numbers { fewest: 1, most: 1 };
+const PER_AXIS: ParameterKind = ParameterKind::Numbers { fewest: 2, most: 3 };
+const INNER_KINDS: ParameterKind = ParameterKind::Choice(Kind::NAMES.split_last().unwrap().1);
+
+const fn parameter(
+    key: &'static str,
+    label: &'static str,
+    unit: &'static str,
+    kind: ParameterKind,
+    help: &'static str,
+) -> Parameter {
+    Parameter { key, label, unit, help, kind }
+}
+
+#[rustfmt::skip]
+const DATA: &[Parameter] = &[
+    parameter("data", "Survey", "", ParameterKind::File, "A stacked cube or line, as SEG-Y or .npy"),
+    parameter("spacing", "Spacing", "m, ms", PER_AXIS,
+        "One value an axis, as in 25,25,4. For arrays, or to overrule SEG-Y's headers"),
+    parameter("origin", "Origin", "m, ms", PER_AXIS,
+        "An array's first trace on the map, then the time of the first sample"),
+    parameter("inline_byte", "Inline byte", "", ParameterKind::Counts(1),
+        "Where the trace headers hold the inline number. Found from the file when absent"),
+    parameter("crossline_byte", "Crossline byte", "", ParameterKind::Counts(1),
+        "Where the trace headers hold the crossline number. Found from the file when absent"),
+];
+
+#[rustfmt::skip]
+const ATTRIBUTE: &[Parameter] = &[
+    parameter("kind", "Attribute", "", ParameterKind::Choice(Kind::NAMES), "What to measure"),
+    parameter("gate", "Gate", "ms", ParameterKind::Numbers { fewest: 2, most: 2 },
+        "The window's start and end, from each sample"),
+    parameter("step_out", "Step-out", "traces", ParameterKind::Counts(2),
+        "How many inlines and crosslines to look to either side"),
+    parameter("steering", "Steering", "", ParameterKind::Choice(&["none", "full"]),
+        "Full steering follows the reflectors' dip from trace to trace"),
+    parameter("statistic", "Statistic", "", ParameterKind::Choice(Statistic::NAMES),
+        "Taken over the pairs of traces. For position, which place to read"),
+    parameter("pairs", "Pairs", "", ParameterKind::Choice(&["full-block", "mirror-90"]),
+        "Every pair within the step-out, or its two opposite traces and the same turned a quarter"),
+    parameter("max_dip", "Steepest dip", "µs/m", NUMBER, "Coherency tries dips up to this"),
+    parameter("velocity", "Velocity", "m/s", NUMBER, "Turns two-way time into depth, for curvature"),
+    parameter("search", "Search in", "", INNER_KINDS, "Position looks for this attribute's extreme or median"),
+    parameter("output", "Report", "", INNER_KINDS, "Position gives this attribute's value there"),
+];
+
+#[rustfmt::skip]
+const FAULTS: &[Parameter] = &[
+    parameter("picks", "Picks", "", ParameterKind::File,
+        "A table of inline,crossline,z,label or trace,z,label to train on. Labels are fault or other"),
+    parameter("network", "Network", "", ParameterKind::File,
+        "A saved network to apply, or to start from if there are picks"),
+    parameter("preset", "Method", "", ParameterKind::Choice(&["default", "paper"]),
+        "The default looks along faults and needs no picks. The paper's 12-6-2 network learns from picks alone"),
+    parameter("threshold", "Stick threshold", "", NUMBER, "The probability, from 0 to 1, at which a fault stick starts"),
+    parameter("period", "Dominant period", "ms", NUMBER,
+        "Sets the length of every vertical window. Measured from the data when absent"),
+    parameter("drop_below", "Drop inputs below", "", NUMBER,
+        "In training, inputs with less than this share of the strongest one's importance are dropped"),
+    parameter("truth", "Known faults", "", ParameterKind::File,
+        "A mask on the same grid. The finished result is scored against it"),
+];
+
+const TRAIN_FAULTS: &[Parameter] =
+    &[parameter("cubes", "Cubes", "", ParameterKind::Counts(1), "How many synthetic cubes to learn from")];
+
+#[rustfmt::skip]
+const RUNNING: &[Parameter] = &[
+    parameter("device", "Device", "", ParameterKind::Choice(&["auto", "cpu", "gpu"]),
+        "Auto takes a hardware GPU if there is one, and otherwise the CPU"),
+    parameter("seed", "Seed", "", ParameterKind::Counts(1), "Starts the random numbers of training and of examples"),
+];
+
+impl Command {
+    /// In the order in which to show and to set them.
+    pub fn parameters(self) -> Vec<Parameter> {
+        match self {
+            Self::Info => DATA.to_vec(),
+            Self::Attribute => [DATA, ATTRIBUTE, RUNNING].concat(),
+            Self::Faults => [DATA, FAULTS, RUNNING].concat(),
+            Self::TrainFaults => [TRAIN_FAULTS, RUNNING].concat(),
+        }
+    }
+}

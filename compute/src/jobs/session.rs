@@ -1,0 +1,163 @@
+//! One run of a job: its estimate, rounds, progress, warnings and timings.
+
+use futures::StreamExt;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::task::{Product, Work};
+use super::{Estimate, Event, Host, Job, Outcome, Task};
+use crate::devices::DeviceChoice;
+use crate::error::{Error, Result};
+use crate::faults::Epoch;
+use crate::formats::Survey;
+use crate::volumes::{Block, Region, Volume};
+
+/// A GPU runs one task while the next is prepared. More would only hold more memory.
+const WORKERS_FOR_A_GPU: usize = 2;
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Running {
+    pub device: DeviceChoice,
+    pub seed: u64,
+}
+
+/// What a job will take, known from the headers alone.
+#[derive(Default)]
+pub(super) struct Needs {
+    pub samples: u64,
+    /// Whole volumes held at once.
+    pub volumes: u64,
+    pub tasks: usize,
+    pub bytes_per_task: u64,
+}
+
+pub(super) struct Session<'a> {
+    pub job: &'a Job,
+    pub host: &'a dyn Host,
+    pub running: Running,
+    pub warnings: Vec<String>,
+    estimate: Option<Estimate>,
+    tasks_at_once: usize,
+    gpu_name: Option<String>,
+    started: f64,
+    timings: Map<String, Value>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(job: &'a Job, host: &'a dyn Host) -> Result<Self> {
+        Ok(Self {
+            job,
+            host,
+            running: job.settings()?,
+            warnings: Vec::new(),
+            estimate: None,
+            tasks_at_once: 1,
+            gpu_name: None,
+            started: host.seconds(),
+            timings: Map::new(),
+        })
+    }
+
+    /// Tells whether it is a GPU.
+    pub async fn open_device(&mut self) -> Result<bool> {
+        let opened = self.host.submit(Task { device: self.running.device, work: Work::OpenDevice }).await?;
+        opened.product?;
+        self.gpu_name = opened.gpu_name;
+        Ok(self.gpu_name.is_some())
+    }
+
+    /// Refuses a job that does not fit even with one task at a time.
+    pub fn estimate(&mut self, needs: Needs) -> Result<()> {
+        let (held, limit) = (needs.samples.saturating_mul(4 * needs.volumes), self.host.memory_limit_bytes());
+        Error::check_memory(held.saturating_add(needs.bytes_per_task), limit)?;
+        let workers = self.host.worker_count().max(1);
+        let useful = if self.gpu_name.is_some() { workers.min(WORKERS_FOR_A_GPU) } else { workers };
+        let affordable = ((limit - held) / needs.bytes_per_task.max(1)).min(useful as u64) as usize;
+        // Tasks queued behind the running ones keep the workers busy while results are reduced.
+        self.tasks_at_once = if affordable == workers { 2 * workers } else { affordable };
+        let memory_bytes = held + affordable.min(needs.tasks) as u64 * needs.bytes_per_task;
+        let estimate = Estimate { samples: needs.samples, tasks: needs.tasks, memory_bytes };
+        self.host.report(Event::Estimate(*self.estimate.insert(estimate)));
+        Ok(())
+    }
+
+    pub fn read(&mut self, survey: &mut Survey) -> Result<Volume> {
+        const REPORT_EVERY: usize = 4096;
+        let started = self.host.seconds();
+        let volume = survey.read(|done, total| {
+            if done % REPORT_EVERY == 0 || done == total {
+                self.progress("Reading", done, total);
+            }
+            Ok(())
+        })?;
+        self.warnings.append(&mut survey.warnings);
+        self.time("Reading", started);
+        Ok(volume)
+    }
+
+    /// One task an item. `reduce` sees the products in the items' order, however the tasks finish.
+    pub async fn round<T>(
+        &mut self,
+        stage: &str,
+        items: &[T],
+        work: impl Fn(&T) -> Work,
+        mut reduce: impl FnMut(&T, Product),
+    ) -> Result<()> {
+        let (host, started) = (self.host, self.host.seconds());
+        // Once `auto` has come to the CPU, no other worker need look for a GPU.
+        let device = if self.gpu_name.is_some() { self.running.device } else { DeviceChoice::Cpu };
+        self.progress(stage, 0, items.len());
+        let mut results = futures::stream::iter(items)
+            .map(|item| host.submit(Task { device, work: work(item) }))
+            .buffered(self.tasks_at_once)
+            .enumerate();
+        while let Some((number, result)) = results.next().await {
+            let result = result?;
+            if let Some(failure) = result.gpu_failure
+                && self.gpu_name.take().is_some()
+            {
+                self.warnings
+                    .push(format!("The GPU failed, so the job went on with the CPU. It reported: {failure}"));
+            }
+            reduce(&items[number], result.product?);
+            self.progress(stage, number + 1, items.len());
+            host.checkpoint().await?;
+        }
+        self.time(stage, started);
+        Ok(())
+    }
+
+    pub fn preview(host: &dyn Host, image: &str, region: Region, block: Block) {
+        host.report(Event::Preview { image: image.to_owned(), region, values: block.values });
+    }
+
+    pub async fn observe_training(&self, epoch: Epoch) -> Result<()> {
+        self.host.report(Event::Epoch(epoch));
+        self.progress("Training", epoch.progress[0], epoch.progress[1]);
+        self.host.checkpoint().await
+    }
+
+    pub fn progress(&self, stage: &str, done: usize, total: usize) {
+        self.host.report(Event::Progress { stage: stage.to_owned(), done, total });
+    }
+
+    pub fn time(&mut self, stage: &str, started: f64) {
+        let key = format!("{}_s", stage.to_lowercase().replace(' ', "_"));
+        let before = self.timings.get(&key).and_then(Value::as_f64).unwrap_or_default();
+        self.timings.insert(key, json!(((before + self.host.seconds() - started) * 1e4).round() / 1e4));
+    }
+
+    /// Adds what every summary holds to the job's own results.
+    pub fn finish(mut self, mut outcome: Outcome) -> Outcome {
+        self.time("total", self.started);
+        let summary = &mut outcome.summary;
+        summary["fissura"] = json!(env!("CARGO_PKG_VERSION"));
+        summary["job"] = json!(self.job.command());
+        summary["device"] = json!(if self.gpu_name.is_some() { "gpu" } else { "cpu" });
+        summary["gpu"] = json!(self.gpu_name);
+        summary["estimate"] = json!(self.estimate);
+        summary["warnings"] = json!(self.warnings);
+        summary["timings"] = self.timings.into();
+        outcome
+    }
+}

@@ -1,0 +1,94 @@
+//! Fault detection on real surveys.
+
+use crate::testing::{TestHost, shared_file};
+use crate::volumes::Block;
+use crate::{Command, File, Outcome};
+
+fn great_south_basin(section: &str, extra: Option<(&str, File)>) -> Option<Outcome> {
+    let [data, truth] =
+        ["", "_faults"].map(|ending| shared_file(&format!("great-south-basin/{section}{ending}.npy")));
+    let (mut files, mut settings) =
+        (vec![data?, File { name: "truth".into(), ..truth? }], vec![("truth", "truth")]);
+    if let Some((key, file)) = extra {
+        files.push(File { name: key.into(), ..file });
+        settings.push((key, key));
+    }
+    Some(TestHost::new(files).run(Command::Faults, &settings).unwrap())
+}
+
+/// ROC AUC and average precision on crossline 2700 and on inline 1791.
+fn scores(network: Option<&File>) -> Option<[[f64; 2]; 2]> {
+    let [a, b] = ["crl_2700", "inl_1791"].map(|section| {
+        let summary = great_south_basin(section, network.map(|file| ("network", file.clone())))?.summary;
+        Some(["roc_auc", "average_precision"].map(|key| summary["score"][key].as_f64().unwrap()))
+    });
+    Some([a?, b?])
+}
+
+/// The mask of inline 1791 lies two to three traces beside its faults, which caps its AUC near 0.90 for
+/// any detector that is centred on them (see `docs/faults.md`). So the AUC bound is held on crossline
+/// 2700 alone, and the inline's is guarded at what is measured.
+fn assert_reaches([crossline, inline]: [[f64; 2]; 2], roc_auc: f64, mean_precision: f64) {
+    assert!(0.5 * (crossline[1] + inline[1]) >= mean_precision, "{crossline:?} {inline:?}");
+    assert!(crossline[0] >= roc_auc && inline[0] >= 0.89, "{crossline:?} {inline:?}");
+}
+
+#[test]
+fn great_south_basin_without_picks() {
+    scores(None).inspect(|&scores| assert_reaches(scores, 0.95, 0.50));
+}
+
+#[test]
+fn great_south_basin_trained_on_another_section() {
+    let Some(picks) = shared_file("great-south-basin/crl_2600_picks.csv") else { return };
+    let trained = great_south_basin("crl_2600", Some(("picks", picks))).unwrap();
+    assert_reaches(scores(Some(&trained.files[0])).unwrap(), 0.96, 0.55);
+    let training = &trained.summary["training"];
+    assert!((150..=210).contains(&training["held_out_examples"].as_u64().unwrap()));
+    assert!(
+        training["held_out_misclassification"].as_f64()
+            < training["held_out_misclassification_before"].as_f64()
+    );
+}
+
+fn strong_crests(thinned: &Block, x: usize, z: usize, crosslines: std::ops::Range<usize>) -> Vec<usize> {
+    crosslines.filter(|&y| thinned.at([x, y, z]) > 0.4).collect()
+}
+
+#[test]
+fn f3_shows_five_thin_parallel_faults_across_a_time_slice() {
+    let Some(file) = shared_file("stacks/f3_faults.sgy") else { return };
+    let outcome = TestHost::new([file]).run(Command::Faults, &[]).unwrap();
+    let thinned = outcome.block("thinned");
+    let starts = strong_crests(thinned, 45, 40, 0..85);
+    assert_eq!(starts.len(), 5, "{starts:?}");
+    for (start, step) in starts.into_iter().flat_map(|start| [(start, 1), (start, -1)]) {
+        // Each can be followed, a trace at a time, for 35 inlines either way.
+        (1..=35).fold(start, |y, distance| {
+            let next = strong_crests(
+                thinned,
+                45_usize.strict_add_signed(step * distance),
+                40,
+                y.saturating_sub(1)..y + 2,
+            );
+            *next.first().unwrap_or_else(|| panic!("the fault from crossline {start} ends after {distance}"))
+        });
+    }
+    let share =
+        thinned.values.iter().filter(|&&value| value > 0.4).count() as f64 / thinned.values.len() as f64;
+    assert!(share < 0.06, "{share}");
+}
+
+#[test]
+fn penobscot_has_one_stick_down_its_fault_and_none_along_its_mute() {
+    let Some(file) = shared_file("stacks/penobscot_xl1155.sgy") else { return };
+    let outcome = TestHost::new([file]).run(Command::Faults, &[]).unwrap();
+    // Where the reflectors at 2.0 s and 2.5 s break, read from the section.
+    let passes = |stick: &&crate::Stick| {
+        [[272, 500], [226, 625]]
+            .iter()
+            .all(|[y, z]| stick.points.iter().any(|at| at[1].abs_diff(*y) <= 8 && at[2].abs_diff(*z) <= 10))
+    };
+    assert_eq!(outcome.sticks.iter().filter(passes).count(), 1);
+    assert!(outcome.sticks.iter().flat_map(|stick| &stick.points).all(|at| at[1] > 75 || at[2] > 420));
+}

@@ -1,0 +1,34 @@
+//! Fissura's numerics and formats: the same code in a browser and natively.
+//!
+//! Describe a [`Job`], supply a [`Host`] for files, workers and the clock, and [`run`] it. The crate
+//! itself touches no file system, socket, DOM or clock.
+//!
+//! Imports run one way: each group of modules below uses only the groups after it.
+
+mod examples;
+mod jobs;
+
+mod faults;
+
+mod attributes;
+mod learning;
+
+mod devices;
+mod formats;
+mod signal;
+
+mod error;
+mod volumes;
+
+#[cfg(test)]
+mod testing;
+
+pub use error::{Error, Result};
+pub use examples::Example;
+pub use faults::Epoch;
+pub use formats::{File, Format, Source, Survey, picks_csv, read_picks};
+pub use jobs::{
+    Command, Estimate, Event, Host, Image, Job, Outcome, Parameter, ParameterKind, Scale, Task, TaskResult,
+    TaskRunner, open_survey, run,
+};
+pub use volumes::{Axis, AxisKind, Grid, Label, Pick, Region, Statistics, Stick, Volume};

@@ -1,0 +1,109 @@
+//! Changing the number of samples in every trace. The first and last samples keep their places.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::gaussian_radius;
+use crate::devices::{Field, Kernel, Shader, apply};
+use crate::volumes::Shape;
+
+/// Each new sample is a Gaussian mean, of `sigma` old samples, about its place.
+pub(crate) fn coarsen(field: &Field, count: usize, sigma: f32) -> Field {
+    let width = (2 * gaussian_radius(sigma) + 2).next_multiple_of(8);
+    apply(
+        &Resample::new(field.shape()[2], count, width, |distance| (-0.5 * (distance / sigma).powi(2)).exp()),
+        &[field],
+    )
+}
+
+/// Linear interpolation.
+pub(crate) fn refine(field: &Field, count: usize) -> Field {
+    if count == field.shape()[2] {
+        return field.clone();
+    }
+    apply(&Resample::new(field.shape()[2], count, 2, |distance| (1.0 - distance.abs()).max(0.0)), &[field])
+}
+
+/// A banded matrix: each new sample weighs `width` old ones from its own start.
+struct Resample {
+    width: usize,
+    starts: Vec<usize>,
+    weights: Vec<f32>,
+}
+
+impl Resample {
+    fn new(old_count: usize, count: usize, width: usize, weight: impl Fn(f32) -> f32) -> Self {
+        let (width, step) = (width.min(old_count), (old_count - 1) as f32 / (count - 1).max(1) as f32);
+        let (mut starts, mut weights) = (Vec::new(), Vec::new());
+        for place in (0..count).map(|k| k as f32 * step) {
+            let start = (place as usize + 1).saturating_sub(width / 2).min(old_count - width);
+            // Dropping the far tail keeps products clear of subnormal numbers, which are slow.
+            let row = (start..start + width)
+                .map(|k| weight(k as f32 - place))
+                .map(|w| if w < 1e-6 { 0.0 } else { w });
+            let total: f32 = row.clone().sum();
+            weights.extend(row.map(|weight| weight / total));
+            starts.push(start);
+        }
+        Self { width, starts, weights }
+    }
+}
+
+impl Kernel for Resample {
+    fn output_shape(&self, [nx, ny, _]: Shape) -> Shape {
+        [nx, ny, self.starts.len()]
+    }
+
+    fn shader(&self, [_, _, old_count]: Shape) -> Shader {
+        let header = [old_count, self.width].into_iter().chain(self.starts.iter().copied()).map(|n| n as f32);
+        Shader::new(include_str!("resample.wgsl"), header.chain(self.weights.iter().copied()))
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, [_, _, old_count]: Shape, inputs: &[&[f32]], output: &mut [f32]) {
+        for (trace, result) in
+            inputs[0].chunks_exact(old_count).zip(output.chunks_exact_mut(self.starts.len()))
+        {
+            let samples = result.iter_mut().zip(&self.starts);
+            if self.width == 2 {
+                for ((sample, &start), [above, below]) in samples.zip(self.weights.as_chunks().0) {
+                    *sample = above * trace[start] + below * trace[start + 1];
+                }
+                continue;
+            }
+            for ((sample, &start), row) in samples.zip(self.weights.chunks_exact(self.width)) {
+                let ((values, last_values), (weights, last_weights)) =
+                    (trace[start..start + self.width].as_chunks::<8>(), row.as_chunks::<8>());
+                let mut sums = f32x8::splat(simd, 0.0);
+                for (values, weights) in values.iter().zip(weights) {
+                    sums += f32x8::from_slice(simd, values) * f32x8::from_slice(simd, weights);
+                }
+                *sample = sums.reduce_sum();
+                for (value, weight) in last_values.iter().zip(last_weights) {
+                    *sample += value * weight;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::on_both_devices;
+    use crate::volumes::Block;
+
+    #[test]
+    fn a_ramp_survives_going_down_and_up() {
+        for (count, coarse) in [(100, 34), (6, 3)] {
+            let ramp = Block::from_fn([2, 3, count], |[x, y, z]| (z + 10 * y + 100 * x) as f32);
+            for result in
+                on_both_devices(|device| refine(&coarsen(&device.upload(&ramp), coarse, 1.5), count))
+            {
+                for (k, (found, expected)) in result.values.iter().zip(&ramp.values).enumerate() {
+                    let is_inner = (8..count.saturating_sub(8)).contains(&(k % count));
+                    assert!((found - expected).abs() < if is_inner { 0.01 } else { 1.0 });
+                }
+            }
+        }
+    }
+}

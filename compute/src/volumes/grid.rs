@@ -1,0 +1,139 @@
+//! Where a volume's samples are: line numbers, times and map coordinates.
+
+use serde::{Deserialize, Serialize};
+
+use super::Shape;
+
+/// A line is a grid one trace wide: its traces run along the second axis.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Grid {
+    pub(crate) layout: Layout,
+    pub(crate) axes: [Axis; 3],
+    pub(crate) spacing_m: [f64; 2],
+    pub(crate) map: Option<MapTransform>,
+}
+
+/// A regularly numbered axis: line numbers, or times in milliseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Axis {
+    pub kind: AxisKind,
+    pub count: usize,
+    pub first: f64,
+    pub step: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum AxisKind {
+    Inline,
+    Crossline,
+    Cdp,
+    Trace,
+    Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Layout {
+    Cube,
+    Line,
+    /// Unstacked traces, in the order of their file.
+    Gathers,
+}
+
+/// Map coordinates, in the file's own units, as a linear function of the two trace indices.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct MapTransform {
+    pub origin: [f64; 2],
+    pub steps: [[f64; 2]; 2],
+}
+
+impl Grid {
+    pub fn axes(&self) -> &[Axis; 3] {
+        &self.axes
+    }
+
+    pub fn shape(&self) -> [usize; 3] {
+        self.axes.map(|axis| axis.count)
+    }
+
+    pub fn is_cube(&self) -> bool {
+        self.layout == Layout::Cube
+    }
+
+    /// Metres between neighbouring traces along the first two axes.
+    pub fn spacing_m(&self) -> [f64; 2] {
+        self.spacing_m
+    }
+
+    /// A grid whose traces count from 0 and whose axes follow the map's. `origin` is (x, y, time).
+    pub(crate) fn regular(shape: Shape, spacing: [f64; 3], origin: [f64; 3]) -> Self {
+        let is_line = shape[0] == 1;
+        let along = if is_line { AxisKind::Trace } else { AxisKind::Crossline };
+        let steps =
+            if is_line { [[0.0; 2], [spacing[1], 0.0]] } else { [[spacing[0], 0.0], [0.0, spacing[1]]] };
+        Self {
+            layout: if is_line { Layout::Line } else { Layout::Cube },
+            axes: [
+                Axis::counting(AxisKind::Inline, shape[0]),
+                Axis::counting(along, shape[1]),
+                Axis { kind: AxisKind::Time, count: shape[2], first: origin[2], step: spacing[2] },
+            ],
+            spacing_m: [spacing[0], spacing[1]],
+            map: Some(MapTransform { origin: [origin[0], origin[1]], steps }),
+        }
+    }
+
+    pub(crate) fn interval_ms(&self) -> f64 {
+        self.axes[2].step
+    }
+
+    /// Saturates, because a header can claim anything.
+    pub(crate) fn sample_count(&self) -> u64 {
+        self.axes.iter().fold(1, |product: u64, axis| product.saturating_mul(axis.count as u64))
+    }
+}
+
+impl Axis {
+    pub fn value_at(&self, index: f64) -> f64 {
+        self.first + index * self.step
+    }
+
+    /// The fractional index of a value, which may lie outside the axis.
+    pub fn index_of(&self, value: f64) -> f64 {
+        (value - self.first) / self.step
+    }
+
+    pub(crate) fn counting(kind: AxisKind, count: usize) -> Self {
+        Self { kind, count, first: 0.0, step: 1.0 }
+    }
+
+    pub(crate) fn nearest_index(&self, value: f64) -> Option<usize> {
+        let index = self.index_of(value).round();
+        (index >= 0.0 && index < self.count as f64).then_some(index as usize)
+    }
+
+    pub(crate) fn last(&self) -> f64 {
+        self.value_at(self.count as f64 - 1.0)
+    }
+}
+
+impl AxisKind {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Inline => "Inline",
+            Self::Crossline => "Crossline",
+            Self::Cdp => "CDP",
+            Self::Trace => "Trace",
+            Self::Time => "Time (ms)",
+        }
+    }
+}
+
+impl MapTransform {
+    pub fn at(&self, indices: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|c| self.origin[c] + indices[0] * self.steps[0][c] + indices[1] * self.steps[1][c])
+    }
+}

@@ -1,0 +1,56 @@
+//! The vocabulary: grids, the volumes on them, and what is marked in them.
+
+mod block;
+mod grid;
+mod marks;
+mod statistics;
+mod tiles;
+
+pub(crate) use block::{Block, Shape};
+pub use grid::{Axis, AxisKind, Grid};
+pub(crate) use grid::{Layout, MapTransform};
+pub use marks::{Label, Pick, Stick};
+pub use statistics::Statistics;
+pub use tiles::Region;
+pub(crate) use tiles::{Tile, tiles};
+
+/// Samples on a grid, as (inline, crossline, sample) with the last axis fastest.
+#[derive(Clone, Debug)]
+pub struct Volume {
+    pub(crate) grid: Grid,
+    pub(crate) block: Block,
+    /// One flag a trace. The samples of an absent trace are zero.
+    pub(crate) present: Vec<bool>,
+}
+
+impl Volume {
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    pub fn values(&self) -> &[f32] {
+        &self.block.values
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        Statistics::of(self.present_traces(), self.block.values.len())
+    }
+
+    pub(crate) fn complete(grid: Grid, values: Vec<f32>) -> Self {
+        let block = Block::new(grid.shape(), values);
+        Self { present: vec![true; block.trace_count()], grid, block }
+    }
+
+    /// Other values on this volume's grid and traces.
+    pub(crate) fn with_block(&self, mut block: Block) -> Self {
+        assert_eq!(block.shape, self.block.shape);
+        for (trace, _) in block.traces_mut().zip(&self.present).filter(|(_, present)| !**present) {
+            trace.fill(0.0);
+        }
+        Self { grid: self.grid.clone(), block, present: self.present.clone() }
+    }
+
+    pub(crate) fn present_traces(&self) -> impl Iterator<Item = &[f32]> {
+        self.block.traces().zip(&self.present).filter_map(|(trace, present)| present.then_some(trace))
+    }
+}

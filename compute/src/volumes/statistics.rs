@@ -1,0 +1,38 @@
+//! A volume's range and spread.
+
+use serde::{Deserialize, Serialize};
+
+const SAMPLES_FOR_PERCENTILES: usize = 100_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    pub min: f32,
+    pub max: f32,
+    pub rms: f64,
+    /// The 0th to the 100th percentile of an even subsample.
+    pub percentiles: Vec<f32>,
+}
+
+impl Statistics {
+    pub(super) fn of<'a>(traces: impl Iterator<Item = &'a [f32]>, most_samples: usize) -> Self {
+        let stride = most_samples / SAMPLES_FOR_PERCENTILES + 1;
+        let (mut min, mut max, mut squares, mut count) = (f32::MAX, f32::MIN, 0.0, 0_u64);
+        let mut subsample = Vec::new();
+        for (number, trace) in traces.enumerate() {
+            for &value in trace {
+                min = min.min(value);
+                max = max.max(value);
+                squares += f64::from(value).powi(2);
+            }
+            count += trace.len() as u64;
+            subsample.extend(trace.iter().skip(number % stride).step_by(stride));
+        }
+        if subsample.is_empty() {
+            return Self { min: 0.0, max: 0.0, rms: 0.0, percentiles: vec![0.0; 101] };
+        }
+        subsample.sort_unstable_by(f32::total_cmp);
+        let percentiles = (0..=100).map(|p| subsample[p * (subsample.len() - 1) / 100]).collect();
+        Self { min, max, rms: (squares / count as f64).sqrt(), percentiles }
+    }
+}
