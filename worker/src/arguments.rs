@@ -1,0 +1,121 @@
+//! The command line. A job's flags are made from its parameters.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use compute::{Command, Job, Parameter, ParameterKind};
+
+pub fn command() -> clap::Command {
+    let subcommand = |name, about| clap::Command::new(name).about(about);
+    let job = |command: Command, about| subcommand(command.name(), about).args(job_arguments(command));
+    let switch = |name, help| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
+    let path = |name, value_name| Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf));
+    let overrides = || {
+        let is_common = |argument: &Arg| ["device", "seed"].contains(&argument.get_id().as_str());
+        job_arguments(Command::Faults).into_iter().filter(is_common)
+    };
+    clap::Command::new("fissura")
+        .about("Find faults and fractures in seismic data")
+        .version(env!("CARGO_PKG_VERSION"))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            job(Command::Info, "Describe a SEG-Y or .npy file").arg(switch("json", "Print JSON")),
+            subcommand(
+                "convert",
+                "Write a survey in the format that OUT's extension names: .sgy, .segy or .npy",
+            )
+            .args(job_arguments(Command::Info))
+            .arg(path("converted", "OUT").required(true).help("The file to write")),
+            job(Command::Attribute, "Compute one seismic attribute").args(running()),
+            job(Command::Faults, "Find faults, with or without picks").args(running()),
+            job(Command::TrainFaults, "Train a fault network on synthetic cubes, as the built-in one was")
+                .args(running()),
+            subcommand("run", "Run a job file")
+                .arg(
+                    path("file", "JOB.toml")
+                        .required(true)
+                        .help("Files that it names are found from its folder"),
+                )
+                .args(overrides())
+                .args(running()),
+            subcommand("example", "Make an example's data, run its job and score the result")
+                .arg(Arg::new("name").value_name("NAME").required_unless_present("list"))
+                .arg(switch("list", "Print the examples' names"))
+                .args(overrides())
+                .args(running()),
+            subcommand("serve", "Serve the app on this machine")
+                .arg(
+                    Arg::new("port")
+                        .long("port")
+                        .value_name("N")
+                        .value_parser(value_parser!(u16))
+                        .help("0 takes any free port [default: 8080, or any if that is taken]"),
+                )
+                .arg(
+                    path("site", "DIR")
+                        .long("site")
+                        .help("The built app [default: the checkout's dist folder]"),
+                ),
+        ])
+}
+
+pub fn job(command: Command, matches: &ArgMatches) -> compute::Result<Job> {
+    let mut job = Job::new(command);
+    apply(&mut job, matches)?;
+    Ok(job)
+}
+
+/// Sets the parameters that were given as flags.
+pub fn apply(job: &mut Job, matches: &ArgMatches) -> compute::Result<()> {
+    for Parameter { key, .. } in job.command().parameters() {
+        if let Ok(Some(text)) = matches.try_get_one::<String>(key) {
+            job.set(key, text)?;
+        }
+    }
+    Ok(())
+}
+
+fn running() -> [Arg; 2] {
+    [
+        Arg::new("out")
+            .long("out")
+            .value_name("DIR")
+            .value_parser(value_parser!(PathBuf))
+            .default_value("fissura-out")
+            .help("Where to write the results"),
+        Arg::new("threads")
+            .long("threads")
+            .value_name("N")
+            .value_parser(value_parser!(u16).range(1..=1024))
+            .help("How many tasks to run at once. It never changes a result [default: one a core]"),
+    ]
+}
+
+fn job_arguments(command: Command) -> Vec<Arg> {
+    let defaults = Job::new(command);
+    let argument = |parameter: Parameter| {
+        let mut help = parameter.help.to_owned();
+        if !parameter.unit.is_empty() {
+            help += &format!(" ({})", parameter.unit);
+        }
+        if let ParameterKind::Choice(choices) = parameter.kind {
+            help += &format!(" [one of: {}]", choices.join(", "));
+        }
+        if let Some(default) = defaults.get(parameter.key) {
+            help += &format!(" [default: {default}]");
+        }
+        let argument = Arg::new(parameter.key).help(help);
+        let flag: &'static str = parameter.key.replace('_', "-").leak();
+        match parameter.kind {
+            _ if parameter.key == "data" => argument.value_name("DATA").required(true),
+            ParameterKind::File => argument.long(flag).value_name("FILE"),
+            ParameterKind::Choice(_) => argument.long(flag).value_name("NAME"),
+            ParameterKind::Numbers { most: 1, .. } | ParameterKind::Counts(1) => {
+                argument.long(flag).value_name("N").allow_negative_numbers(true)
+            }
+            _ => argument.long(flag).value_name("N,N").allow_hyphen_values(true),
+        }
+    };
+    command.parameters().into_iter().map(argument).collect()
+}

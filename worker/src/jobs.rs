@@ -1,0 +1,110 @@
+//! The subcommands that run a job.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf, absolute};
+
+use anyhow::{Context, Result, bail};
+use clap::ArgMatches;
+use compute::{Command, Example, Format, Job, Outcome, ParameterKind};
+
+use crate::files::{DiskFile, write_bytes, write_whole};
+use crate::{arguments, host, report};
+
+pub fn info(matches: &ArgMatches) -> Result<()> {
+    let summary = host::run(&arguments::job(Command::Info, matches)?, Some(1))?.summary;
+    let text = if matches.get_flag("json") { format!("{summary:#}\n") } else { report::survey(&summary) };
+    Ok(io::stdout().write_all(text.as_bytes())?)
+}
+
+pub fn convert(matches: &ArgMatches) -> Result<()> {
+    let path = required_path(matches, "converted");
+    Format::of_name(&path.to_string_lossy())?;
+    let job = arguments::job(Command::Info, matches)?;
+    check_inputs_survive(&job, std::slice::from_ref(path))?;
+    let outcome = host::run(&job, Some(1))?;
+    report::warn(&outcome.summary);
+    write_image(&outcome, 0, path)
+}
+
+pub fn run_file(matches: &ArgMatches) -> Result<()> {
+    let path = required_path(matches, "file");
+    let mut job = Job::from_toml(&DiskFile::open(path)?)?;
+    rename_files(&mut job, |name| Ok(path.with_file_name("").join(name)))?;
+    arguments::apply(&mut job, matches)?;
+    run_and_save(&job, matches)
+}
+
+pub fn example(matches: &ArgMatches) -> Result<()> {
+    let example = Example::named(matches.get_one::<String>("name").expect("it is required"))?;
+    let seed = arguments::job(Command::Faults, matches)?.get("seed").unwrap_or_default().parse()?;
+    let (out, (mut job, files)) = (required_path(matches, "out"), example.prepare(seed)?);
+    files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
+    rename_files(&mut job, |name| Ok(out.join(name)))?;
+    arguments::apply(&mut job, matches)?;
+    run_and_save(&job, matches)
+}
+
+pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
+    let out = required_path(matches, "out");
+    // Before the work, so that a bad folder does not waste it.
+    let was_there = out.is_dir();
+    std::fs::create_dir_all(out).with_context(|| format!("cannot make the folder {}", out.display()))?;
+    let threads = matches.get_one::<u16>("threads").map(|&count| count.into());
+    let outcome =
+        host::run(job, threads).inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
+
+    let has_headers = outcome.survey.as_ref().is_some_and(|survey| survey.format() == Format::Segy);
+    let extensions = if has_headers { &["npy", "sgy"][..] } else { &["npy"] };
+    let images: Vec<_> = (outcome.images.iter().enumerate())
+        .flat_map(|(k, image)| {
+            extensions.iter().map(move |extension| (k, out.join(image.name).with_extension(extension)))
+        })
+        .collect();
+    check_inputs_survive(job, &images.iter().map(|(_, path)| path.clone()).collect::<Vec<_>>())?;
+    images.iter().try_for_each(|(k, path)| write_image(&outcome, *k, path))?;
+    outcome.files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
+
+    // Names inside the folder are kept relative, so that it can be moved.
+    let (mut saved, folder) = (job.clone(), absolute(out)?);
+    rename_files(&mut saved, |name| {
+        absolute(name).map(|path| path.strip_prefix(&folder).unwrap_or(&path).to_owned())
+    })?;
+    write_bytes(&out.join("job.toml"), saved.to_toml().as_bytes())?;
+    write_bytes(&out.join("summary.json"), format!("{:#}\n", outcome.summary).as_bytes())?;
+    report::warn(&outcome.summary);
+    Ok(io::stdout().write_all(report::results(&outcome.summary, out).as_bytes())?)
+}
+
+fn write_image(outcome: &Outcome, image: usize, path: &Path) -> Result<()> {
+    let survey = outcome.survey.as_ref().expect("images lie on a survey");
+    write_whole(path, |sink| {
+        Ok(survey.write(outcome.images[image].volume.values(), &path.to_string_lossy(), sink)?)
+    })
+}
+
+fn named_files(job: &Job) -> Vec<(&'static str, String)> {
+    let files =
+        job.command().parameters().into_iter().filter(|parameter| parameter.kind == ParameterKind::File);
+    files.filter_map(|parameter| Some((parameter.key, job.get(parameter.key)?))).collect()
+}
+
+fn rename_files(job: &mut Job, rename: impl Fn(&str) -> io::Result<PathBuf>) -> Result<()> {
+    for (key, name) in named_files(job) {
+        job.set(key, &rename(&name)?.to_string_lossy())?;
+    }
+    Ok(())
+}
+
+fn check_inputs_survive(job: &Job, outputs: &[PathBuf]) -> Result<()> {
+    for (_, name) in named_files(job) {
+        let input = Path::new(&name).canonicalize().ok();
+        if input.is_some() && outputs.iter().any(|output| output.canonicalize().ok() == input) {
+            bail!("a result would overwrite the input {name}; write to another place");
+        }
+    }
+    Ok(())
+}
+
+fn required_path<'a>(matches: &'a ArgMatches, name: &str) -> &'a PathBuf {
+    matches.get_one(name).expect("it is required or has a default")
+}

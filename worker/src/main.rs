@@ -1,0 +1,59 @@
+//! The `fissura` command.
+
+mod arguments;
+mod files;
+mod host;
+mod jobs;
+mod progress;
+mod report;
+mod serve;
+mod threads;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use compute::{Command, Error, Example};
+
+fn main() -> ExitCode {
+    quieten_vulkan();
+    let Err(error) = dispatch() else { return ExitCode::SUCCESS };
+    // The reader of our output has gone, as `head` does.
+    if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    eprintln!("error: {error:#}");
+    match error.downcast_ref() {
+        Some(Error::BadParameter { .. }) => ExitCode::from(2),
+        _ => ExitCode::FAILURE,
+    }
+}
+
+/// On a Linux machine with no desktop, Mesa's device chooser prints a false error about a display.
+#[expect(unsafe_code, reason = "the layer is switched off by the environment alone")]
+fn quieten_vulkan() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: this is the first thing that `main` does, so there is no other thread.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
+fn dispatch() -> Result<()> {
+    let matches = arguments::command().get_matches();
+    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    let run_job = |command| jobs::run_and_save(&arguments::job(command, matches)?, matches);
+    match name {
+        "info" => jobs::info(matches),
+        "convert" => jobs::convert(matches),
+        "attribute" => run_job(Command::Attribute),
+        "faults" => run_job(Command::Faults),
+        "train-faults" => run_job(Command::TrainFaults),
+        "run" => jobs::run_file(matches),
+        "example" if matches.get_flag("list") => {
+            Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)
+        }
+        "example" => jobs::example(matches),
+        "serve" => serve::serve(matches),
+        other => unreachable!("{other} is not a subcommand"),
+    }
+}

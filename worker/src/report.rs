@@ -1,0 +1,83 @@
+//! Summaries as text for a terminal.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+pub fn warn(summary: &Value) {
+    list(&summary["warnings"]).iter().for_each(|warning| eprintln!("warning: {}", text(warning)));
+}
+
+pub fn survey(summary: &Value) -> String {
+    let geometry = &summary["geometry"];
+    let mut rows: Vec<(String, String)> = Vec::new();
+    let mut row = |name: &str, value: String| rows.push((name.to_owned(), value));
+    for key in ["format", "traces", "samples", "sample_interval", "first_sample", "min", "max", "rms"] {
+        let unit = if ["sample_interval", "first_sample"].contains(&key) { " ms" } else { "" };
+        row(key, text(&summary[key]) + unit);
+    }
+    row("geometry", format!("{}, {}", text(&geometry["kind"]), joined(&geometry["shape"], " × ")));
+    for axis in list(&geometry["axes"]).iter().filter(|axis| axis["name"] != "time") {
+        let [name, first, last, step] = ["name", "first", "last", "step"].map(|key| text(&axis[key]));
+        row(&name, format!("{first} to {last} by {step}"));
+    }
+    row("spacing", joined(&geometry["spacing_m"], " × ") + " m");
+    row("missing_traces", text(&geometry["missing_traces"]));
+    let warnings = joined(&summary["warnings"], &format!("\n{:17}", ""));
+    row("warnings", if warnings.is_empty() { "none".into() } else { warnings });
+    rows.iter().map(|(name, value)| format!("{name:17}{value}\n")).collect()
+}
+
+pub fn results(summary: &Value, out: &Path) -> String {
+    let mut lines = Vec::new();
+    let training = &summary["training"];
+    if let Some(share) = training["held_out_misclassification"].as_f64() {
+        lines.push(format!(
+            "Held out: {:.1}% of {} misclassified",
+            100.0 * share,
+            training["held_out_examples"]
+        ));
+    }
+    if let Some(inputs) = training["inputs"].as_array() {
+        lines.push("Inputs by importance:".into());
+        for input in inputs {
+            let (importance, name) = (input["importance"].as_f64().unwrap_or_default(), text(&input["name"]));
+            lines.push(format!(
+                "  {importance:.2}  {name}{}",
+                if input["dropped"] == true { " (dropped)" } else { "" }
+            ));
+        }
+    }
+    if summary["sticks"].is_number() {
+        lines.push(format!("Faults: {}, in {} sticks", summary["faults"], summary["sticks"]));
+    }
+    if let [Some(auc), Some(precision)] =
+        ["roc_auc", "average_precision"].map(|key| summary["score"][key].as_f64())
+    {
+        lines.push(format!("Against the known faults: ROC AUC {auc:.3}, average precision {precision:.3}"));
+    }
+    let (seconds, device) =
+        (summary["timings"]["total_s"].as_f64().unwrap_or_default(), text(&summary["device"]));
+    lines.push(format!(
+        "Done in {seconds:.2} s on the {}. The results are in {}",
+        device.to_uppercase(),
+        out.display()
+    ));
+    lines.join("\n") + "\n"
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn joined(values: &Value, separator: &str) -> String {
+    list(values).iter().map(text).collect::<Vec<_>>().join(separator)
+}
+
+/// Fractions show no more digits than a sample holds.
+fn text(value: &Value) -> String {
+    match value.as_f64().filter(|_| value.is_f64()) {
+        Some(number) => (number as f32).to_string(),
+        None => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
+    }
+}
