@@ -1,0 +1,16 @@
+//! The arithmetic behind the page's pictures. It knows nothing of the DOM, so it is tested natively.
+//! Internal to the app: nothing here is a promise to other programs.
+
+mod camera;
+mod colours;
+mod history;
+mod lines;
+mod ticks;
+mod viewport;
+
+pub use camera::{Camera, Patch, patches_back_to_front};
+pub use colours::{ColourMap, Paint, Palette};
+pub use history::History;
+pub use lines::cells_between;
+pub use ticks::{Tick, number_text, ticks};
+pub use viewport::Viewport;

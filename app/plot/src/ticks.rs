@@ -1,0 +1,55 @@
+//! Round numbers for axes and colour bars.
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tick {
+    pub value: f64,
+    pub text: String,
+}
+
+/// At most about `most` multiples of 1, 2 or 5 times a power of ten, no closer than `finest_step`.
+pub fn ticks(from: f64, to: f64, most: f64, finest_step: f64) -> Vec<Tick> {
+    let (low, high) = (from.min(to), from.max(to));
+    let rough = ((high - low) / most.max(1.0)).max(finest_step);
+    if !(rough.is_normal() && (high / rough).abs() < 1e12) {
+        return Vec::new();
+    }
+    let power = 10_f64.powf(rough.log10().floor());
+    let step =
+        power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough * 0.999).unwrap_or(10.0);
+    let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+    multiples.map(|k| k as f64 * step).map(|value| Tick { value, text: number_text(value, 9) }).collect()
+}
+
+/// To so many significant digits, with an exponent only where that is clearly shorter.
+pub fn number_text(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
+    let text = match rounded.abs() {
+        0.0 => "0".to_owned(),
+        0.001..1e6 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    };
+    text.replace('-', "−")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(from: f64, to: f64, most: f64, finest_step: f64) -> Vec<String> {
+        ticks(from, to, most, finest_step).into_iter().map(|tick| tick.text).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_and_free_of_rounding_noise() {
+        assert_eq!(texts(1698.0, 2018.0, 5.0, 0.0), ["1700", "1800", "1900", "2000"]);
+        assert_eq!(texts(0.35, -0.1, 5.0, 0.0), ["−0.1", "0", "0.1", "0.2", "0.3"]);
+        assert_eq!(texts(0.0, 4e-5, 2.0, 0.0), ["0", "2e−5", "4e−5"]);
+    }
+
+    #[test]
+    fn line_numbers_get_no_fractions_and_an_empty_range_no_ticks() {
+        assert_eq!(texts(299.5, 301.5, 10.0, 1.0), ["300", "301"]);
+        assert!(texts(3.0, 3.0, 5.0, 0.0).is_empty());
+        assert!(texts(0.0, f64::INFINITY, 5.0, 0.0).is_empty());
+    }
+}

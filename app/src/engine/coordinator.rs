@@ -1,0 +1,86 @@
+//! Answers the page's requests.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use compute::{Error, Example, Job, Result, Source};
+use fissura_app::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
+use futures::future::{AbortHandle, abortable};
+use js_sys::{Array, Float32Array, Uint8Array};
+use wasm_bindgen::JsValue;
+
+use crate::blobs::{BrowserFile, FileWriter};
+use crate::host::BrowserHost;
+use crate::pool::Pool;
+
+pub fn new() -> impl Fn(JsValue) {
+    let (pool, running) = (Pool::new(), Rc::new(RefCell::new(HashMap::<u32, AbortHandle>::new())));
+    move |message| {
+        let (number, request, files) = unpack(&message).expect("the page sent a request");
+        if matches!(request, Request::Cancel) {
+            running.borrow().get(&number).inspect(|handle| handle.abort());
+            return;
+        }
+        let (pool, running) = (pool.clone(), running.clone());
+        wasm_bindgen_futures::spawn_local(async move {
+            let (host, parts) = (BrowserHost::new(number, &files, pool.clone()), Array::new());
+            let (work, handle) = abortable(answer(request, &host, &parts));
+            running.borrow_mut().insert(number, handle);
+            let result = work.await.unwrap_or(Err(Error::Cancelled));
+            running.borrow_mut().remove(&number);
+            pool.stop_abandoned();
+            host.send(&result.map_or_else(Reply::Failed, |delivery| Reply::Done(delivery.into())), &parts);
+        });
+    }
+}
+
+async fn answer(request: Request, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
+    match request {
+        Request::Run(job) => run(&job, host, parts).await,
+        Request::Export { job, name } => export(&job, &name, host, parts),
+        Request::PrepareExample(name) => {
+            let (job, files) = Example::named(&name)?.prepare(0)?;
+            files.iter().try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
+            Ok(Delivery { job: Some(job), ..Delivery::default() })
+        }
+        Request::Cancel => Err(Error::Cancelled),
+    }
+}
+
+async fn run(job: &Job, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
+    let outcome = compute::run(job, host).await?;
+    let grid = outcome.images.first().map(|image| image.volume.grid().clone());
+    let mut images = Vec::new();
+    for image in outcome.images {
+        parts.push(&Float32Array::from(image.volume.values()));
+        images.push(ImageHeader {
+            name: image.name.into(),
+            title: image.title,
+            unit: image.unit.into(),
+            scale: image.scale,
+            statistics: image.volume.statistics(),
+        });
+    }
+    outcome.files.iter().try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
+    attach("job.toml", job.to_toml().as_bytes(), parts)?;
+    attach("summary.json", format!("{:#}\n", outcome.summary).as_bytes(), parts)?;
+    Ok(Delivery { summary: outcome.summary, grid, images, sticks: outcome.sticks, job: None })
+}
+
+fn export(job: &Job, name: &str, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
+    let source = BrowserFile::new(host.files.last().expect("the values are the last part").clone());
+    let mut values = vec![0.0_f32; (source.size() / 4) as usize];
+    let unwritable =
+        |error: std::io::Error| Error::Unwritable { file: name.to_owned(), cause: error.to_string() };
+    source.read_at(0, bytemuck::cast_slice_mut(&mut values)).map_err(unwritable)?;
+    let mut writer = FileWriter::default();
+    compute::open_survey(job, host)?.write(&values, name, &mut writer)?;
+    parts.push(&writer.finish(name)?.into());
+    Ok(Delivery::default())
+}
+
+fn attach(name: &str, bytes: &[u8], parts: &Array) -> Result<()> {
+    parts.push(&new_file(name, &Array::of1(&Uint8Array::from(bytes)))?.into());
+    Ok(())
+}

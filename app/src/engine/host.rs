@@ -1,0 +1,83 @@
+//! Runs one request's job on the page's files and the pool.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use compute::{Error, Event, Host, Result, Source, Task, TaskResult};
+use fissura_app::{Reply, next_turn, pack};
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
+use js_sys::{Array, Float32Array};
+use wasm_bindgen::prelude::*;
+use web_sys::File;
+
+use crate::blobs::BrowserFile;
+use crate::pool::Pool;
+
+/// WebAssembly addresses 4 GB, and the page keeps a copy of every result.
+const MEMORY_LIMIT_BYTES: u64 = 2_000_000_000;
+const LONGEST_TURN_SECONDS: f64 = 0.05;
+
+pub struct BrowserHost {
+    number: u32,
+    pub files: Vec<File>,
+    pool: Pool,
+    last_turn: Cell<f64>,
+}
+
+impl BrowserHost {
+    pub fn new(number: u32, files: &Array, pool: Pool) -> Self {
+        Self { number, files: files.iter().map(File::from).collect(), pool, last_turn: Cell::new(0.0) }
+    }
+
+    pub fn send(&self, reply: &Reply, parts: &Array) {
+        let arrays = parts.iter().filter_map(|part| part.dyn_into::<Float32Array>().ok());
+        let buffers: Array = arrays.map(|array| array.buffer()).collect();
+        crate::scope().post_message_with_transfer(&pack(self.number, reply, parts), &buffers).unwrap_throw();
+    }
+}
+
+impl Host for BrowserHost {
+    fn open(&self, name: &str) -> Result<Rc<dyn Source>> {
+        let file = self.files.iter().find(|file| file.name() == name);
+        let missing =
+            || Error::Unreadable { file: name.to_owned(), cause: "it is not open in this tab".into() };
+        Ok(Rc::new(BrowserFile::new(file.ok_or_else(missing)?.clone())))
+    }
+
+    fn worker_count(&self) -> usize {
+        self.pool.size()
+    }
+
+    fn memory_limit_bytes(&self) -> u64 {
+        MEMORY_LIMIT_BYTES
+    }
+
+    fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>> {
+        self.pool.run(task).boxed_local()
+    }
+
+    fn report(&self, event: Event) {
+        match event {
+            Event::Preview { region, values, .. } => {
+                self.send(&Reply::Preview(region), &Array::of1(&Float32Array::from(values.as_slice())));
+            }
+            event => self.send(&Reply::Event(event), &Array::new()),
+        }
+    }
+
+    /// Lets a message to cancel arrive, which then drops the job where it waits.
+    fn checkpoint(&self) -> LocalBoxFuture<'_, Result<()>> {
+        Box::pin(async {
+            if self.seconds() - self.last_turn.get() > LONGEST_TURN_SECONDS {
+                next_turn().await;
+                self.last_turn.set(self.seconds());
+            }
+            Ok(())
+        })
+    }
+
+    fn seconds(&self) -> f64 {
+        js_sys::Date::now() / 1e3
+    }
+}

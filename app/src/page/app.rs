@@ -1,0 +1,99 @@
+//! The page as a whole: its two screens, the address, dropped files and notices.
+
+use std::time::Duration;
+
+use leptos::ev;
+use leptos::prelude::*;
+use web_sys::DragEvent;
+
+use crate::browser::files_in;
+use crate::engine;
+use crate::panels::{Datasets, JobPanel, Welcome};
+use crate::state::Workspace;
+use crate::viewer::Viewer;
+
+#[component]
+pub fn App() -> impl IntoView {
+    let workspace = Workspace::provide();
+    let follow_address = move || {
+        if let Some(name) = location().hash().unwrap_or_default().strip_prefix("#/example/") {
+            workspace.open_example(name.to_owned());
+        }
+    };
+    window_event_listener(ev::hashchange, move |_| follow_address());
+    // After the first paint, which the compute bundle must not hold up.
+    request_animation_frame(|| set_timeout(engine::warm_up, Duration::ZERO));
+    follow_address();
+    window_event_listener(ev::beforeunload, move |event| {
+        if workspace
+            .datasets
+            .read_untracked()
+            .iter()
+            .any(|dataset| !dataset.marks.read_untracked().present().is_empty())
+        {
+            event.prevent_default();
+        }
+    });
+
+    let is_dragging = accept_drops(workspace);
+    let current = Memo::new(move |_| workspace.current.get());
+    let has_survey = Memo::new(move |_| current.get().is_some());
+    let work = move || current.get().map(|dataset| view! { <Viewer dataset /><JobPanel dataset /> });
+    let screen = move || {
+        if has_survey.get() {
+            view! { <div class="workbench"><Datasets />{work}</div> }.into_any()
+        } else {
+            view! { <Welcome /> }.into_any()
+        }
+    };
+    view! {
+        {screen}
+        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, picks or a network"</div>
+        <Notices />
+    }
+}
+
+/// Files may be dropped anywhere. Tells whether some are being dragged over the page.
+fn accept_drops(workspace: Workspace) -> RwSignal<bool> {
+    let is_dragging = RwSignal::new(false);
+    let has_files = |event: &DragEvent| {
+        event.data_transfer().is_some_and(|data| data.types().includes(&"Files".into(), 0))
+    };
+    window_event_listener(ev::dragover, move |event| {
+        if has_files(&event) {
+            event.prevent_default();
+            is_dragging.set(true);
+        }
+    });
+    window_event_listener(ev::dragleave, move |event| {
+        is_dragging.set(event.related_target().is_some() && has_files(&event))
+    });
+    window_event_listener(ev::drop, move |event| {
+        event.prevent_default();
+        is_dragging.set(false);
+        workspace.open_files(files_in(event.data_transfer().and_then(|data| data.files())));
+    });
+    is_dragging
+}
+
+#[component]
+fn Notices() -> impl IntoView {
+    let Workspace { notices, chores, .. } = Workspace::get();
+    let chore = |doing: String| view! { <div class="notice" role="status"><span>{doing}"…"</span><progress aria-label="Progress" /></div> };
+    let notice = move |text: String| {
+        let own = text.clone();
+        let dismiss = move |_| notices.write().retain(|notice| *notice != own);
+        view! {
+            <div class="notice problem" role="alert">
+                <span>{text}</span>
+                <button class="icon" aria-label="Dismiss" on:click=dismiss>"×"</button>
+            </div>
+        }
+    };
+    view! {
+        <div class="notices">
+            {move || chores.get().into_iter().map(chore).collect_view()}
+            {move || notices.get().into_iter().map(notice).collect_view()}
+        </div>
+    }
+}

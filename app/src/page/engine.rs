@@ -1,0 +1,115 @@
+//! The page's line to the coordinating Web Worker, which is started on first use and again after a crash.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+
+use compute::{Error, Event, Region, Result};
+use fissura_app::{
+    Delivery, ImageHeader, Reply, Request, describe, pack, start_worker, unpack, worker_failure,
+};
+use futures::StreamExt;
+use futures::channel::mpsc::{UnboundedSender, unbounded};
+use js_sys::{Array, Float32Array};
+use wasm_bindgen::prelude::*;
+use web_sys::{File, MessageEvent, Worker};
+
+thread_local! {
+    static WORKER: RefCell<Option<Worker>> = const { RefCell::new(None) };
+    static LISTENERS: RefCell<HashMap<u32, UnboundedSender<(Reply, Array)>>> = RefCell::default();
+    static LAST_TICKET: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Names a request, so that it can be cancelled.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Ticket(u32);
+
+pub enum Update {
+    Event(Event),
+    Preview(Region, Float32Array),
+}
+
+pub struct Answer {
+    pub delivery: Delivery,
+    pub images: Vec<(ImageHeader, Float32Array)>,
+    pub files: Vec<File>,
+}
+
+impl Ticket {
+    pub fn new() -> Self {
+        LAST_TICKET.set(LAST_TICKET.get() + 1);
+        Self(LAST_TICKET.get())
+    }
+
+    pub async fn ask(
+        self,
+        request: Request,
+        files: &[File],
+        mut on_update: impl FnMut(Update),
+    ) -> Result<Answer> {
+        let (listener, mut replies) = unbounded();
+        self.post(&request, &files.iter().collect())?;
+        LISTENERS.with_borrow_mut(|listeners| listeners.insert(self.0, listener));
+        let result = loop {
+            match replies.next().await {
+                Some((Reply::Event(event), _)) => on_update(Update::Event(event)),
+                Some((Reply::Preview(region), parts)) => {
+                    on_update(Update::Preview(region, parts.get(0).into()))
+                }
+                Some((Reply::Done(delivery), parts)) => break Ok(Answer::new(*delivery, &parts)),
+                Some((Reply::Failed(error), _)) => break Err(error),
+                None => break Err(Error::Cancelled),
+            }
+        };
+        LISTENERS.with_borrow_mut(|listeners| listeners.remove(&self.0));
+        result
+    }
+
+    /// The asker hears at once, even if the engine is in the middle of a step.
+    pub fn cancel(self) {
+        LISTENERS.with_borrow_mut(|listeners| listeners.remove(&self.0));
+        drop(self.post(&Request::Cancel, &Array::new()));
+    }
+
+    fn post(self, request: &Request, parts: &Array) -> Result<()> {
+        worker()?
+            .post_message(&pack(self.0, request, parts))
+            .map_err(|error| Error::WorkerLost(describe(&error)))
+    }
+}
+
+impl Answer {
+    fn new(mut delivery: Delivery, parts: &Array) -> Self {
+        let mut parts = parts.iter();
+        let images = delivery.images.drain(..).zip(parts.by_ref().map(Float32Array::from)).collect();
+        Self { delivery, images, files: parts.map(File::from).collect() }
+    }
+}
+
+/// Fetches and compiles the compute bundle while the user is still choosing a file.
+pub fn warm_up() {
+    drop(worker());
+}
+
+fn worker() -> Result<Worker> {
+    if let Some(worker) = WORKER.with_borrow(Clone::clone) {
+        return Ok(worker);
+    }
+    let worker = start_worker("coordinator")?;
+    let on_reply = |event: MessageEvent| {
+        let (number, reply, parts) = unpack(&event.data()).expect("the engine sent a reply");
+        LISTENERS.with_borrow(|listeners| {
+            listeners.get(&number).map(|listener| listener.unbounded_send((reply, parts)))
+        });
+    };
+    let on_failure = |event: web_sys::Event| {
+        event.prevent_default();
+        WORKER.take().inspect(Worker::terminate);
+        for listener in LISTENERS.take().values() {
+            drop(listener.unbounded_send((Reply::Failed(worker_failure(&event)), Array::new())));
+        }
+    };
+    worker.set_onmessage(Some(Closure::<dyn Fn(_)>::new(on_reply).into_js_value().unchecked_ref()));
+    worker.set_onerror(Some(Closure::<dyn Fn(_)>::new(on_failure).into_js_value().unchecked_ref()));
+    WORKER.set(Some(worker.clone()));
+    Ok(worker)
+}

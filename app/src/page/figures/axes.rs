@@ -1,0 +1,79 @@
+//! A plot's frame, with ticks and titles.
+
+use leptos::prelude::*;
+use plot::ticks;
+
+/// Room for the labels on the left, above, on the right and below.
+const MARGINS: [f64; 4] = [52.0, 6.0, 12.0, 32.0];
+
+/// The plot's rectangle within its figure, in CSS pixels.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Frame {
+    pub corner: [f64; 2],
+    pub size: [f64; 2],
+}
+
+#[derive(Clone, PartialEq)]
+pub struct AxisScale {
+    pub title: &'static str,
+    /// The values at the left and right, or at the top and bottom.
+    pub ends: [f64; 2],
+    pub finest_step: f64,
+}
+
+impl Frame {
+    /// As large as fits, with the given width over height if there is one.
+    pub fn within([width, height]: [f64; 2], aspect: Option<f64>) -> Self {
+        let room = [(width - MARGINS[0] - MARGINS[2]).max(1.0), (height - MARGINS[1] - MARGINS[3]).max(1.0)];
+        let size =
+            aspect.map_or(room, |aspect| [room[0].min(room[1] * aspect), room[1].min(room[0] / aspect)]);
+        Self {
+            corner: [0, 1].map(|axis| (MARGINS[axis] + 0.5 * (room[axis] - size[axis])).round()),
+            size: size.map(f64::ceil),
+        }
+    }
+
+    pub fn pixel_at(&self, fraction: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| self.corner[axis] + fraction[axis] * self.size[axis])
+    }
+
+    pub fn style(&self) -> String {
+        format!(
+            "left:{}px;top:{}px;width:{}px;height:{}px",
+            self.corner[0], self.corner[1], self.size[0], self.size[1]
+        )
+    }
+}
+
+impl AxisScale {
+    pub fn fraction_of(&self, value: f64) -> f64 {
+        (value - self.ends[0]) / (self.ends[1] - self.ends[0])
+    }
+}
+
+pub(super) fn axes(frame: Frame, scales: &[AxisScale; 2]) -> impl IntoView + use<> {
+    let ([left, top], [right, bottom]) = (frame.pixel_at([0.0; 2]), frame.pixel_at([1.0; 2]));
+    let mut lines = format!("M{left} {top}H{right}V{bottom}H{left}Z");
+    let mut labels = Vec::new();
+    for (axis, scale) in scales.iter().enumerate() {
+        for tick in
+            ticks(scale.ends[0], scale.ends[1], frame.size[axis] / [56.0, 32.0][axis], scale.finest_step)
+        {
+            let [x, y] = frame.pixel_at([scale.fraction_of(tick.value); 2]);
+            lines += &if axis == 0 { format!("M{x:.1} {bottom}v4") } else { format!("M{left} {y:.1}h-4") };
+            let (x, y, anchor) =
+                if axis == 0 { (x, bottom + 15.0, "middle") } else { (left - 6.0, y + 3.5, "end") };
+            labels.push(view! { <text x=x y=y text-anchor=anchor>{tick.text}</text> });
+        }
+    }
+    let [middle_x, middle_y] = frame.pixel_at([0.5; 2]);
+    let upright = format!("translate({} {middle_y}) rotate(-90)", left - 40.0);
+    view! {
+        <g class="axes">
+            <path d=lines />
+            {labels}
+            <text class="axis-title" x=middle_x y={bottom + 28.0} text-anchor="middle">{scales[0].title}</text>
+            <text class="axis-title" transform=upright text-anchor="middle">{scales[1].title}</text>
+        </g>
+    }
+}

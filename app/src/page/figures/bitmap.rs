@@ -1,0 +1,49 @@
+//! Values painted into pixels, ready to be drawn at any size.
+
+use std::ops::Range;
+
+use leptos::prelude::document;
+use plot::{Paint, Palette};
+use wasm_bindgen::{Clamped, JsCast};
+use web_sys::{HtmlCanvasElement, ImageData};
+
+use super::canvas::context_of;
+
+/// The longest side. More would not be seen on a screen, and would hold up the page.
+const MOST_PIXELS: usize = 1600;
+
+#[derive(Clone, PartialEq)]
+pub struct Bitmap {
+    pub canvas: HtmlCanvasElement,
+    /// The corners that it covers, in the image's cells.
+    pub corners: [[f64; 2]; 2],
+}
+
+impl Bitmap {
+    /// Paints layers over one another. Each is asked for its values at the given columns and rows, row by row.
+    pub fn paint<F>(cells: [Range<usize>; 2], layers: impl IntoIterator<Item = (Paint, F)>) -> Option<Self>
+    where
+        F: FnOnce(&[usize], &[usize]) -> Vec<f32>,
+    {
+        let strides = cells.each_ref().map(|cells| cells.len().div_ceil(MOST_PIXELS).max(1));
+        let [columns, rows] =
+            [0, 1].map(|axis| cells[axis].clone().step_by(strides[axis]).collect::<Vec<_>>());
+        let mut pixels = vec![[0; 4]; columns.len() * rows.len()];
+        for (paint, values) in layers {
+            Palette::of(&paint).paint_over(&values(&columns, &rows), &mut pixels);
+        }
+        let (width, height) = (columns.len() as u32, rows.len() as u32);
+        let canvas: HtmlCanvasElement = document().create_element("canvas").ok()?.unchecked_into();
+        canvas.set_width(width);
+        canvas.set_height(height);
+        let image =
+            ImageData::new_with_u8_clamped_array_and_sh(Clamped(pixels.as_flattened()), width, height)
+                .ok()?;
+        context_of(&canvas)?.put_image_data(&image, 0.0, 0.0).ok()?;
+        let end = [cells[0].start + columns.len() * strides[0], cells[1].start + rows.len() * strides[1]];
+        Some(Self {
+            canvas,
+            corners: [[cells[0].start, cells[1].start], end].map(|corner| corner.map(|n| n as f64)),
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! A paint's colours against its values.
+
+use leptos::prelude::*;
+use plot::{Paint, ticks};
+
+const WIDTH: f64 = 150.0;
+const SIDE: f64 = 16.0;
+const STEPS: u32 = 50;
+
+#[component]
+pub fn ColourBar(paint: Paint, unit: String) -> impl IntoView {
+    let [low, high] = paint.range.map(f64::from);
+    let swatch = |step: u32| {
+        let [red, green, blue] = paint.map.colour((f64::from(step) + 0.5) / f64::from(STEPS));
+        let (width, fill) = (WIDTH / f64::from(STEPS), format!("rgb({red} {green} {blue})"));
+        view! { <rect x={SIDE + f64::from(step) * width} y="1" width={width + 0.5} height="9" fill=fill /> }
+    };
+    let mut lines = format!("M{SIDE} 1h{WIDTH}v9H{SIDE}Z");
+    let mut labels = Vec::new();
+    for tick in ticks(low, high, 4.0, 0.0) {
+        let x = SIDE + WIDTH * (tick.value - low) / (high - low);
+        lines += &format!("M{x:.1} 10v3");
+        labels.push(view! { <text x=x y="23" text-anchor="middle">{tick.text}</text> });
+    }
+    let description = format!("Colour bar from {low} to {high} {unit}");
+    view! {
+        <svg class="colour-bar" width={WIDTH + SIDE + 38.0} height="26" role="img" aria-label=description>
+            {(0..STEPS).map(swatch).collect_view()}
+            <g class="axes">
+                <path d=lines />
+                {labels}
+                <text x={SIDE + WIDTH + 5.0} y="10">{unit}</text>
+            </g>
+        </svg>
+    }
+}

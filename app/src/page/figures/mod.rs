@@ -1,0 +1,23 @@
+//! Pictures that know nothing of any workflow: images as bitmaps, and axes and curves as SVG.
+
+mod axes;
+mod bitmap;
+mod canvas;
+mod colour_bar;
+mod curves;
+mod image_figure;
+
+pub use axes::{AxisScale, Frame};
+pub use bitmap::Bitmap;
+pub use canvas::{prepare_canvas, use_size, wheel_zoom_factor};
+pub use colour_bar::ColourBar;
+pub use curves::{Curve, Curves};
+pub use image_figure::{Gesture, ImageFigure};
+
+/// SVG path data through points. A single point is drawn as a dot where line ends are round.
+pub fn path_through(points: impl IntoIterator<Item = [f64; 2]>) -> String {
+    let step = |(k, [x, y]): (usize, [f64; 2])| {
+        if k == 0 { format!("M{x:.1} {y:.1}h0") } else { format!("L{x:.1} {y:.1}") }
+    };
+    points.into_iter().enumerate().map(step).collect()
+}

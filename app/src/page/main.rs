@@ -1,0 +1,14 @@
+//! The page. Its thread only draws: all reading and computing is asked of the engine.
+
+mod app;
+mod browser;
+mod engine;
+mod figures;
+mod panels;
+mod state;
+mod viewer;
+
+fn main() {
+    console_error_panic_hook::set_once();
+    leptos::mount::mount_to_body(app::App);
+}

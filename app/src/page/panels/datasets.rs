@@ -1,0 +1,149 @@
+//! The open surveys and their results.
+
+use compute::{Command, Example};
+use leptos::prelude::*;
+use plot::number_text;
+
+use super::OpenFiles;
+use super::form::Form;
+use super::report::warnings;
+use super::welcome::ExampleLink;
+use crate::state::{Dataset, Role, Workspace};
+
+#[component]
+pub fn Datasets() -> impl IntoView {
+    let workspace = Workspace::get();
+    let cards = move || {
+        workspace
+            .datasets
+            .get()
+            .into_iter()
+            .map(|dataset| view! { <Card dataset /> }.into_any())
+            .collect_view()
+    };
+    let link =
+        |&example: &Example| view! { <ExampleLink example class="quiet-link">{example.title}</ExampleLink> };
+    view! {
+        <aside class="datasets" aria-label="Surveys and results">
+            <header>
+                <h1><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</h1>
+                <OpenFiles class="button">"Open…"</OpenFiles>
+            </header>
+            <div class="scrolls">{cards}</div>
+            <footer><h2>"Example"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
+        </aside>
+    }
+}
+
+#[component]
+fn Card(dataset: Dataset) -> impl IntoView {
+    let workspace = Workspace::get();
+    let is_current = Memo::new(move |_| workspace.current.get() == Some(dataset));
+    let close = move |_| {
+        let question =
+            format!("Close {}? Its picks will be lost unless you have saved them.", dataset.name());
+        if dataset.marks.read_untracked().present().is_empty()
+            || window().confirm_with_message(&question) == Ok(true)
+        {
+            workspace.close(dataset);
+        }
+    };
+    let grid = dataset.grid();
+    let counts: Vec<_> =
+        grid.shape().iter().skip(usize::from(!grid.is_cube())).map(usize::to_string).collect();
+    let extent = format!("{} · {} ms", counts.join(" × "), number_text(grid.axes()[2].step, 6));
+    view! {
+        <section class="dataset" class:current=is_current>
+            <div class="dataset-head">
+                <button class="dataset-name" title=dataset.name() on:click=move |_| workspace.select(Some(dataset))>
+                    <strong>{dataset.name()}</strong>
+                    <small>{extent}</small>
+                </button>
+                <button class="icon" aria-label=format!("Close {}", dataset.name()) title="Close" on:click=close>"×"</button>
+            </div>
+            {move || is_current.get().then(|| view! { <Layers dataset /><Reading dataset /> })}
+        </section>
+    }
+}
+
+#[component]
+fn Layers(dataset: Dataset) -> impl IntoView {
+    let workspace = Workspace::get();
+    let titles = Memo::new(move |_| {
+        dataset
+            .layers
+            .read()
+            .iter()
+            .filter(|layer| layer.statistics.is_some())
+            .map(|l| l.title.clone())
+            .collect::<Vec<_>>()
+    });
+    let row = move |(number, title): (usize, String)| {
+        let own = StoredValue::new(title.clone());
+        let layer = move || {
+            dataset.layers.read_untracked().iter().find(|layer| layer.title == own.get_value()).cloned()
+        };
+        let is_shown = move || {
+            [Role::Base, Role::Overlay]
+                .into_iter()
+                .filter_map(|r| dataset.shown(r))
+                .any(|l| l.title == own.get_value())
+        };
+        let save = |text: &'static str, extension: &'static str| {
+            let label = format!("Save {title} as {text}");
+            let click = move |_| _ = layer().map(|layer| workspace.save_layer(dataset, layer, extension));
+            view! { <button class="small" title=label.clone() aria-label=label on:click=click>"↓ "{text}</button> }
+        };
+        let remove = (number > 0).then(|| {
+            let click = move |_| dataset.remove_layer(&own.get_value());
+            view! { <button class="icon" aria-label=format!("Remove {title}") title="Remove" on:click=click>"×"</button> }
+        });
+        view! {
+            <li class:shown=is_shown>
+                <button class="layer-name" on:click=move |_| _ = layer().map(|layer| dataset.present(&layer))>{title.clone()}</button>
+                {remove}
+                <div class="layer-actions">{save("SEG-Y", "sgy")}{save(".npy", "npy")}</div>
+            </li>
+        }
+    };
+    view! { <ul class="layers">{move || titles.get().into_iter().enumerate().map(row).collect_view()}</ul> }
+}
+
+/// What was found in the file, and the options that overrule it.
+#[component]
+fn Reading(dataset: Dataset) -> impl IntoView {
+    let (workspace, origin) = (Workspace::get(), dataset.origin());
+    let (job, summary, grid) = (RwSignal::new(origin.reading), origin.summary, origin.grid);
+    let first_axis = usize::from(!grid.is_cube());
+    let number = |key: &str| number_text(summary[key].as_f64().unwrap_or_default(), 4);
+    let spacings: Vec<_> =
+        grid.spacing_m()[first_axis..].iter().map(|&metres| number_text(metres, 4)).collect();
+    let mut facts = vec![
+        ("Format", summary["format"].as_str().unwrap_or_default().to_owned()),
+        ("Traces", format!("{}, {} missing", summary["traces"], summary["geometry"]["missing_traces"])),
+        ("Spacing", spacings.join(" × ") + " m"),
+        ("Values", format!("{} to {}", number("min"), number("max"))),
+    ];
+    for axis in &grid.axes()[first_axis..] {
+        let [first, last] = [0, axis.count - 1].map(|index| number_text(axis.value_at(index as f64), 9));
+        facts.push((axis.kind.label(), format!("{first} to {last}")));
+    }
+    let keys: Vec<_> = Command::Info
+        .parameters()
+        .iter()
+        .map(|parameter| parameter.key)
+        .filter(|key| *key != "data")
+        .collect();
+    let invalid = RwSignal::new(Vec::new());
+    view! {
+        {warnings(&summary)}
+        <details>
+            <summary>"Geometry and reading options"</summary>
+            <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>
+            <Form job keys invalid />
+            <button disabled=move || !invalid.read().is_empty() on:click=move |_| workspace.reopen(dataset, job.get_untracked())>
+                "Read again"
+            </button>
+        </details>
+    }
+}

@@ -1,0 +1,65 @@
+//! The fault job's inputs that are not typed: the picks and the network.
+
+use compute::{Command, Label};
+use leptos::prelude::*;
+use web_sys::File;
+
+use super::OpenFiles;
+use crate::state::{Dataset, Workspace};
+
+#[component]
+pub fn FaultInputs(dataset: Dataset) -> impl IntoView {
+    let workspace = Workspace::get();
+    let job = workspace.job(Command::Faults);
+    let counts = Memo::new(move |_| {
+        let picks = dataset.picks();
+        [Label::Fault, Label::Other].map(|label| picks.iter().filter(|pick| pick.label == label).count())
+    });
+    let has_none = move || counts.get() == [0, 0];
+    let picks_text = move || match counts.get() {
+        [0, 0] => "None. Pick with the tools above the picture to improve a result.".to_owned(),
+        [faults, others] => format!("{faults} fault, {others} not fault. Run trains on them."),
+    };
+    let options = move || {
+        let option = |name: String, text: String| {
+            let own = name.clone();
+            view! { <option value=name prop:selected=move || job.read().get("network").unwrap_or_default() == own>{text}</option> }
+        };
+        let is_paper = job.read().get("preset").as_deref() == Some("paper");
+        let first = option(String::new(), if is_paper { "new, from the picks" } else { "built in" }.into());
+        let saved = workspace
+            .networks
+            .get()
+            .iter()
+            .map(File::name)
+            .map(|name| option(name.clone(), name))
+            .collect::<Vec<_>>();
+        (first, saved)
+    };
+    view! {
+        <label class="field">
+            <span>"Network"</span>
+            <select
+                name="network"
+                aria-label="Network"
+                on:change=move |event| _ = workspace.report(job.write().set("network", &event_target_value(&event)))
+            >
+                {options}
+            </select>
+            <small class="help">"Drop a saved .safetensors file on the page to use it."</small>
+        </label>
+        <div class="field picks">
+            <span>"Picks"</span>
+            <div class="row">
+                <OpenFiles class="button small">"Load…"</OpenFiles>
+                <button class="small" aria-label="Save picks" disabled=has_none on:click=move |_| workspace.save_picks(dataset)>
+                    "Save"
+                </button>
+                <button class="small" aria-label="Clear picks" disabled=has_none on:click=move |_| dataset.edit_marks(Vec::clear)>
+                    "Clear"
+                </button>
+            </div>
+            <small class="help">{picks_text}</small>
+        </div>
+    }
+}

@@ -1,0 +1,32 @@
+//! What surrounds the viewer: the first screen, the datasets on the left and the job on the right.
+
+mod datasets;
+mod fault_inputs;
+mod form;
+mod job_panel;
+mod report;
+mod run_status;
+mod welcome;
+
+use leptos::prelude::*;
+use web_sys::HtmlInputElement;
+
+pub use datasets::Datasets;
+pub use job_panel::JobPanel;
+pub use welcome::Welcome;
+
+use crate::browser::files_in;
+use crate::state::Workspace;
+
+/// A button that opens the file chooser.
+#[component]
+fn OpenFiles(class: &'static str, children: Children) -> impl IntoView {
+    let workspace = Workspace::get();
+    let chosen = move |event| {
+        let input = event_target::<HtmlInputElement>(&event);
+        workspace.open_files(files_in(input.files()));
+        // So that choosing the same file again is a change.
+        input.set_value("");
+    };
+    view! { <label class=class>{children()}<input class="unseen" type="file" multiple on:change=chosen /></label> }
+}

@@ -1,0 +1,112 @@
+//! A finished job's figures, warnings and files.
+
+use compute::{Command, Epoch};
+use leptos::prelude::*;
+use plot::number_text;
+use serde_json::Value;
+use web_sys::File;
+
+use super::run_status::loss_curves;
+use crate::browser::download;
+use crate::state::{Dataset, Workspace};
+
+#[component]
+pub fn Report(dataset: Dataset, command: Command) -> impl IntoView {
+    let workspace = Workspace::get();
+    let file_button = move |file: File| {
+        let (name, saved_as) = (file.name(), dataset.file_name(&file.name()));
+        let text = match name.as_str() {
+            "network.safetensors" => "Network",
+            "sticks.csv" => "Sticks",
+            other => other,
+        };
+        let save = move |_| _ = workspace.report(download(&file, &saved_as));
+        view! { <button class="small" aria-label=format!("Save {name}") on:click=save>"↓ "{text.to_owned()}</button> }
+    };
+    move || {
+        let report = dataset.reports.read().iter().find(|report| report.command == command).cloned()?;
+        let facts =
+            facts(&report.summary).into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> });
+        Some(view! {
+            <section class="report" hidden=move || workspace.run.is_running()>
+                <h2>"Result"</h2>
+                {warnings_beyond(&report.summary, &dataset.origin().summary)}
+                <dl>{facts.collect_view()}</dl>
+                <div class="row">{report.files.into_iter().map(file_button).collect_view()}</div>
+                {training(&report.summary["training"])}
+            </section>
+        })
+    }
+}
+
+pub(super) fn warnings(summary: &Value) -> impl IntoView + use<> {
+    warnings_beyond(summary, &Value::Null)
+}
+
+/// Leaves out those that another summary has already shown.
+fn warnings_beyond(summary: &Value, shown: &Value) -> impl IntoView + use<> {
+    let new = list(&summary["warnings"]).iter().filter(|warning| !list(&shown["warnings"]).contains(warning));
+    new.filter_map(Value::as_str)
+        .map(|text| view! { <p class="message warning">{text.to_owned()}</p> })
+        .collect_view()
+}
+
+fn facts(summary: &Value) -> Vec<(&'static str, String)> {
+    let number = |value: &Value, digits| value.as_f64().map(|number| number_text(number, digits));
+    let percent = |value: &Value| value.as_f64().map(|share| format!("{:.1}%", 100.0 * share));
+    let (training, unit) = (&summary["training"], summary["unit"].as_str().unwrap_or_default());
+    let held_out = percent(&training["held_out_misclassification"]).map(|after| {
+        let before =
+            percent(&training["held_out_misclassification_before"]).map(|before| format!(", was {before}"));
+        format!("{after} of {} picks{}", training["held_out_examples"], before.unwrap_or_default())
+    });
+    let device = summary["gpu"].as_str().map_or("the CPU".into(), |name| format!("the GPU ({name})"));
+    [
+        (
+            "Faults",
+            summary["faults"].as_u64().map(|faults| format!("{faults}, in {} sticks", summary["sticks"])),
+        ),
+        (
+            "Values",
+            number(&summary["min"], 3)
+                .zip(number(&summary["max"], 3))
+                .map(|(min, max)| format!("{min} to {max} {unit}")),
+        ),
+        ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
+        ("Avg. precision", number(&summary["score"]["average_precision"], 3)),
+        (
+            "Held-out error",
+            held_out.or_else(|| training.is_object().then(|| "too few areas picked to tell".into())),
+        ),
+        ("Period", number(&summary["period_ms"], 3).map(|period| period + " ms")),
+        ("Time", number(&summary["timings"]["total_s"], 2).map(|seconds| format!("{seconds} s on {device}"))),
+    ]
+    .into_iter()
+    .filter_map(|(name, value)| Some((name, value?)))
+    .collect()
+}
+
+fn training(training: &Value) -> Option<impl IntoView + use<>> {
+    let epochs: Vec<Epoch> = serde_json::from_value(training["curve"].clone()).ok()?;
+    let input = |input: &Value| {
+        let (name, is_dropped) =
+            (input["name"].as_str().unwrap_or_default().to_owned(), input["dropped"] == true);
+        let importance = input["importance"].as_f64().unwrap_or_default();
+        view! {
+            <li class:dropped=is_dropped style=format!("--share:{:.0}%", 100.0 * importance)>
+                <span>{name}</span>
+                <span>{if is_dropped { "dropped".into() } else { format!("{importance:.2}") }}</span>
+            </li>
+        }
+    };
+    Some(view! {
+        <h2>"Training"</h2>
+        {loss_curves(&epochs)}
+        <h2>"Inputs by importance"</h2>
+        <ol class="ranking">{list(&training["inputs"]).iter().map(input).collect_view()}</ol>
+    })
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}

@@ -1,0 +1,49 @@
+//! A running job's progress and loss curve, or why it stopped.
+
+use compute::Epoch;
+use leptos::prelude::*;
+
+use crate::figures::{Curve, Curves};
+use crate::state::{Run, RunState, Workspace};
+
+#[component]
+pub fn RunStatus() -> impl IntoView {
+    let run = Workspace::get().run;
+    move || match run.state.get() {
+        RunState::Running => view! { <Progress run /> }.into_any(),
+        RunState::Failed(message) => {
+            view! { <p class="message problem" role="alert">{message}</p> }.into_any()
+        }
+        RunState::Cancelled => {
+            view! { <p class="message" role="status">"Cancelled. Earlier results are kept."</p> }.into_any()
+        }
+        RunState::Idle | RunState::Done => ().into_any(),
+    }
+}
+
+#[component]
+fn Progress(run: Run) -> impl IntoView {
+    let memory = move || {
+        run.estimate.get().map(|estimate| format!("about {} MB", estimate.memory_bytes.div_ceil(1_000_000)))
+    };
+    view! {
+        <div class="progress">
+            <span role="status">{move || run.progress.read().0.clone()}"…"</span>
+            <small>{memory}</small>
+            <progress aria-label="Progress" value=move || run.progress.read().1 />
+        </div>
+        {move || loss_curves(&run.curve.read())}
+    }
+}
+
+pub(super) fn loss_curves(epochs: &[Epoch]) -> Option<impl IntoView + use<>> {
+    let curve = |name, value: fn(&Epoch) -> Option<f32>| Curve {
+        name,
+        values: epochs.iter().map(|e| value(e).map(f64::from)).collect(),
+    };
+    let curves = vec![
+        curve("training picks", |epoch| Some(epoch.loss)),
+        curve("held-out picks", |epoch| epoch.held_out_loss),
+    ];
+    (!epochs.is_empty()).then(|| view! { <Curves x_title="Epoch" y_title="Loss" curves /> })
+}

@@ -1,0 +1,151 @@
+//! An open survey with its results, its picks and the place being looked at.
+
+use std::collections::HashSet;
+
+use compute::{Command, Grid, Job, Label, Pick, Result, Stick};
+use leptos::prelude::*;
+use plot::History;
+use serde_json::Value;
+use web_sys::File;
+
+use super::{Layer, Role};
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Dataset {
+    origin: StoredValue<Origin>,
+    pub layers: RwSignal<Vec<Layer>>,
+    /// The titles of the base and the overlay.
+    shown: RwSignal<[Option<String>; 2]>,
+    /// Where the three slices meet.
+    pub cursor: RwSignal<[usize; 3]>,
+    pub marks: RwSignal<History<Vec<Mark>>>,
+    pub sticks: RwSignal<Vec<Stick>>,
+    /// The summary and the files of the last job of each kind.
+    pub reports: RwSignal<Vec<Report>>,
+}
+
+#[derive(Clone)]
+pub struct Origin {
+    pub file: File,
+    /// The job that read it, which holds the user's reading options.
+    pub reading: Job,
+    pub summary: Value,
+    pub grid: Grid,
+    /// An example's known faults.
+    pub truth: Option<File>,
+}
+
+#[derive(Clone)]
+pub struct Report {
+    pub command: Command,
+    pub summary: Value,
+    pub files: Vec<File>,
+}
+
+/// A picked point, or a drawn line of them.
+#[derive(Clone, PartialEq)]
+pub struct Mark {
+    pub label: Label,
+    pub points: Vec<[usize; 3]>,
+}
+
+impl Dataset {
+    pub fn new(origin: Origin) -> Self {
+        Self {
+            cursor: RwSignal::new(origin.grid.shape().map(|count| count / 2)),
+            origin: StoredValue::new(origin),
+            layers: RwSignal::default(),
+            shown: RwSignal::default(),
+            marks: RwSignal::default(),
+            sticks: RwSignal::default(),
+            reports: RwSignal::default(),
+        }
+    }
+
+    pub fn origin(self) -> Origin {
+        self.origin.get_value()
+    }
+
+    pub fn name(self) -> String {
+        self.origin.with_value(|origin| origin.file.name())
+    }
+
+    pub fn grid(self) -> Grid {
+        self.origin.with_value(|origin| origin.grid.clone())
+    }
+
+    /// The name for a file made from this survey.
+    pub fn file_name(self, ending: &str) -> String {
+        let name = self.name();
+        format!("{}_{ending}", name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem))
+    }
+
+    /// A copy of a job that reads this survey in the way that it was opened.
+    pub fn job_on(self, job: &Job) -> Result<Job> {
+        let (mut job, reading) = (job.clone(), self.origin().reading);
+        for parameter in Command::Info.parameters() {
+            job.set(parameter.key, &reading.get(parameter.key).unwrap_or_default())?;
+        }
+        Ok(job)
+    }
+
+    pub fn shown(self, role: Role) -> Option<Layer> {
+        let title = self.shown.read()[role as usize].clone()?;
+        self.layers.read().iter().find(|layer| layer.title == title).cloned()
+    }
+
+    pub fn show(self, role: Role, title: Option<String>) {
+        self.shown.write()[role as usize] = title;
+    }
+
+    /// In its usual role, and with the survey itself under an overlay.
+    pub fn present(self, layer: &Layer) {
+        let (title, survey) =
+            (Some(layer.title.clone()), self.layers.read_untracked().first().map(|l| l.title.clone()));
+        self.shown.set(if layer.usual_role() == Role::Base { [title, None] } else { [survey, title] });
+    }
+
+    /// A layer that replaces another keeps its style.
+    pub fn add_layer(self, layer: Layer) {
+        let mut layers = self.layers.write();
+        match layers.iter_mut().find(|old| old.title == layer.title) {
+            Some(old) if old.scale == layer.scale => *old = Layer { style: old.style, ..layer },
+            Some(old) => *old = layer,
+            None => layers.push(layer),
+        }
+    }
+
+    pub fn remove_layer(self, title: &str) {
+        self.layers.write().retain(|layer| layer.title != title);
+        if untrack(|| self.shown(Role::Base)).is_none() {
+            self.show(Role::Base, self.layers.read_untracked().first().map(|layer| layer.title.clone()));
+        }
+    }
+
+    pub fn edit_layer(self, title: &str, change: impl FnOnce(&mut Layer)) {
+        self.layers.write().iter_mut().find(|layer| layer.title == title).map(change);
+    }
+
+    /// Where two marks share a sample, the later one holds.
+    pub fn picks(self) -> Vec<Pick> {
+        let (marks, mut taken) = (self.marks.read(), HashSet::new());
+        let all = marks
+            .present()
+            .iter()
+            .flat_map(|mark| mark.points.iter().map(|&at| Pick { at, label: mark.label }));
+        let mut picks: Vec<_> = all.rev().filter(|pick| taken.insert(pick.at)).collect();
+        picks.reverse();
+        picks
+    }
+
+    pub fn edit_marks(self, change: impl FnOnce(&mut Vec<Mark>)) {
+        self.marks.write().edit(change);
+    }
+
+    /// Lets go of the bulk. The signals stay alive, since a view or a job may still hold them.
+    pub fn release(self) {
+        self.layers.set(Vec::new());
+        self.sticks.set(Vec::new());
+        self.reports.set(Vec::new());
+    }
+}
