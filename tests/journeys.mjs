@@ -1,0 +1,6 @@
+// One process runs them all in turn, since each wants every core.
+import "./journeys/command_line.mjs";
+import "./journeys/faults_page.mjs";
+import "./journeys/viewer.mjs";
+import "./journeys/trouble.mjs";
+import "./journeys/webgpu.mjs";

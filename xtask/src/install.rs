@@ -1,0 +1,107 @@
+//! Installing the tools that are missing, and nothing else.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::places::{cache, checkout, on_path};
+use crate::shell::{as_root, command, output, run, say};
+
+pub fn debian_packages(purpose: &str, packages: &[&str]) -> Result<()> {
+    let is_installed = |package: &str| {
+        output(command("dpkg-query").args(["--show", "--showformat=${db:Status-Status}", package])).as_deref()
+            == Some("installed")
+    };
+    let missing: Vec<&str> = packages.iter().copied().filter(|package| !is_installed(package)).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let names = missing.join(" ");
+    ensure!(
+        on_path("apt-get").is_some(),
+        "{purpose} is missing; install it (on Debian: {names}) and run this again"
+    );
+    say(&format!("Installing {purpose}: {names}"));
+    run(as_root("apt-get").args(["update", "--quiet"]))?;
+    let install = [
+        "DEBIAN_FRONTEND=noninteractive",
+        "apt-get",
+        "install",
+        "--yes",
+        "--quiet",
+        "--no-install-recommends",
+    ];
+    run(as_root("env").args(install).args(missing))
+}
+
+pub fn rust_linters() -> Result<()> {
+    for (subcommand, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
+        if output(command("cargo").args([subcommand, "--version"])).is_none() {
+            say(&format!("Installing {component}"));
+            run(command("rustup").args(["component", "add", component]))?;
+        }
+    }
+    Ok(())
+}
+
+/// Mesa's driver runs on the CPU where there is no GPU. Other systems always have an adapter.
+pub fn vulkan_adapter() -> Result<()> {
+    let has_driver =
+        fs::read_dir("/usr/share/vulkan/icd.d").is_ok_and(|mut drivers| drivers.next().is_some());
+    if cfg!(target_os = "linux") && (on_path("apt-get").is_some() || !has_driver) {
+        debian_packages("a Vulkan adapter", &["mesa-vulkan-drivers", "libvulkan1"])?;
+    }
+    Ok(())
+}
+
+/// `FISSURA_CHROMIUM`, or the one on the path.
+pub fn chromium() -> Result<PathBuf> {
+    let chosen = || std::env::var_os("FISSURA_CHROMIUM").map(PathBuf::from);
+    let find = || {
+        chosen().or_else(|| ["chromium", "chromium-browser", "google-chrome"].into_iter().find_map(on_path))
+    };
+    if find().is_none() {
+        debian_packages("Chromium (or set FISSURA_CHROMIUM)", &["chromium", "fonts-liberation"])?;
+    }
+    find().context("Chromium was not found; set FISSURA_CHROMIUM to its path")
+}
+
+/// Gives the path of npm.
+pub fn node_packages() -> Result<PathBuf> {
+    if on_path("npm").is_none() {
+        debian_packages("Node.js", &["nodejs", "npm"])?;
+    }
+    let npm = on_path("npm").context("npm was not found")?;
+    when_changed(&checkout().join("package-lock.json"), &checkout().join("node_modules"), || {
+        say("Installing the Node.js packages that drive and lint the journeys");
+        run(command(&npm).args(["ci", "--prefer-offline", "--no-audit", "--no-fund"]))
+    })?;
+    Ok(npm)
+}
+
+/// Gives the path of a private Python that has segyio and ruff.
+pub fn python_packages() -> Result<PathBuf> {
+    let (environment, requirements) = (cache().join("python"), checkout().join("tests/requirements.txt"));
+    let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    when_changed(&requirements, &environment, || {
+        let system = if cfg!(windows) { "python" } else { "python3" };
+        if output(command(system).args(["-c", "import ensurepip, venv"])).is_none() {
+            debian_packages("Python", &["python3", "python3-venv"])?;
+        }
+        say("Installing segyio, which checks the files that Fissura writes");
+        run(command(system).args(["-m", "venv", "--clear"]).arg(&environment))?;
+        run(command(&python).args(["-m", "pip", "install", "--quiet", "--requirement"]).arg(&requirements))
+    })?;
+    Ok(python)
+}
+
+/// Installs into a folder unless it was last filled from the same list.
+fn when_changed(list: &Path, folder: &Path, install: impl FnOnce() -> Result<()>) -> Result<()> {
+    let (wanted, stamp) = (fs::read(list)?, folder.join(".installed"));
+    if fs::read(&stamp).ok().as_ref() != Some(&wanted) {
+        install()?;
+        fs::write(stamp, wanted)?;
+    }
+    Ok(())
+}

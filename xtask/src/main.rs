@@ -1,0 +1,40 @@
+//! `cargo xtask start | site | test | bench`. Each installs what it is missing.
+
+mod checks;
+mod install;
+mod places;
+mod shell;
+mod site;
+mod wasm_toolchain;
+
+use anyhow::{Result, bail};
+
+use shell::{run, say};
+use wasm_toolchain::WasmToolchain;
+
+const USAGE: &str = "usage: cargo xtask COMMAND
+  start [--port N]  build the app and serve it
+  site              build the app into dist/ and stop
+  test              run every lint and test
+  bench             measure speed natively and in Chromium";
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
+        ["start", serve_arguments @ ..] => {
+            site::build(&WasmToolchain::find_or_install()?)?;
+            site::build_command_line()?;
+            say(&format!("The command line is {}", places::fissura().display()));
+            shell::become_program(
+                shell::command(places::fissura()).args(["serve", "--site", "dist"]).args(serve_arguments),
+            )
+        }
+        ["site"] => site::build(&WasmToolchain::find_or_install()?),
+        ["test"] => checks::all(),
+        ["bench"] => {
+            let mut node = checks::prepare_journeys(&WasmToolchain::find_or_install()?)?;
+            run(node.arg("tests/benchmark.mjs"))
+        }
+        _ => bail!("{USAGE}"),
+    }
+}

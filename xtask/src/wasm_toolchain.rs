@@ -1,0 +1,147 @@
+//! A Rust toolchain that can build for WebAssembly.
+//!
+//! Normally rustup adds the target. Where it can download nothing, Debian's compiler is installed and
+//! its standard library is built for the target from source.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+
+use crate::shell::{as_root, command, output, run, say};
+use crate::{install, places};
+
+const TARGET: &str = "wasm32-unknown-unknown";
+const DEBIAN_PROGRAMS: &str = "/usr/bin";
+const DEBIAN_PACKAGES: &[&str] =
+    &["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "rust-web-llvm"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum WasmToolchain {
+    Default,
+    Debian,
+}
+
+impl WasmToolchain {
+    pub fn find_or_install() -> Result<Self> {
+        if let Some(ready) = [Self::Default, Self::Debian].into_iter().find(|toolchain| toolchain.is_ready())
+        {
+            return Ok(ready);
+        }
+        say("Adding Rust's WebAssembly target with rustup");
+        if output(command("rustup").args(["target", "add", TARGET])).is_some() && Self::Default.is_ready() {
+            return Ok(Self::Default);
+        }
+        say("rustup could not add it, so it will be built from Debian's packages");
+        build_debian_target()
+            .context("neither rustup nor Debian's packages could supply the WebAssembly target")?;
+        Ok(Self::Debian)
+    }
+
+    /// For the app.
+    pub fn cargo(self, subcommand: &str) -> Command {
+        let mut cargo = self.program("cargo");
+        cargo.args([
+            subcommand,
+            "--locked",
+            "--package",
+            "fissura-app",
+            "--profile",
+            "web",
+            "--target",
+            TARGET,
+        ]);
+        // Either would replace the flags in .cargo/config.toml, and SIMD with them.
+        cargo
+            .env_remove("RUSTFLAGS")
+            .env_remove("CARGO_ENCODED_RUSTFLAGS")
+            .env("CARGO_TARGET_DIR", build_folder());
+        cargo
+    }
+
+    pub fn module(name: &str) -> PathBuf {
+        build_folder().join(TARGET).join("web").join(name).with_extension("wasm")
+    }
+
+    fn program(self, name: &str) -> Command {
+        if self == Self::Default {
+            return command(name);
+        }
+        let (mut program, path) =
+            (command(Path::new(DEBIAN_PROGRAMS).join(name)), env::var("PATH").unwrap_or_default());
+        program
+            .env("PATH", format!("{DEBIAN_PROGRAMS}:{path}"))
+            .env_remove("RUSTUP_TOOLCHAIN")
+            .env_remove("RUSTC");
+        program
+    }
+
+    fn libraries(self) -> Option<PathBuf> {
+        output(self.program("rustc").args(["--print", "target-libdir", "--target", TARGET]))
+            .map(PathBuf::from)
+    }
+
+    fn version(self) -> Option<String> {
+        output(self.program("rustc").args(["--version", "--verbose"]))
+    }
+
+    /// Libraries built here carry a stamp, and are stale once the compiler has changed.
+    fn is_ready(self) -> bool {
+        self.libraries().is_some_and(|folder| match fs::read_to_string(folder.join("built-by")) {
+            Ok(built_by) => Some(built_by) == self.version(),
+            Err(_) => self == Self::Default && folder.is_dir(),
+        })
+    }
+}
+
+fn build_folder() -> PathBuf {
+    places::cache().join("web")
+}
+
+fn build_debian_target() -> Result<()> {
+    let debian = WasmToolchain::Debian;
+    install::debian_packages("Debian's Rust compiler", DEBIAN_PACKAGES)?;
+    let version = debian.version().context("Debian's rustc does not run")?;
+    // Debian's rust-lld is a link to the lld of the compiler's own LLVM.
+    let llvm = version.lines().find_map(|line| line.strip_prefix("LLVM version: ")?.split('.').next());
+    install::debian_packages(
+        "the WebAssembly linker",
+        &[&format!("lld-{}", llvm.context("rustc names no LLVM")?)],
+    )?;
+
+    say("Building Rust's standard library for WebAssembly (about a minute)");
+    let seed = places::cache().join("wasm-std");
+    drop(fs::remove_dir_all(&seed));
+    fs::create_dir_all(seed.join("src"))?;
+    fs::write(seed.join("Cargo.toml"), "[package]\nname = \"seed\"\nedition = \"2021\"\n[workspace]\n")?;
+    fs::write(seed.join("src/lib.rs"), "")?;
+    run((debian.program("cargo").current_dir(&seed))
+        .args([
+            "build",
+            "--release",
+            "--target",
+            TARGET,
+            "--target-dir",
+            "target",
+            "-Zbuild-std=std,panic_abort",
+        ])
+        .env("RUSTC_BOOTSTRAP", "1")
+        .env("RUSTFLAGS", "-Cembed-bitcode=yes -Zforce-unstable-if-unmarked"))?;
+
+    let staged = seed.join("lib");
+    fs::create_dir(&staged)?;
+    for entry in fs::read_dir(seed.join("target").join(TARGET).join("release/deps"))? {
+        let (path, name) =
+            entry.map(|entry| (entry.path(), entry.file_name().to_string_lossy().into_owned()))?;
+        if (name.ends_with(".rlib") || name.ends_with(".rmeta")) && !name.starts_with("libseed-") {
+            fs::rename(path, staged.join(name))?;
+        }
+    }
+    fs::write(staged.join("built-by"), version)?;
+    let libraries = debian.libraries().context("Debian's rustc names no folder for the target")?;
+    run(as_root("rm").arg("-rf").arg(&libraries))?;
+    run(as_root("mkdir").arg("-p").arg(&libraries))?;
+    run(as_root("cp").arg("-rT").arg(&staged).arg(&libraries))?;
+    Ok(fs::remove_dir_all(seed)?)
+}
