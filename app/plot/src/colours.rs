@@ -53,7 +53,7 @@ impl ColourMap {
             Self::RedBlue => colorous::RED_BLUE.eval_continuous(1.0 - fraction).into_array(),
             Self::Viridis => colorous::VIRIDIS.eval_continuous(fraction).into_array(),
             Self::Inferno => colorous::INFERNO.eval_continuous(fraction).into_array(),
-            Self::Flame => colorous::YELLOW_ORANGE_RED.eval_continuous(0.3 + 0.5 * fraction).into_array(),
+            Self::Flame => colorous::YELLOW_ORANGE_RED.eval_continuous(0.45 + 0.4 * fraction).into_array(),
             Self::Ice => colorous::COOL.eval_continuous(0.3 + 0.35 * fraction).into_array(),
             Self::Cyclic => colorous::RAINBOW.eval_continuous(fraction).into_array(),
         }

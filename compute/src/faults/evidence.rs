@@ -49,8 +49,8 @@ pub(super) struct Sections<'a> {
     period: Period,
     coarse_count: usize,
     coarse_period: Period,
-    /// The share of each coarse sample that holds data.
-    live_share: Field,
+    has_data: Field,
+    /// The coarse samples that count as evidence.
     live: Field,
 }
 
@@ -67,9 +67,11 @@ impl<'a> Sections<'a> {
         let count = seismic.live.shape()[2];
         let coarse_count = coarse_count(count, period);
         let live_share = coarsen(&seismic.live, coarse_count, period.times(GATE_PERIODS));
-        let live = pointwise!(live_share => { select(0.0, 1.0, live_share > 0.55) });
+        let has_data = pointwise!(live_share => { select(0.0, 1.0, live_share > 0.55) });
         let coarse_period = period.resampled((coarse_count - 1) as f32 / (count - 1) as f32);
-        Self { seismic, period, coarse_count, coarse_period, live_share, live }
+        let clear = clear_of_mutes(&live_share, coarse_period);
+        let live = pointwise!(has_data, clear => { has_data * clear });
+        Self { seismic, period, coarse_count, coarse_period, has_data, live }
     }
 
     /// One coarse field for each of `NAMES`.
@@ -77,7 +79,7 @@ impl<'a> Sections<'a> {
         let (raw, live) = (&self.seismic.amplitude, &self.live);
         // Evening out the amplitudes lets weak reflectors count as much as bright ones.
         let power = self.gated(pointwise!(raw => { raw * raw }));
-        let usual_power = self.mean(&power, live, 6.0, 0.6);
+        let usual_power = self.mean(&power, &self.has_data, 6.0, 0.6);
         let gain = self.refine(&pointwise!(usual_power => { 1.0 / sqrt(usual_power + 1e-3) }));
         let amplitude = pointwise!(raw, gain => { raw * gain });
         // So wide a window follows the structure and not the step at a fault.
@@ -125,20 +127,7 @@ impl<'a> Sections<'a> {
         let [short, long] = [(1.0, 1), (2.5, 2)].map(|(periods, stride)| {
             Trials::of_dip(self.coarse_period, periods, stride).greatest(&output, live)
         });
-        [
-            pointwise!(short, long => { min(max(0.45 * short + 0.55 * long, 0.9 * short), 1.0) }),
-            self.clear_of_mutes(),
-        ]
-    }
-
-    /// The live samples, less those within some ten traces of a mute, where the fold is low and the data ragged.
-    /// Traces that are dead throughout do not count, since the data beside them is as good as any.
-    fn clear_of_mutes(&self) -> Field {
-        let trace_share = refine(&coarsen(&self.live_share, 2, self.coarse_count as f32), self.coarse_count);
-        let has_data = pointwise!(trace_share => { select(0.0, 1.0, trace_share > 0.0) });
-        let share = self.mean(&self.live_share, &has_data, 9.0, 0.5);
-        let live = &self.live;
-        pointwise!(share, live => { select(0.0, live, share > 0.85) })
+        [pointwise!(short, long => { min(max(0.45 * short + 0.55 * long, 0.9 * short), 1.0) }), live.clone()]
     }
 
     pub fn refine(&self, coarse: &Field) -> Field {
@@ -208,6 +197,16 @@ impl<'a> Sections<'a> {
 
 pub(super) fn coarse_count(sample_count: usize, period: Period) -> usize {
     (COARSE_SAMPLES_PER_PERIOD * (sample_count - 1) as f32 / period.times(1.0)).ceil() as usize + 1
+}
+
+/// 0 within some ten traces of a mute, where the fold is low and the data ragged. Traces that are dead
+/// throughout do not count, since the data beside them is as good as any.
+fn clear_of_mutes(live_share: &Field, period: Period) -> Field {
+    let count = live_share.shape()[2];
+    let trace_share = refine(&coarsen(live_share, 2, count as f32), count);
+    let is_alive = pointwise!(trace_share => { select(0.0, 1.0, trace_share > 0.0) });
+    let share = mean_where(live_share, &is_alive, [0.0, 9.0, period.times(0.6)]);
+    pointwise!(share => { select(0.0, 1.0, share > 0.85) })
 }
 
 /// The traces to either side. They are exactly zero where they have no data.

@@ -14,7 +14,7 @@ const CUBE_SHAPES: [[usize; 3]; 2] = [[3, 224, 80], [3, 224, 224]];
 const NEAR_FAULT_SHARE: f32 = 0.027;
 const HIDDEN_NODES: [usize; 2] = [32, 16];
 const EPOCHS: usize = 100;
-const STEPS_PER_EPOCH: usize = 100;
+const STEPS_PER_EPOCH: usize = 200;
 const BATCH_SIZE: usize = 512;
 
 /// Inputs and targets from the sections of one random cube.
@@ -23,7 +23,7 @@ pub(crate) async fn synthetic_examples(device: &Device, seed: u64) -> Result<Exa
     let shape = CUBE_SHAPES[usize::from(random.random_bool(0.5))];
     let earth = Earth::random(shape, random);
     let mut block = earth.amplitudes(random);
-    degrade(&mut block, random);
+    degrade(&mut block, &earth.noise(1.0, 0.0, random), random);
 
     let volume = Volume::complete(Grid::regular(block.shape, [25.0, 25.0, 4.0], [0.0; 3]), block.values);
     let conditioning = Conditioning::standardising(&volume).expect("a synthetic cube has signal");
@@ -82,27 +82,35 @@ fn target(earth: &Earth, at: [usize; 3]) -> Option<f32> {
     Some(best)
 }
 
-/// What acquisition does to data that is no fault: uneven gain, dead traces, a tapered mute, clipping.
-fn degrade(block: &mut Block, random: &mut Random) {
+/// What acquisition does to data that is no fault: uneven gain, dead traces, a tapered mute, noise where
+/// the fold is low beside that mute and at the survey's edges, and clipping.
+fn degrade(block: &mut Block, noise: &Block, random: &mut Random) {
     let [_, ny, nz] = block.shape;
     let unevenness = if random.random_bool(0.3) { random.random_range(0.0..0.3) } else { 0.0 };
     let dead_share = if random.random_bool(0.2) { 0.04 } else { 0.0 };
     let clip = if random.random_bool(0.15) { random.random_range(1.2..2.5) } else { f32::MAX };
     let mute = random
-        .random_bool(0.25)
-        .then(|| (random.random_range(-1.5..1.5_f32), random.random_range(1.0..8.0_f32)));
-    let stair = random.random_range(1..24_u32) as usize;
-    for (number, trace) in block.traces_mut().enumerate() {
+        .random_bool(0.3)
+        .then(|| (random.random_range(-3.0..3.0_f32), random.random_range(1.0..8.0_f32)));
+    let stair = if random.random_bool(0.5) { 1 } else { random.random_range(1..24) };
+    let low_fold_noise = if random.random_bool(0.6) { random.random_range(0.2..1.2) } else { 0.0 };
+    let low_fold_traces = random.random_range(3.0..15.0_f32);
+    for (number, (trace, noise)) in block.traces_mut().zip(noise.traces()).enumerate() {
         let gain = if random.random_bool(dead_share) {
             0.0
         } else {
             1.0 + unevenness * random.random_range(-1.0..1.0)
         };
-        let y = (number % ny / stair * stair) as f32 - 0.5 * ny as f32;
-        for (z, value) in trace.iter_mut().enumerate() {
-            let taper =
-                mute.map_or(1.0, |(slope, length)| (z as f32 - (0.2 * nz as f32 + slope * y)) / length);
-            *value = (*value * gain * taper.clamp(0.0, 1.0)).clamp(-clip, clip);
+        let y = number % ny;
+        let (from_edge, from_middle) =
+            (y.min(ny - 1 - y) as f32, (y / stair * stair) as f32 - 0.5 * ny as f32);
+        for (z, (value, noise)) in trace.iter_mut().zip(noise).enumerate() {
+            let (taper, from_mute) = mute.map_or((1.0, f32::MAX), |(slope, length)| {
+                let below = (z as f32 - 0.2 * nz as f32 - slope * from_middle).max(0.0);
+                ((below / length).min(1.0), below / slope.abs().max(1.0))
+            });
+            let noise = noise * low_fold_noise * (-from_edge.min(from_mute) / low_fold_traces).exp();
+            *value = ((*value + noise) * gain * taper).clamp(-clip, clip);
         }
     }
 }

@@ -192,25 +192,29 @@ impl Earth {
         amplitudes
     }
 
-    /// Noise in the signal's band, stronger in patches, that stays alike over `extent` traces along `dip`.
-    fn add_noise(&self, amplitudes: &mut Block, level: f32, extent: f32, dip: f32, random: &mut Random) {
-        if level == 0.0 {
-            return;
-        }
+    /// Noise of RMS 1 in the signal's band, which stays alike over `extent` traces along `dip`.
+    pub(super) fn noise(&self, extent: f32, dip: f32, random: &mut Random) -> Block {
         let mut white = self.smooth_noise([extent, extent, 0.0], random);
         for (number, trace) in white.traces_mut().enumerate() {
             trace.rotate_right(
                 (dip * (number % self.shape[1]) as f32).round().rem_euclid(self.shape[2] as f32) as usize,
             );
         }
-        let noise = Stencil::along(2, (-20..=20).map(|z| (z, self.ricker(z as f32))))
-            .apply(&Device::cpu().upload(&white));
-        let (gain, patches) =
-            (level / rms(noise.host_values()), self.smooth_noise([15.0 * self.breadth; 3], random));
-        for ((value, noise), patch) in
-            amplitudes.values.iter_mut().zip(noise.host_values()).zip(&patches.values)
-        {
-            *value += gain * noise * (0.35 * patch).exp();
+        let wavelet = Stencil::along(2, (-20..=20).map(|z| (z, self.ricker(z as f32))));
+        let noise = wavelet.apply(&Device::cpu().upload(&white));
+        let level = rms(noise.host_values());
+        Block::new(self.shape, noise.host_values().iter().map(|value| value / level).collect())
+    }
+
+    /// Stronger in some patches than in others.
+    fn add_noise(&self, amplitudes: &mut Block, level: f32, extent: f32, dip: f32, random: &mut Random) {
+        if level == 0.0 {
+            return;
+        }
+        let (noise, patches) =
+            (self.noise(extent, dip, random), self.smooth_noise([15.0 * self.breadth; 3], random));
+        for ((value, noise), patch) in amplitudes.values.iter_mut().zip(noise.values).zip(patches.values) {
+            *value += level * noise * (0.35 * patch).exp();
         }
     }
 

@@ -9,6 +9,8 @@ use crate::error::{Error, Result};
 use crate::learning::{Activation, Examples, Mlp, Random, Trainer, importances};
 
 const HELD_OUT_SHARE: f64 = 0.3;
+/// An error measured on fewer says nothing, and then every pick is trained on.
+const FEWEST_HELD_OUT: usize = 10;
 /// Neighbouring picks are nearly the same example, so whole squares of this many traces are held out.
 const AREA_TRACES: usize = 16;
 const STEPS_PER_EPOCH: usize = 10;
@@ -177,7 +179,7 @@ impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
                     (&picks, say),
                     (&self.surroundings.draw(LARGEST_BATCH, &mut self.random), 1.0 - say),
                 ]);
-                (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.1)
+                (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.05)
             } else {
                 (trainer.batch(&[(&picks, 1.0)]), 0.02, 0.001)
             };
@@ -207,8 +209,7 @@ fn has_both_classes(examples: &Examples) -> bool {
     [0.0, 1.0].iter().all(|class| examples.targets.contains(class))
 }
 
-/// The training and the held-out rows. Each class gives up about its share and keeps at least half,
-/// so with very few picks nothing is held out.
+/// The training and the held-out rows. Each class gives up about its share and keeps at least half.
 fn split_by_area(picks: &Examples, traces: &[[usize; 2]], random: &mut Random) -> [Examples; 2] {
     let area_of = |row: usize| traces[row].map(|index| index / AREA_TRACES);
     let mut rows: Vec<usize> = (0..picks.len()).collect();
@@ -233,6 +234,9 @@ fn split_by_area(picks: &Examples, traces: &[[usize; 2]], random: &mut Random) -
             taken = with_area;
         }
         sides[usize::from(is_held_out)].extend(area);
+    }
+    if sides[1].len() < FEWEST_HELD_OUT {
+        sides = [rows.clone(), Vec::new()];
     }
     sides.map(|rows| picks.select(rows))
 }

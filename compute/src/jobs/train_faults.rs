@@ -24,7 +24,7 @@ pub(super) struct TrainingSettings {
 
 impl Default for TrainingSettings {
     fn default() -> Self {
-        Self { cubes: 1000 }
+        Self { cubes: 2000 }
     }
 }
 

@@ -22,6 +22,9 @@ pub enum Gesture {
     Step(isize),
 }
 
+/// Where a cell's centre is on the plot.
+pub type PixelOfCell = Box<dyn Fn([usize; 2]) -> [f64; 2]>;
+
 #[derive(Clone, Copy)]
 enum Held {
     Panning([f64; 2]),
@@ -39,8 +42,8 @@ pub fn ImageFigure(
     aspect: Option<f64>,
     /// Paints the given cells. It is called again when anything that it read changes.
     paint: Callback<[Range<usize>; 2], Option<Bitmap>>,
-    /// Each mark's class and SVG path, given the map from a cell's centre to pixels.
-    marks: Callback<Box<dyn Fn([usize; 2]) -> [f64; 2]>, Vec<(&'static str, String)>>,
+    /// Each mark's class and SVG path.
+    marks: Callback<PixelOfCell, Vec<(&'static str, String)>>,
     on_gesture: Callback<Gesture>,
 ) -> impl IntoView {
     let (figure, plot, canvas) = (NodeRef::<Div>::new(), NodeRef::<Div>::new(), NodeRef::<Canvas>::new());

@@ -12,7 +12,7 @@ pub use bitmap::Bitmap;
 pub use canvas::{prepare_canvas, use_size, wheel_zoom_factor};
 pub use colour_bar::ColourBar;
 pub use curves::{Curve, Curves};
-pub use image_figure::{Gesture, ImageFigure};
+pub use image_figure::{Gesture, ImageFigure, PixelOfCell};
 
 /// SVG path data through points. A single point is drawn as a dot where line ends are round.
 pub fn path_through(points: impl IntoIterator<Item = [f64; 2]>) -> String {

@@ -74,10 +74,7 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
         ),
         ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
         ("Avg. precision", number(&summary["score"]["average_precision"], 3)),
-        (
-            "Held-out error",
-            held_out.or_else(|| training.is_object().then(|| "too few areas picked to tell".into())),
-        ),
+        ("Held-out error", held_out.or_else(|| training.is_object().then(|| "too few picks to tell".into()))),
         ("Period", number(&summary["period_ms"], 3).map(|period| period + " ms")),
         ("Time", number(&summary["timings"]["total_s"], 2).map(|seconds| format!("{seconds} s on {device}"))),
     ]

@@ -21,7 +21,7 @@ pub fn Welcome() -> impl IntoView {
     view! {
         <main class="welcome">
             <h1><img src="icon.svg" alt="" width="44" height="44" />"Fissura"</h1>
-            <p class="lead">"Find faults in seismic data, here in your browser. Your files never leave this machine."</p>
+            <p class="lead">"Find faults in seismic data, in your browser. Your files stay on your machine."</p>
             <OpenFiles class="drop-zone">
                 <strong>"Drop a stacked cube or line here"</strong>
                 <span>"SEG-Y or NumPy .npy"</span>

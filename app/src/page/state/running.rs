@@ -173,7 +173,7 @@ impl Workspace {
             if inputs.iter().any(|input| input.name() == name) {
                 name = dataset.file_name("network_tuned.safetensors");
             }
-            self.report(new_file(&name, &Array::of1(network))).map(|file| self.add_network(file));
+            self.report(new_file(&name, &Array::of1(network)).map(|file| self.add_network(file)));
         }
         let mut reports = dataset.reports.write();
         reports.retain(|report| report.command != command);

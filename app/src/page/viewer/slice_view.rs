@@ -7,7 +7,7 @@ use web_sys::KeyboardEvent;
 
 use super::picking::Picker;
 use super::{Plane, Viewing};
-use crate::figures::{ImageFigure, path_through};
+use crate::figures::{ImageFigure, PixelOfCell, path_through};
 
 /// Sticks are traced on every fourth section, and each is shown on the sections nearest to it.
 const STICK_REACH: [usize; 2] = [2, 1];
@@ -78,18 +78,14 @@ pub fn SliceView(viewing: Viewing, plane: Plane) -> impl IntoView {
                 scales=plane.scales(&grid)
                 aspect=(plane == Plane::Time).then(|| (along / across).clamp(0.25, 4.0))
                 paint=Callback::new(move |cells| plane.paint(dataset, index.get(), cells))
-                marks=Callback::new(move |pixel: Box<dyn Fn([usize; 2]) -> [f64; 2]>| marks(picker, index.get(), &pixel))
+                marks=Callback::new(move |pixel| marks(picker, index.get(), &pixel))
                 on_gesture=Callback::new(move |gesture| picker.handle(gesture))
             />
         </section>
     }
 }
 
-fn marks(
-    picker: Picker,
-    index: usize,
-    pixel: &dyn Fn([usize; 2]) -> [f64; 2],
-) -> Vec<(&'static str, String)> {
+fn marks(picker: Picker, index: usize, pixel: &PixelOfCell) -> Vec<(&'static str, String)> {
     let Picker { viewing: Viewing { dataset, shows_sticks, .. }, plane, draft, .. } = picker;
     let (grid, normal) = (dataset.grid(), plane.normal());
     let place = |at: &[usize; 3]| pixel(plane.cell_of(*at, grid.shape()));

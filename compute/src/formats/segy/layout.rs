@@ -116,7 +116,9 @@ fn encoding(bytes: &[u8]) -> std::result::Result<Encoding, String> {
         15 => (Number::Unsigned, 3),
         16 => (Number::Unsigned, 1),
         4 => {
-            return Err("its samples are in format 4, fixed point with gain; export it again as floats".into());
+            return Err(
+                "its samples are in format 4, fixed point with gain; export it again as floats".into()
+            );
         }
         _ => {
             let found = code(ByteOrder::Big);

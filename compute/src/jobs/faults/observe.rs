@@ -12,7 +12,7 @@ use crate::volumes::{Label, Pick, Tile};
 
 const SURROUNDING_SAMPLES: usize = 8000;
 
-/// The picks in one tile, by number, and the places to measure: the picks' and then random ones.
+/// The places to measure in one tile: first those of picks, each with its pick's number, then random ones.
 struct Visit {
     tile: Tile,
     picks: Vec<usize>,
@@ -41,7 +41,7 @@ pub(super) async fn at_picks(
     let (width, mut random) = (network.input_names.len(), Random::seed_from_u64(session.running.seed));
     let (mut seen, mut surroundings) = (vec![Examples::new(width); picks.len()], Examples::new(width));
     for view in views {
-        let mut visits = visits(view, &picks);
+        let mut visits = visits(view, &picks, network);
         let (each, depth) =
             (SURROUNDING_SAMPLES.div_ceil(views.len() * visits.len()), input.volume.block.shape[2]);
         for Visit { tile, places, .. } in &mut visits {
@@ -72,7 +72,7 @@ pub(super) async fn at_picks(
 
     let mut observations = Observations { picks: Examples::new(width), traces: Vec::new(), surroundings };
     for (pick, rows) in picks.iter().zip(&seen) {
-        // A cube's result is the stronger of its two views, so that is the one for a pick to move.
+        // The result is the strongest answer nearby, in either view, so that is the one for a pick to move.
         let answers = network.mlp.as_ref().map_or_else(|| vec![0.0], |mlp| mlp.predict(rows));
         let strongest = rows.rows().zip(answers).max_by(|a, b| a.1.total_cmp(&b.1));
         observations
@@ -83,10 +83,20 @@ pub(super) async fn at_picks(
     Ok(observations)
 }
 
-fn visits(view: &View, picks: &[Pick]) -> Vec<Visit> {
+/// A trained network may move a pick along the section, since a click or a drawn line is often a trace or two off.
+fn visits(view: &View, picks: &[Pick], network: &Network) -> Vec<Visit> {
+    let reach = |pick: &Pick| match pick.label {
+        _ if network.mlp.is_none() => 0,
+        Label::Fault => 2,
+        Label::Other => 1,
+    };
     let visit = |&tile: &Tile| {
-        let numbered = picks.iter().map(|pick| view.turn(pick.at)).enumerate();
-        let (picks, places) = numbered.filter(|(_, at)| tile.core.contains(*at)).unzip();
+        let nearby = |(number, pick): (usize, &Pick)| {
+            let [x, y, z] = view.turn(pick.at);
+            (y.saturating_sub(reach(pick))..=y + reach(pick)).map(move |y| (number, [x, y, z]))
+        };
+        let (picks, places) =
+            picks.iter().enumerate().flat_map(nearby).filter(|(_, at)| tile.core.contains(*at)).unzip();
         Visit { tile, picks, places }
     };
     view.tiling.tiles.iter().map(visit).filter(|visit| !visit.picks.is_empty()).collect()

@@ -45,10 +45,14 @@ fn great_south_basin_trained_on_another_section() {
     assert_reaches(scores(Some(&trained.files[0])).unwrap(), 0.96, 0.55);
     let training = &trained.summary["training"];
     assert!((150..=210).contains(&training["held_out_examples"].as_u64().unwrap()));
-    assert!(
-        training["held_out_misclassification"].as_f64()
-            < training["held_out_misclassification_before"].as_f64()
-    );
+    let held_out_losses: Vec<_> = training["curve"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter_map(|epoch| epoch["held_out_loss"].as_f64())
+        .collect();
+    assert!(held_out_losses.last() < held_out_losses.first(), "{held_out_losses:?}");
+    assert!(training["held_out_misclassification"].as_f64().unwrap() < 0.1);
 }
 
 fn strong_crests(thinned: &Block, x: usize, z: usize, crosslines: std::ops::Range<usize>) -> Vec<usize> {
