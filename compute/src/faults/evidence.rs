@@ -50,6 +50,7 @@ pub(super) struct Sections<'a> {
     coarse_count: usize,
     coarse_period: Period,
     has_data: Field,
+    unmuted: Field,
     /// The coarse samples that count as evidence.
     live: Field,
 }
@@ -69,9 +70,10 @@ impl<'a> Sections<'a> {
         let live_share = coarsen(&seismic.live, coarse_count, period.times(GATE_PERIODS));
         let has_data = pointwise!(live_share => { select(0.0, 1.0, live_share > 0.55) });
         let coarse_period = period.resampled((coarse_count - 1) as f32 / (count - 1) as f32);
-        let clear = clear_of_mutes(&live_share, coarse_period);
-        let live = pointwise!(has_data, clear => { has_data * clear });
-        Self { seismic, period, coarse_count, coarse_period, has_data, live }
+        let unmuted = unmuted_share(&live_share, coarse_period);
+        // For some ten traces beside a mute the fold is low and the data ragged.
+        let live = pointwise!(has_data, unmuted => { select(0.0, has_data, unmuted > 0.85) });
+        Self { seismic, period, coarse_count, coarse_period, has_data, unmuted, live }
     }
 
     /// One coarse field for each of `NAMES`.
@@ -124,10 +126,15 @@ impl<'a> Sections<'a> {
         let live = &self.live;
         // Means down the best trial dips close the gaps between reflectors. A short fault keeps most of its own.
         let output = pointwise!(output, live => { output * live });
-        let [short, long] = [(1.0, 1), (2.5, 2)].map(|(periods, stride)| {
+        let [short, long] = [(1.0, 1), (3.0, 2)].map(|(periods, stride)| {
             Trials::of_dip(self.coarse_period, periods, stride).greatest(&output, live)
         });
-        [pointwise!(short, long => { min(max(0.45 * short + 0.55 * long, 0.9 * short), 1.0) }), live.clone()]
+        // Near the top and bottom a fault is seen from one side only, and is less sure.
+        let seen = smooth(live, [0.0, 0.0, self.coarse_period.times(1.5)]);
+        let probability = pointwise!(short, long, seen => { min(max(0.4 * short + 0.6 * long, 0.85 * short), 1.0) * (0.65 + 0.35 * seen) });
+        // Evidence that grows towards a mute peaks where it is cut off, so the result stops further out still.
+        let unmuted = &self.unmuted;
+        [probability, pointwise!(live, unmuted => { select(0.0, live, unmuted > 0.95) })]
     }
 
     pub fn refine(&self, coarse: &Field) -> Field {
@@ -199,14 +206,13 @@ pub(super) fn coarse_count(sample_count: usize, period: Period) -> usize {
     (COARSE_SAMPLES_PER_PERIOD * (sample_count - 1) as f32 / period.times(1.0)).ceil() as usize + 1
 }
 
-/// 0 within some ten traces of a mute, where the fold is low and the data ragged. Traces that are dead
-/// throughout do not count, since the data beside them is as good as any.
-fn clear_of_mutes(live_share: &Field, period: Period) -> Field {
+/// The share of each sample's surroundings that is not muted. Traces that are dead throughout do not
+/// count, since the data beside them is as good as any.
+fn unmuted_share(live_share: &Field, period: Period) -> Field {
     let count = live_share.shape()[2];
     let trace_share = refine(&coarsen(live_share, 2, count as f32), count);
     let is_alive = pointwise!(trace_share => { select(0.0, 1.0, trace_share > 0.0) });
-    let share = mean_where(live_share, &is_alive, [0.0, 9.0, period.times(0.6)]);
-    pointwise!(share => { select(0.0, 1.0, share > 0.85) })
+    mean_where(live_share, &is_alive, [0.0, 9.0, period.times(0.6)])
 }
 
 /// The traces to either side. They are exactly zero where they have no data.

@@ -59,7 +59,7 @@ pub(crate) async fn pretrain(
             let batch = training.draw(BATCH_SIZE, random);
             trainer.step(&trainer.batch(&[(&batch, 1.0)]), 0.01 * (1.0 - epoch as f64 / EPOCHS as f64), 1e-4);
         }
-        observe(Epoch::measure(&trainer.mlp(), &monitored, held_out, epoch, EPOCHS)).await?;
+        observe(Epoch::measure(&trainer.mlp(), &monitored, held_out, [epoch + 1, EPOCHS])).await?;
     }
     Ok(Network { mlp: Some(trainer.mlp()), ..Network::untrained(Preset::Default, true) })
 }

@@ -6,6 +6,8 @@ use crate::volumes::{Block, Stick};
 const SECTION_STEP: usize = 4;
 const SHORTEST_STICK_PERIODS: f32 = 2.0;
 const LONGEST_GAP_SAMPLES: usize = 3;
+/// Where two faults cross, a stick or two of each is lost.
+const LONGEST_GAP_SECTIONS: usize = 3 * SECTION_STEP;
 /// A stick starts at the threshold and goes on while the ridge keeps this share of it.
 const FADING: f32 = 0.6;
 
@@ -30,23 +32,20 @@ pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Ve
         (first..ridges.shape[fixed]).step_by(SECTION_STEP).map(move |index| Section { fixed, index })
     });
     let mut faults: Vec<Vec<Path>> = Vec::new();
-    // The faults that reached the section before, which alone can go on.
-    let mut open: Vec<usize> = Vec::new();
-    for section in sections {
-        let mut reached = Vec::new();
-        for path in paths_on(ridges, section, threshold) {
-            let is_long = path.traces.len() as f32 >= period.times(SHORTEST_STICK_PERIODS);
-            if !is_long || (is_cube && !path.crosses_its_fault(ridges)) {
-                continue;
-            }
-            let distance_to = |fault: usize| path.distance_from(faults[fault].last()?);
-            let near = open.iter().filter_map(|&fault| Some((distance_to(fault)?, fault)));
-            let fault = near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(faults.len(), |(_, fault)| fault);
-            faults.resize_with(faults.len().max(fault + 1), Vec::new);
-            faults[fault].push(path);
-            reached.push(fault);
+    for path in sections.flat_map(|section| paths_on(ridges, section, threshold)) {
+        let is_long = path.traces.len() as f32 >= period.times(SHORTEST_STICK_PERIODS);
+        if !is_long || (is_cube && !path.crosses_its_fault(ridges)) {
+            continue;
         }
-        open = reached;
+        let recent = faults
+            .iter()
+            .enumerate()
+            .flat_map(|(fault, paths)| paths.iter().rev().take(6).map(move |other| (fault, other)));
+        let near = recent.filter_map(|(fault, other)| Some((path.distance_from(other)?, fault)));
+        match near.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, fault)) => faults[fault].push(path),
+            None => faults.push(vec![path]),
+        }
     }
     // In a cube wide enough to tell, one stick alone is no surface.
     let is_wide = ridges.shape[0].min(ridges.shape[1]) > 2 * SECTION_STEP;
@@ -120,16 +119,18 @@ impl Path {
         if self.section.fixed == 0 { along <= 1.3 * across } else { 1.3 * along < across }
     }
 
-    /// The mean distance in traces, if the other path could be the same fault one section earlier.
+    /// How far off in traces, if the other path could be the same fault on an earlier section.
     fn distance_from(&self, other: &Self) -> Option<f32> {
-        let is_next =
-            other.section == Section { index: self.section.index.wrapping_sub(SECTION_STEP), ..self.section };
+        let apart = self.section.index.wrapping_sub(other.section.index);
+        if other.section.fixed != self.section.fixed || !(1..=LONGEST_GAP_SECTIONS).contains(&apart) {
+            return None;
+        }
         let top = self.top.max(other.top);
         let shared = self.traces.iter().skip(top - self.top).zip(other.traces.iter().skip(top - other.top));
         let count = shared.len();
         let mean = shared.map(|(a, b)| a.abs_diff(*b)).sum::<usize>() as f32 / count as f32;
         let overlaps = 3 * count >= self.traces.len().min(other.traces.len());
-        (is_next && overlaps && mean <= 1.5 * SECTION_STEP as f32).then_some(mean)
+        (overlaps && mean <= 1.5 * SECTION_STEP as f32).then_some(mean + apart as f32)
     }
 
     /// About a point a period, with both ends.

@@ -134,20 +134,14 @@ pub(crate) async fn train_on_picks(
 }
 
 impl Epoch {
-    pub(super) fn measure(
-        mlp: &Mlp,
-        training: &Examples,
-        held_out: &Examples,
-        epoch: usize,
-        epochs: usize,
-    ) -> Self {
+    pub(super) fn measure(mlp: &Mlp, training: &Examples, held_out: &Examples, progress: [usize; 2]) -> Self {
         let predictions = (held_out.len() > 0).then(|| mlp.predict(held_out));
         Self {
             loss: training.loss(&mlp.predict(training)),
             held_out_loss: predictions.as_ref().map(|predictions| held_out.loss(predictions)),
             held_out_misclassification: predictions
                 .map(|predictions| held_out.misclassification(&predictions)),
-            progress: [epoch + 1, epochs],
+            progress,
         }
     }
 }
@@ -172,6 +166,7 @@ impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
                 *aim = if *aim > 0.5 { own.max(PICK_BOUNDS[0]) } else { own.min(PICK_BOUNDS[1]) };
             }
         }
+        self.record(Epoch::measure(start, training, held_out, [0, epochs])).await?;
         for epoch in 0..epochs {
             let picks = aims.draw(LARGEST_BATCH, &mut self.random);
             let (batch, rate, stiffness) = if is_tuning {
@@ -187,15 +182,18 @@ impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
                 trainer.step(&batch, rate, stiffness);
             }
             let mlp = trainer.mlp();
-            let point = Epoch::measure(&mlp, training, held_out, epoch, epochs);
-            self.curve.push(point);
-            (self.observe)(point).await?;
+            self.record(Epoch::measure(&mlp, training, held_out, [epoch + 1, epochs])).await?;
             errors.push(training.misclassification(&mlp.predict(training)));
             if !is_tuning && has_settled(&errors) {
                 break;
             }
         }
         Ok(trainer.mlp())
+    }
+
+    async fn record(&mut self, epoch: Epoch) -> Result<()> {
+        self.curve.push(epoch);
+        (self.observe)(epoch).await
     }
 }
 

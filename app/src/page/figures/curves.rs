@@ -28,7 +28,7 @@ pub fn Curves(x_title: &'static str, y_title: &'static str, curves: Vec<Curve>) 
         curves.iter().enumerate().filter(|(_, curve)| curve.values.iter().any(Option::is_some))
     {
         let point = |(k, value): (usize, &Option<f64>)| {
-            Some(frame.pixel_at([scales[0].fraction_of(k as f64 + 1.0), scales[1].fraction_of((*value)?)]))
+            Some(frame.pixel_at([scales[0].fraction_of(k as f64), scales[1].fraction_of((*value)?)]))
         };
         let points: Vec<_> = curve.values.iter().enumerate().map(point).collect();
         let path: String =

@@ -153,6 +153,7 @@ fn the_paper_preset_is_12_6_2_and_its_saved_network_gives_the_same_result() {
 fn the_example_finds_its_faults() {
     let (_, files) = Example::named("faults").unwrap().prepare(0).unwrap();
     let summary = TestHost::new(files).run(Command::Faults, &[("truth", "true_faults.npy")]).unwrap().summary;
+    assert_eq!(summary["faults"], 5);
     assert!(summary["score"]["roc_auc"].as_f64() > Some(0.97), "{}", summary["score"]);
     assert!(summary["score"]["average_precision"].as_f64() > Some(0.9), "{}", summary["score"]);
 }
