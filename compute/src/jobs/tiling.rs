@@ -4,7 +4,7 @@
 use super::session::Needs;
 use crate::volumes::{Shape, Tile, tiles};
 
-const COLUMN_SAMPLES: usize = 6_000_000;
+const COLUMN_SAMPLES: usize = 8_000_000;
 /// WebGPU promises no more than 128 MiB in one binding, and a kernel may bind two thirds of a task's fields as one.
 const TASK_SAMPLES: usize = 48_000_000;
 const LONGEST_RUN_OF_A_LINE: usize = 1024;
@@ -17,7 +17,9 @@ pub(super) struct Tiling {
 impl Tiling {
     /// Square columns, for work that looks equally far each way.
     pub fn columns(shape: Shape, halo: [usize; 2], field_count: usize) -> Self {
-        let traces = COLUMN_SAMPLES.min(TASK_SAMPLES / field_count) / shape[2];
+        // Up to this many fields are never bound as one.
+        let most = if field_count <= 12 { COLUMN_SAMPLES } else { TASK_SAMPLES / field_count };
+        let traces = most / shape[2];
         let (side, longest) = if shape[0] == 1 {
             (traces, LONGEST_RUN_OF_A_LINE)
         } else {

@@ -1,6 +1,6 @@
 //! Changing the number of samples in every trace. The first and last samples keep their places.
 
-use fearless_simd::{f32x8, prelude::*};
+use fearless_simd::{f32x4, f32x8, prelude::*};
 
 use super::gaussian_radius;
 use crate::devices::{Field, Kernel, Shader, apply};
@@ -63,27 +63,56 @@ impl Kernel for Resample {
         for (trace, result) in
             inputs[0].chunks_exact(old_count).zip(output.chunks_exact_mut(self.starts.len()))
         {
-            let samples = result.iter_mut().zip(&self.starts);
             if self.width == 2 {
-                for ((sample, &start), [above, below]) in samples.zip(self.weights.as_chunks().0) {
-                    *sample = above * trace[start] + below * trace[start + 1];
+                let rows = self.starts.iter().zip(self.weights.as_chunks().0);
+                for (sample, (&start, [above, below])) in result.iter_mut().zip(rows) {
+                    let pair = &trace[start..start + 2];
+                    *sample = above * pair[0] + below * pair[1];
                 }
                 continue;
             }
-            for ((sample, &start), row) in samples.zip(self.weights.chunks_exact(self.width)) {
-                let ((values, last_values), (weights, last_weights)) =
-                    (trace[start..start + self.width].as_chunks::<8>(), row.as_chunks::<8>());
-                let mut sums = f32x8::splat(simd, 0.0);
-                for (values, weights) in values.iter().zip(weights) {
-                    sums += f32x8::from_slice(simd, values) * f32x8::from_slice(simd, weights);
+            // Adding across lanes is the slow part, and is done for four rows at once.
+            let rows = self.starts.chunks(4).zip(self.weights.chunks(4 * self.width));
+            for (samples, (starts, weights)) in result.chunks_mut(4).zip(rows) {
+                let mut sums = [f32x4::splat(simd, 0.0); 4];
+                for (k, sum) in sums.iter_mut().enumerate() {
+                    if let Some(&start) = starts.get(k) {
+                        *sum = products(
+                            simd,
+                            &trace[start..][..self.width],
+                            &weights[k * self.width..][..self.width],
+                        );
+                    }
                 }
-                *sample = sums.reduce_sum();
-                for (value, weight) in last_values.iter().zip(last_weights) {
-                    *sample += value * weight;
+                let totals = sum_pairs(sum_pairs(sums[0], sums[1]), sum_pairs(sums[2], sums[3]));
+                match samples.len() {
+                    4 => totals.store_slice(samples),
+                    count => samples.copy_from_slice(&totals.as_slice()[..count]),
                 }
             }
         }
     }
+}
+
+/// A dot product, left in four lanes.
+#[inline(always)]
+fn products<S: Simd>(simd: S, values: &[f32], weights: &[f32]) -> f32x4<S> {
+    let ((values, last_values), (weights, last_weights)) =
+        (values.as_chunks::<8>(), weights.as_chunks::<8>());
+    let mut sums = f32x8::splat(simd, 0.0);
+    for (values, weights) in values.iter().zip(weights) {
+        sums += f32x8::from_slice(simd, values) * f32x8::from_slice(simd, weights);
+    }
+    let (mut low, high) = sums.split();
+    for (value, weight) in last_values.iter().zip(last_weights) {
+        low += 0.25 * value * weight;
+    }
+    low + high
+}
+
+#[inline(always)]
+fn sum_pairs<S: Simd>(a: f32x4<S>, b: f32x4<S>) -> f32x4<S> {
+    a.unzip_low(b) + a.unzip_high(b)
 }
 
 #[cfg(test)]

@@ -70,22 +70,52 @@ impl Stencil {
         }
         16 * N
     }
+}
 
-    /// Copies values into the middle of `padded`, whose margins are zero unless edges repeat.
-    fn pad(&self, shape: Shape, reach: Shape, values: &[f32], padded: &mut [f32]) {
-        let [px, py, pz] = [0, 1, 2].map(|axis| shape[axis] + 2 * reach[axis]);
-        let span = |axis: usize, all: usize| {
-            if self.repeats_edges { 0..all } else { reach[axis]..all - reach[axis] }
+/// A copy of some sections with a margin for every tap. Each trace starts on a cache line, so a tap at
+/// the output's own depth never straddles two.
+struct Padded {
+    shape: Shape,
+    reach: Shape,
+    pitch: usize,
+    start: usize,
+    values: Vec<f32>,
+}
+
+impl Padded {
+    fn new(shape: Shape, reach: Shape) -> Self {
+        let pitch = (shape[2] + 2 * reach[2]).next_multiple_of(16);
+        // With room to align, and for the last run of lanes to overshoot its trace.
+        let values = vec![0.0; (shape[0] + 2 * reach[0]) * (shape[1] + 2 * reach[1]) * pitch + 2 * LANES];
+        let start = values[reach[2]..].as_ptr().align_offset(64) % 16;
+        Self { shape, reach, pitch, start, values }
+    }
+
+    /// From the corner of the margin.
+    fn index(&self, [x, y, z]: Shape) -> usize {
+        (x * (self.shape[1] + 2 * self.reach[1]) + y) * self.pitch + z
+    }
+
+    /// The margins stay zero unless edges repeat.
+    fn fill(&mut self, values: &[f32], repeats_edges: bool) {
+        let Self { shape, reach, .. } = *self;
+        let span = |axis: usize| {
+            if repeats_edges {
+                0..shape[axis] + 2 * reach[axis]
+            } else {
+                reach[axis]..shape[axis] + reach[axis]
+            }
         };
         let nearest = |index: usize, axis: usize| index.saturating_sub(reach[axis]).min(shape[axis] - 1);
-        for x in span(0, px) {
-            for y in span(1, py) {
+        for x in span(0) {
+            for y in span(1) {
                 let trace = &values[(nearest(x, 0) * shape[1] + nearest(y, 1)) * shape[2]..][..shape[2]];
-                let row = &mut padded[(x * py + y) * pz..][..pz];
-                row[reach[2]..pz - reach[2]].copy_from_slice(trace);
-                if self.repeats_edges {
+                let first = self.start + self.index([x, y, 0]);
+                let row = &mut self.values[first..][..shape[2] + 2 * reach[2]];
+                row[reach[2]..][..shape[2]].copy_from_slice(trace);
+                if repeats_edges {
                     row[..reach[2]].fill(trace[0]);
-                    row[pz - reach[2]..].fill(trace[shape[2] - 1]);
+                    row[reach[2] + shape[2]..].fill(trace[shape[2] - 1]);
                 }
             }
         }
@@ -109,25 +139,23 @@ impl Kernel for Stencil {
         let reach = self.reach();
         // Sections that no filter crosses are padded one at a time, and stay in cache.
         let shape = [if reach[0] == 0 { 1 } else { shape[0] }, shape[1], shape[2]];
-        // The last run of lanes may overshoot its trace.
-        let mut padded =
-            vec![0.0; (0..3).map(|axis| shape[axis] + 2 * reach[axis]).product::<usize>() + LANES];
-        let flat = |[x, y, z]: Shape| (x * (shape[1] + 2 * reach[1]) + y) * (shape[2] + 2 * reach[2]) + z;
+        let mut padded = Padded::new(shape, reach);
         let term = |&(offset, weight): &([i32; 3], f32)| {
-            (flat([0, 1, 2].map(|axis| (reach[axis] as i32 + offset[axis]) as usize)), weight)
+            (padded.index([0, 1, 2].map(|axis| (reach[axis] as i32 + offset[axis]) as usize)), weight)
         };
         let filters: Vec<Vec<_>> =
             self.filters.iter().map(|filter| filter.iter().map(term).collect()).collect();
 
-        let part = shape.iter().product();
+        let ([_, ny, nz], part) = (shape, shape.iter().product());
         for (values, output) in inputs[0].chunks_exact(part).zip(output.chunks_exact_mut(part)) {
-            self.pad(shape, reach, values, &mut padded);
-            for (x, section) in output.chunks_exact_mut(shape[1] * shape[2]).enumerate() {
-                for (y, trace) in section.chunks_exact_mut(shape[2]).enumerate() {
-                    let (mut done, window) = (0, &padded[flat([x, y, 0])..]);
-                    while done < trace.len() {
-                        let (window, rest) = (&window[done..], &mut trace[done..]);
-                        done += match rest.len() {
+            padded.fill(values, self.repeats_edges);
+            for (x, section) in output.chunks_exact_mut(ny * nz).enumerate() {
+                for y in 0..ny {
+                    let (mut done, window) = (0, &padded.values[padded.start + padded.index([x, y, 0])..]);
+                    while done < nz {
+                        // A last vector spills into the next trace, which is written after this one.
+                        let (window, rest) = (&window[done..], &mut section[y * nz + done..]);
+                        done += match nz - done {
                             ..=16 => self.filter_run::<S, 1>(simd, window, &filters, rest),
                             17..=32 | 49..=64 => self.filter_run::<S, 2>(simd, window, &filters, rest),
                             _ => self.filter_run::<S, 3>(simd, window, &filters, rest),

@@ -10,7 +10,9 @@ use crate::figures::{Bitmap, path_through, prepare_canvas, use_size, wheel_zoom_
 use crate::state::Dataset;
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
-const STICK_COLOUR: &str = "#ffe14d";
+const STICK_COLOUR: &str = "#f2a900";
+/// With more than this, only some of the sticks are drawn, so that the box still turns smoothly.
+const MOST_STICK_POINTS: usize = 6000;
 
 /// A camera and the picture's size.
 #[derive(Clone, Copy, PartialEq)]
@@ -114,9 +116,9 @@ impl Scene {
         let through = point(viewing.dataset.cursor.get());
         let mut segments = Vec::new();
         if viewing.shows_sticks.get() {
-            for ends in
-                viewing.dataset.sticks.read().iter().flat_map(|stick| stick.points.array_windows::<2>())
-            {
+            let sticks = viewing.dataset.sticks.read();
+            let stride = sticks.iter().map(|stick| stick.points.len()).sum::<usize>() / MOST_STICK_POINTS + 1;
+            for ends in sticks.iter().step_by(stride).flat_map(|stick| stick.points.array_windows::<2>()) {
                 let ends = ends.map(point);
                 let middle = [0, 1, 2].map(|k| 0.5 * (ends[0][k] + ends[1][k]));
                 segments.push((self.camera.turn_of(middle, through), ends.map(|end| self.pixel(end))));
@@ -128,11 +130,10 @@ impl Scene {
                 context.move_to(from[0], from[1]);
                 context.line_to(to[0], to[1]);
             }
-            for (colour, width) in [("#0008", 2.5), (STICK_COLOUR, 1.25)] {
-                context.set_stroke_style_str(colour);
-                context.set_line_width(width);
-                context.stroke();
-            }
+            // A line any wider is many times slower to draw without a GPU.
+            context.set_line_width(1.0 / window().device_pixel_ratio());
+            context.set_stroke_style_str(STICK_COLOUR);
+            context.stroke();
         };
         let mut done = 0;
         for patch in patches_back_to_front(&self.camera, through) {
