@@ -40,7 +40,7 @@ pub(super) const NAMES: [&str; 21] = [
 pub(super) const HALO: [usize; 2] = [0, 160];
 pub(super) const FIELD_COUNT: usize = 24;
 
-const COARSE_SAMPLES_PER_PERIOD: f32 = 3.0;
+const COARSE_SAMPLES_PER_PERIOD: f32 = 2.0;
 const GATE_PERIODS: f32 = 0.19;
 
 /// Sections on their way to the network, and its output on the way back.
