@@ -64,6 +64,7 @@ class App {
   async open(path) {
     await this.page.locator("input[type=file]").first().setInputFiles(path);
     await this.page.locator(".dataset.current", { hasText: basename(path) }).waitFor();
+    await this.page.locator(".job").waitFor();
   }
 
   async drop(path, name = basename(path)) {
@@ -116,7 +117,8 @@ class App {
   /** What is drawn on a plot's canvas: its share of coloured pixels, its count of greys, and a checksum. */
   pixels(name) {
     return this.plot(name).locator("canvas").evaluate(async (canvas) => {
-      await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+      // Pictures are painted in tasks of their own, which were queued before this one.
+      for (let turn = 0; turn < 3; turn++) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
       const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
       const greys = new Set();
       let [coloured, checksum] = [0, 0];

@@ -8,6 +8,7 @@ use web_sys::DragEvent;
 
 use crate::browser::files_in;
 use crate::engine;
+use crate::later::Later;
 use crate::panels::{Datasets, JobPanel, Welcome};
 use crate::state::Workspace;
 use crate::viewer::Viewer;
@@ -38,7 +39,9 @@ pub fn App() -> impl IntoView {
     let is_dragging = accept_drops(workspace);
     let current = Memo::new(move |_| workspace.current.get());
     let has_survey = Memo::new(move |_| current.get().is_some());
-    let work = move || current.get().map(|dataset| view! { <Viewer dataset /><JobPanel dataset /> });
+    let work = move || {
+        current.get().map(|dataset| view! { <Later frames=1><Viewer dataset /></Later><Later frames=3><JobPanel dataset /></Later> })
+    };
     let screen = move || {
         if has_survey.get() {
             view! { <div class="workbench"><Datasets />{work}</div> }.into_any()

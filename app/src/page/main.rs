@@ -4,6 +4,7 @@ mod app;
 mod browser;
 mod engine;
 mod figures;
+mod later;
 mod panels;
 mod state;
 mod viewer;

@@ -1,4 +1,4 @@
-//! Seismic attributes. `docs/faults.md` defines each one.
+//! Seismic attributes. `docs/attributes.md` defines each one.
 
 mod coherency;
 mod conditioning;

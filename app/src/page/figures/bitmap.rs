@@ -12,7 +12,7 @@ use super::canvas::context_of;
 /// The longest side. More would not be seen on a screen, and would hold up the page.
 const MOST_PIXELS: usize = 1600;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Bitmap {
     pub canvas: HtmlCanvasElement,
     /// The corners that it covers, in the image's cells.

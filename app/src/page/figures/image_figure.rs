@@ -9,6 +9,7 @@ use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::axes::axes;
 use super::{AxisScale, Bitmap, Frame, prepare_canvas, use_size, wheel_zoom_factor};
+use crate::later::{Work, done_later};
 
 /// What the pointer does, other than to pan and zoom. Places are the image's cells.
 #[derive(Clone, Copy)]
@@ -40,8 +41,8 @@ pub fn ImageFigure(
     scales: [AxisScale; 2],
     /// Width over height, where the two axes share a unit.
     aspect: Option<f64>,
-    /// Paints the given cells. It is called again when anything that it read changes.
-    paint: Callback<[Range<usize>; 2], Option<Bitmap>>,
+    /// Prepares to paint the given cells. It is called again when anything that it read changes.
+    paint: Callback<[Range<usize>; 2], Work<Bitmap>>,
     /// Each mark's class and SVG path.
     marks: Callback<PixelOfCell, Vec<(&'static str, String)>>,
     on_gesture: Callback<Gesture>,
@@ -50,7 +51,7 @@ pub fn ImageFigure(
     let (size, whole) = (use_size(figure), viewport.get_untracked());
     let frame = Memo::new(move |_| Frame::within(size.get(), aspect));
     let cells = Memo::new(move |_| [0, 1].map(|axis| viewport.get().visible_cells(axis)));
-    let bitmap = Memo::new(move |_| paint.run(cells.get()));
+    let bitmap = done_later(move || paint.run(cells.get()));
 
     Effect::new(move |_: Option<Option<()>>| {
         let (size, view) = (frame.get().size, viewport.get());

@@ -8,18 +8,21 @@ use plot::ColourMap;
 use super::{Dataset, Layer, Role};
 
 const PREVIEW_TITLE: &str = "Preview";
+/// Drawing every part would take a core from the workers.
+const REDRAW_EVERY_MS: f64 = 400.0;
 
 pub(super) struct Preview {
     dataset: Dataset,
     command: Command,
     values: Option<Float32Array>,
     overlay_before: Option<String>,
+    drawn_at_ms: f64,
 }
 
 impl Preview {
     pub fn new(dataset: Dataset, command: Command) -> Self {
         let overlay_before = untrack(|| dataset.shown(Role::Overlay)).map(|layer| layer.title);
-        Self { dataset, command, values: None, overlay_before }
+        Self { dataset, command, values: None, overlay_before, drawn_at_ms: 0.0 }
     }
 
     pub fn add(&mut self, region: Region, part: &Float32Array) {
@@ -44,7 +47,10 @@ impl Preview {
                 ((x0 + row) * ny + y0) * depth,
             );
         }
-        self.dataset.layers.notify();
+        if js_sys::Date::now() - self.drawn_at_ms > REDRAW_EVERY_MS {
+            self.drawn_at_ms = js_sys::Date::now();
+            self.dataset.layers.notify();
+        }
     }
 
     pub fn remove(self) {

@@ -7,6 +7,7 @@ use web_sys::{CanvasRenderingContext2d, KeyboardEvent, PointerEvent, WheelEvent}
 
 use super::{Plane, Viewing};
 use crate::figures::{Bitmap, path_through, prepare_canvas, use_size, wheel_zoom_factor};
+use crate::later::done_later;
 use crate::state::Dataset;
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
@@ -33,7 +34,7 @@ pub fn CubeView(viewing: Viewing) -> impl IntoView {
     let scene = Memo::new(move |_| Scene { camera: camera.get(), size: size.get() });
     let bitmaps = Plane::ALL.map(|plane| {
         let index = Memo::new(move |_| dataset.cursor.get()[plane.normal()]);
-        Memo::new(move |_| plane.paint(dataset, index.get(), plane.cells(shape).map(|count| 0..count)))
+        done_later(move || plane.paint(dataset, index.get(), plane.cells(shape).map(|count| 0..count)))
     });
     Effect::new(move |_: Option<Option<()>>| {
         let context = prepare_canvas(&canvas.get()?, size.get())?;

@@ -9,6 +9,7 @@ mod toolbar;
 
 use leptos::prelude::*;
 
+use crate::later::Later;
 use crate::state::Dataset;
 use cube_view::CubeView;
 use display_bar::DisplayBar;
@@ -51,7 +52,9 @@ pub fn Viewer(dataset: Dataset) -> impl IntoView {
     };
     let slice = move |plane: Plane| view! { <SliceView viewing plane /> };
     let views = move || match viewing.arrangement.get() {
-        Arrangement::All => (Plane::ALL.map(slice), view! { <CubeView viewing /> }).into_any(),
+        Arrangement::All => {
+            (Plane::ALL.map(slice), view! { <Later frames=1><CubeView viewing /></Later> }).into_any()
+        }
         Arrangement::Slice(plane) => slice(plane).into_any(),
         Arrangement::Cube => view! { <CubeView viewing /> }.into_any(),
     };

@@ -6,6 +6,7 @@ use compute::Grid;
 use js_sys::Float32Array;
 
 use crate::figures::{AxisScale, Bitmap};
+use crate::later::Work;
 use crate::state::{Dataset, Role};
 
 /// A line is shown as the one inline of its grid.
@@ -59,16 +60,16 @@ impl Plane {
     }
 
     /// The base with the overlay over it.
-    pub fn paint(self, dataset: Dataset, index: usize, cells: [Range<usize>; 2]) -> Option<Bitmap> {
+    pub fn paint(self, dataset: Dataset, index: usize, cells: [Range<usize>; 2]) -> Work<Bitmap> {
         let shape = dataset.grid().shape();
-        let layers = [Role::Base, Role::Overlay].into_iter().filter_map(|role| {
+        let layers = [Role::Base, Role::Overlay].map(|role| {
             let layer = dataset.shown(role)?;
             let paint = layer.paint(role);
             Some((paint, move |columns: &[usize], rows: &[usize]| {
                 self.read(&layer.values, shape, index, columns, rows)
             }))
         });
-        Bitmap::paint(cells, layers)
+        Box::new(move || Bitmap::paint(cells, layers.into_iter().flatten()))
     }
 
     fn flip(self, [column, row]: [usize; 2], shape: [usize; 3]) -> [usize; 2] {
@@ -85,14 +86,16 @@ impl Plane {
     ) -> Vec<f32> {
         let store = Store::new(values, shape);
         if self == Self::Time {
-            let cells = rows.iter().flat_map(|&row| columns.iter().map(move |&column| [column, row]));
-            return cells.map(|cell| store.value(self.sample_at(cell, index, shape))).collect();
+            let first = |row: usize| store.index_of(self.sample_at([0, row], index, shape));
+            let places =
+                rows.iter().map(|&row| first(row)).flat_map(|first| columns.iter().map(move |&y| (first, y)));
+            return places.map(|(first, y)| values.get_index(first + (y * store.depth) as u32)).collect();
         }
         // A trace is copied whole, since each call into JavaScript costs as much as many samples.
         let (mut picture, mut trace) = (vec![0.0; columns.len() * rows.len()], vec![0.0; store.depth]);
         let depths: Vec<usize> = rows.iter().map(|&z| store.stored_depth(z)).collect();
         for (k, &column) in columns.iter().enumerate() {
-            let top = store.top_of(self.sample_at([column, 0], index, shape));
+            let top = store.index_of(self.sample_at([column, 0], index, shape));
             values.subarray(top, top + store.depth as u32).copy_to(&mut trace);
             picture[k..]
                 .iter_mut()
@@ -117,11 +120,11 @@ impl<'a> Store<'a> {
     }
 
     pub fn value(&self, at: [usize; 3]) -> f32 {
-        self.values.get_index(self.top_of(at) + self.stored_depth(at[2]) as u32)
+        self.values.get_index(self.index_of(at))
     }
 
-    fn top_of(&self, [x, y, _]: [usize; 3]) -> u32 {
-        ((x * self.shape[1] + y) * self.depth) as u32
+    fn index_of(&self, [x, y, z]: [usize; 3]) -> u32 {
+        ((x * self.shape[1] + y) * self.depth + self.stored_depth(z)) as u32
     }
 
     fn stored_depth(&self, z: usize) -> usize {

@@ -21,7 +21,7 @@ use views::View;
 
 /// A CPU is quickest while a slab's fields stay in cache from one kernel to the next, and a GPU when
 /// each dispatch is large. No result depends on it.
-const CPU_SLAB_SAMPLES: usize = 70_000;
+const CPU_SLAB_SAMPLES: usize = 140_000;
 const GPU_SLAB_SAMPLES: usize = 2_000_000;
 const THINNING_FIELDS: usize = 12;
 const FEWEST_TRACES: usize = 5;
