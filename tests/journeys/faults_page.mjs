@@ -92,5 +92,5 @@ test("every attribute can be viewed alone, with its own parameters", needsData, 
     await app.field("gate").fill("-8,12");
     await app.run();
     fissura("attribute", data("formats/f3.sgy"), "--kind", "energy", "--gate=-8,12", "--out", "energy");
-    assert.equal(shareDiffering(await app.save("Save Energy as SEG-Y"), "energy/attribute.npy", 0), 0);
+    assert.equal(shareDiffering(await app.save("Save Energy, gate -8,12 as SEG-Y"), "energy/attribute.npy", 0), 0);
   }));

@@ -71,6 +71,9 @@ pub fn apply(job: &mut Job, matches: &ArgMatches) -> compute::Result<()> {
     for Parameter { key, .. } in job.command().parameters() {
         if let Ok(Some(text)) = matches.try_get_one::<String>(key) {
             job.set(key, text)?;
+            if !job.uses(key) {
+                eprintln!("warning: --{} has no effect on this attribute", key.replace('_', "-"));
+            }
         }
     }
     Ok(())

@@ -60,7 +60,15 @@ pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
             extensions.iter().map(move |extension| (k, out.join(image.name).with_extension(extension)))
         })
         .collect();
-    check_inputs_survive(job, &images.iter().map(|(_, path)| path.clone()).collect::<Vec<_>>())?;
+    // A network that is only applied is written back as it was.
+    let changed = outcome.files.iter().map(|file| (out.join(&file.name), &file.bytes));
+    let changed = changed
+        .filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
+        .map(|(path, _)| path);
+    check_inputs_survive(
+        job,
+        &images.iter().map(|(_, path)| path.clone()).chain(changed).collect::<Vec<_>>(),
+    )?;
     images.iter().try_for_each(|(k, path)| write_image(&outcome, *k, path))?;
     outcome.files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
 

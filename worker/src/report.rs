@@ -49,7 +49,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
         }
     }
     if summary["sticks"].is_number() {
-        lines.push(format!("Faults: {}, in {} sticks", summary["faults"], summary["sticks"]));
+        lines.push(format!("Faults: {}. Sticks: {}", summary["faults"], summary["sticks"]));
     }
     if let [Some(auc), Some(precision)] =
         ["roc_auc", "average_precision"].map(|key| summary["score"][key].as_f64())

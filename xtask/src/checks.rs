@@ -28,14 +28,7 @@ pub fn all() -> Result<()> {
     say("Linting the WebAssembly code");
     run(toolchain.cargo("clippy").args(DENY_WARNINGS))?;
     say("Running the unit and property tests, and WGSL against the CPU");
-    run(native_cargo("test").args([
-        "--package",
-        "fissura",
-        "--package",
-        "fissura-compute",
-        "--package",
-        "fissura-plot",
-    ]))?;
+    run(&mut native_cargo("test"))?;
 
     let mut node = prepare_journeys(&toolchain)?;
     say("Running the journeys on the command line, and in Chromium with and without WebGPU");

@@ -40,7 +40,7 @@ pub fn App() -> impl IntoView {
     let current = Memo::new(move |_| workspace.current.get());
     let has_survey = Memo::new(move |_| current.get().is_some());
     let work = move || {
-        current.get().map(|dataset| view! { <Later frames=1><Viewer dataset /></Later><Later frames=3><JobPanel dataset /></Later> })
+        current.get().map(|dataset| view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> })
     };
     let screen = move || {
         if has_survey.get() {

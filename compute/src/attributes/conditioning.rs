@@ -33,14 +33,17 @@ pub(crate) struct Excerpt {
 }
 
 impl Conditioning {
-    /// Changes the exponent alone, which loses nothing and keeps squares within `f32`.
+    /// Changes the exponent alone, which loses nothing and keeps the typical trace's squares within `f32`.
     pub fn lossless(volume: &Volume) -> Self {
-        let rms = volume.statistics().rms;
-        Self {
-            bias: 0.0,
-            gain: if rms > 0.0 { (-rms.log2().round()).exp2() } else { 1.0 },
-            clip_levels: None,
-        }
+        let unchanged = Self { bias: 0.0, gain: 1.0, clip_levels: None };
+        let power = unchanged.typical_power(volume).unwrap_or_else(|| volume.statistics().rms.powi(2));
+        Self { gain: if power > 0.0 { (-0.5 * power.log2()).round().exp2() } else { 1.0 }, ..unchanged }
+    }
+
+    /// The level at which samples are clipped, if any is beyond it.
+    pub fn clipping(&self, volume: &Volume) -> Option<f64> {
+        let limit = LARGEST_AMPLITUDE / self.gain;
+        volume.values().iter().any(|&value| f64::from(value.abs()) > limit).then_some(limit)
     }
 
     /// Removes mutes, dead traces and bias, and brings the typical trace to an RMS of 1.
@@ -51,7 +54,7 @@ impl Conditioning {
             Self { bias: 0.0, gain: 1.0, clip_levels: Some([statistics.min, statistics.max]) };
         // Medians over traces, so that a few spikes set neither figure.
         conditioning.bias = conditioning.median_over_traces(volume, |runs| mean(runs, |pair| pair[0]))?;
-        let power = conditioning.median_over_traces(volume, |runs| mean(runs, |pair| pair[0] * pair[0]))?;
+        let power = conditioning.typical_power(volume)?;
         conditioning.gain = power.sqrt().recip();
         conditioning.gain.is_finite().then_some(conditioning)
     }
@@ -83,6 +86,10 @@ impl Conditioning {
     pub fn is_live(&self, volume: &Volume, [x, y, z]: [usize; 3]) -> bool {
         let is_present = volume.present[x * volume.block.shape[1] + y];
         is_present && self.live_runs(volume.block.trace(x, y)).iter().any(|run| run.contains(&z))
+    }
+
+    fn typical_power(&self, volume: &Volume) -> Option<f64> {
+        self.median_over_traces(volume, |runs| mean(runs, |pair| pair[0] * pair[0]))
     }
 
     fn condition(&self, value: f32) -> f64 {

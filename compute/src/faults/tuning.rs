@@ -21,7 +21,7 @@ const MOST_FRESH_EPOCHS: usize = 150;
 const SETTLED: (f32, usize) = (0.005, 12);
 /// The picks' share of the loss against the starting network's own answers, and how many picks earn half of it.
 const MOST_SAY: f32 = 0.6;
-const PICKS_FOR_HALF_SAY: f32 = 20.0;
+const PICKS_FOR_HALF_SAY: f32 = 120.0;
 
 /// In tuning, a pick says that a fault is at least or at most this likely. Aiming at 1 and 0 would flatten
 /// the difference between clear faults and faint ones.
@@ -174,7 +174,7 @@ impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
                     (&picks, say),
                     (&self.surroundings.draw(LARGEST_BATCH, &mut self.random), 1.0 - say),
                 ]);
-                (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.05)
+                (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.1 * say)
             } else {
                 (trainer.batch(&[(&picks, 1.0)]), 0.02, 0.001)
             };

@@ -37,7 +37,7 @@ pub fn read_picks(source: &dyn Source, grid: &Grid) -> Result<Vec<Pick>> {
         let at = [x, index(row, along, &grid.axes[1])?, index(row, time, &grid.axes[2])?];
         match table.text(row, label).to_lowercase().as_str() {
             "fault" => Ok(Pick { at, label: Label::Fault }),
-            "other" | "non-fault" => Ok(Pick { at, label: Label::Other }),
+            "other" | "non-fault" | "not fault" => Ok(Pick { at, label: Label::Other }),
             _ => Err(table.error(row, label, "is neither fault nor other")),
         }
     };

@@ -2,10 +2,11 @@
 
 use serde_json::json;
 
+use super::parameters::ATTRIBUTE;
 use super::session::{Needs, Session};
 use super::task::Work;
 use super::tiling::Tiling;
-use super::{Image, Outcome, Scale, open_survey};
+use super::{Command, Image, Job, Outcome, Scale, open_survey};
 use crate::attributes::{Attribute, Conditioning, Kind, Sampling};
 use crate::error::{Error, Result};
 use crate::volumes::Block;
@@ -24,6 +25,11 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
 
     let input = session.read(&mut survey)?;
     let conditioning = Conditioning::lossless(&input);
+    if let Some(limit) = conditioning.clipping(&input) {
+        session.warnings.push(format!(
+            "Samples beyond ±{limit:.1e}, far above the rest and perhaps null values, are clipped there."
+        ));
+    }
     let undo_gain = conditioning.gain.powi(-attribute.amplitude_power());
     let (host, mut result) = (session.host, Block::zeros(shape));
     session
@@ -54,10 +60,25 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         "max": statistics.max,
         "rms": statistics.rms,
     });
-    let mut title = attribute.kind.name().replace('-', " ");
-    title[..1].make_ascii_uppercase();
+    let title = title(session.job, attribute.kind)?;
     let image = Image { name: IMAGE, title, unit: kind.unit(), scale: scale(kind), volume };
     Ok(Outcome { summary, survey: Some(survey), images: vec![image], ..Outcome::default() })
+}
+
+/// With the parameters that are not at their defaults, so that two results can be told apart.
+fn title(job: &Job, kind: Kind) -> Result<String> {
+    let mut plain = Job::new(Command::Attribute);
+    plain.set("kind", kind.name())?;
+    let mut title = kind.name().replace('-', " ");
+    title[..1].make_ascii_uppercase();
+    for parameter in ATTRIBUTE {
+        if let Some(value) =
+            job.get(parameter.key).filter(|value| Some(value) != plain.get(parameter.key).as_ref())
+        {
+            title += &format!(", {} {value}", parameter.label.to_lowercase());
+        }
+    }
+    Ok(title)
 }
 
 fn scale(kind: Kind) -> Scale {

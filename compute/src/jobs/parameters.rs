@@ -56,8 +56,9 @@ const DATA: &[Parameter] = &[
 ];
 
 #[rustfmt::skip]
-const ATTRIBUTE: &[Parameter] = &[
-    parameter("kind", "Attribute", "", ParameterKind::Choice(Kind::NAMES), "What to measure"),
+pub(super) const ATTRIBUTE: &[Parameter] = &[
+    parameter("kind", "Attribute", "", ParameterKind::Choice(Kind::NAMES),
+        "Faults show as low similarity and coherency, and as lines in the curvatures"),
     parameter("gate", "Gate", "ms", ParameterKind::Numbers { fewest: 2, most: 2 },
         "The window's start and end, from each sample"),
     parameter("step_out", "Step-out", "traces", ParameterKind::Counts(2),

@@ -1,7 +1,7 @@
 //! A paint's colours against its values.
 
 use leptos::prelude::*;
-use plot::{Paint, ticks};
+use plot::{Paint, number_text, ticks};
 
 const WIDTH: f64 = 150.0;
 const SIDE: f64 = 16.0;
@@ -22,7 +22,7 @@ pub fn ColourBar(paint: Paint, unit: String) -> impl IntoView {
         lines += &format!("M{x:.1} 10v3");
         labels.push(view! { <text x=x y="23" text-anchor="middle">{tick.text}</text> });
     }
-    let description = format!("Colour bar from {low} to {high} {unit}");
+    let description = format!("Colour bar from {} to {} {unit}", number_text(low, 3), number_text(high, 3));
     view! {
         <svg class="colour-bar" width={WIDTH + SIDE + 38.0} height="26" role="img" aria-label=description>
             {(0..STEPS).map(swatch).collect_view()}

@@ -144,6 +144,7 @@ fn Reading(dataset: Dataset) -> impl IntoView {
             <button disabled=move || !invalid.read().is_empty() on:click=move |_| workspace.reopen(dataset, job.get_untracked())>
                 "Read again"
             </button>
+            <small>" Clears the results."</small>
         </details>
     }
 }

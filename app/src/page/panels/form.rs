@@ -46,7 +46,7 @@ fn Field(job: RwSignal<Job>, parameter: Parameter, invalid: RwSignal<Vec<&'stati
             <input
                 name=key
                 aria-label=label
-                placeholder="from the data"
+                placeholder=if Job::new(job.read_untracked().command()).get(key).is_some() { "default" } else { "from the data" }
                 autocomplete="off"
                 aria-invalid=move || problem.read().is_some().to_string()
                 prop:value=value

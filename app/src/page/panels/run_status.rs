@@ -23,13 +23,17 @@ pub fn RunStatus() -> impl IntoView {
 
 #[component]
 fn Progress(run: Run) -> impl IntoView {
+    let current = Workspace::get().current;
+    let elsewhere = move || {
+        run.dataset.get().filter(|&own| Some(own) != current.get()).map(|own| format!("on {}, ", own.name()))
+    };
     let memory = move || {
         run.estimate.get().map(|estimate| format!("about {} MB", estimate.memory_bytes.div_ceil(1_000_000)))
     };
     view! {
         <div class="progress">
             <span role="status">{move || run.progress.read().0.clone()}"…"</span>
-            <small>{memory}</small>
+            <small>{elsewhere}{memory}</small>
             <progress aria-label="Progress" value=move || run.progress.read().1 />
         </div>
         {move || loss_curves(&run.curve.read())}

@@ -154,7 +154,7 @@ impl Workspace {
         for (number, (header, values)) in images.into_iter().enumerate() {
             let mut layer = Layer::new(header, values);
             if command == Command::Attribute {
-                layer.name = layer.title.to_lowercase().replace(' ', "_");
+                layer.name = layer.title.to_lowercase().replace(", ", "_").replace([' ', ','], "_");
             }
             if number == 0 {
                 dataset.present(&layer);

@@ -25,6 +25,7 @@ struct Viewing {
     arrangement: RwSignal<Arrangement>,
     tool: RwSignal<Tool>,
     shows_sticks: RwSignal<bool>,
+    shows_picks: RwSignal<bool>,
     /// The sample under the pointer.
     hover: RwSignal<Option<[usize; 3]>>,
 }
@@ -47,13 +48,17 @@ pub fn Viewer(dataset: Dataset) -> impl IntoView {
             Arrangement::Slice(Plane::Inline)
         }),
         tool: RwSignal::new(Tool::Navigate),
-        shows_sticks: RwSignal::new(false),
+        // A long line's crests are under a pixel wide, and a cube's sticks would hide its slices.
+        shows_sticks: RwSignal::new(!is_cube),
+        shows_picks: RwSignal::new(true),
         hover: RwSignal::new(None),
     };
     let slice = move |plane: Plane| view! { <SliceView viewing plane /> };
+    let one_of_four =
+        move |plane: Plane| view! { <Later frames={1 + plane.normal() as u32}>{slice(plane)}</Later> };
     let views = move || match viewing.arrangement.get() {
         Arrangement::All => {
-            (Plane::ALL.map(slice), view! { <Later frames=1><CubeView viewing /></Later> }).into_any()
+            (Plane::ALL.map(one_of_four), view! { <Later frames=4><CubeView viewing /></Later> }).into_any()
         }
         Arrangement::Slice(plane) => slice(plane).into_any(),
         Arrangement::Cube => view! { <CubeView viewing /> }.into_any(),

@@ -48,7 +48,7 @@ impl Tool {
     pub fn hint(self) -> &'static str {
         match self {
             Self::Navigate => {
-                "Drag on a slice to move the others. Wheel zooms, Shift-drag pans, arrow keys step."
+                "The wheel zooms and Shift-drag pans. In a cube, drag on a slice to move the others."
             }
             Self::Fault => "Click on faults, most usefully on those that were missed. Then Run.",
             Self::Other => "Click where there is no fault, most usefully where one was drawn. Then Run.",

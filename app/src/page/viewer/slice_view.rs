@@ -86,7 +86,7 @@ pub fn SliceView(viewing: Viewing, plane: Plane) -> impl IntoView {
 }
 
 fn marks(picker: Picker, index: usize, pixel: &PixelOfCell) -> Vec<(&'static str, String)> {
-    let Picker { viewing: Viewing { dataset, shows_sticks, .. }, plane, draft, .. } = picker;
+    let Picker { viewing: Viewing { dataset, shows_sticks, shows_picks, .. }, plane, draft, .. } = picker;
     let (grid, normal) = (dataset.grid(), plane.normal());
     let place = |at: &[usize; 3]| pixel(plane.cell_of(*at, grid.shape()));
     let mut paths = Vec::new();
@@ -112,7 +112,7 @@ fn marks(picker: Picker, index: usize, pixel: &PixelOfCell) -> Vec<(&'static str
     }
 
     let [mut faults, mut others, mut lines] = [const { String::new() }; 3];
-    for mark in dataset.marks.read().present() {
+    for mark in dataset.marks.read().present().iter().filter(|_| shows_picks.get()) {
         let here = mark.points.iter().filter(|at| at[normal] == index);
         if mark.points.len() > 1 && here.clone().count() == mark.points.len() {
             lines += &path_through(here.map(place));

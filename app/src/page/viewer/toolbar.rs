@@ -9,9 +9,11 @@ use super::{Arrangement, Plane, Tool, Viewing};
 
 #[component]
 pub fn Toolbar(viewing: Viewing) -> impl IntoView {
-    let Viewing { dataset, arrangement, tool, shows_sticks, .. } = viewing;
+    let Viewing { dataset, arrangement, tool, shows_sticks, shows_picks, .. } = viewing;
     let listener = window_event_listener(ev::keydown, move |event| shortcut(&event, viewing));
     on_cleanup(move || listener.remove());
+    // An edit that could not be seen would look like a dead tool.
+    Effect::watch(move || dataset.marks.track(), move |_, _, _| shows_picks.set(true), false);
 
     let slices = Plane::ALL.map(|plane| (plane.name(), Arrangement::Slice(plane)));
     let arrangements =
@@ -61,6 +63,10 @@ pub fn Toolbar(viewing: Viewing) -> impl IntoView {
             <label class="check" hidden=move || dataset.sticks.read().is_empty()>
                 <input type="checkbox" bind:checked=shows_sticks />
                 "Sticks"
+            </label>
+            <label class="check" hidden=move || dataset.marks.read().present().is_empty()>
+                <input type="checkbox" bind:checked=shows_picks />
+                "Picks"
             </label>
         </div>
     }

@@ -20,7 +20,7 @@ use crate::volumes::{Block, Grid, Layout, Volume};
 use views::View;
 
 /// A CPU is quickest while a slab's fields stay in cache from one kernel to the next, and a GPU when
-/// each dispatch is large. No result depends on it.
+/// each dispatch is large.
 const CPU_SLAB_SAMPLES: usize = 140_000;
 const GPU_SLAB_SAMPLES: usize = 2_000_000;
 const THINNING_FIELDS: usize = 12;
@@ -87,8 +87,15 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
     let input = Input::prepare(session.read(&mut survey)?, &settings, survey.name())?;
 
+    let period_ms = f64::from(input.period.times(1.0)) * grid.interval_ms();
+    if settings.period.is_some_and(|given| (given - period_ms).abs() > grid.interval_ms()) {
+        session.warnings.push(format!("The period must be from 4 to 64 samples, so {period_ms} ms is used."));
+    }
+
     let mut training = None;
     if let Some(picks) = &picks {
+        // The random samples are drawn from the tiles that hold picks, so those are the same on any device.
+        let views = View::all(&grid, &network, CPU_SLAB_SAMPLES);
         let observations = observe::at_picks(session, &input, &views, &network, picks).await?;
         let (started, drop_below, seed) = (host.seconds(), settings.drop_below as f32, session.running.seed);
         let observe = async |epoch| session.observe_training(epoch).await;
@@ -106,7 +113,7 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         "preset": network.preset,
         "shape": survey.array_shape(),
         "conditioning": "Mutes and dead traces are left out, the bias is removed and the gain is normalised.",
-        "period_ms": f64::from(input.period.times(1.0)) * grid.interval_ms(),
+        "period_ms": period_ms,
         "layers": network.mlp.as_ref().map(|mlp| mlp.widths()),
         "picks": picks.map_or(0, |picks| picks.len()),
         "training": training,

@@ -147,6 +147,18 @@ fn tiles_leave_no_seams() {
 }
 
 #[test]
+fn a_null_value_spoils_only_its_own_neighbourhood() {
+    let clean = folded_and_noisy([3, 40, 30]);
+    let mut spiked = clean.clone();
+    spiked.trace_mut(1, 2)[9] = 1e30;
+    let [clean, spiked] =
+        [clean, spiked].map(|data| TestHost::new([npy("a", &data)]).run(Command::Attribute, &[]).unwrap());
+    let far = |outcome: &crate::Outcome| outcome.block("attribute").cut(Region::between([0, 15], [3, 40]));
+    assert_close(&far(&spiked), &far(&clean), 1e-5);
+    assert!(spiked.warns_of("clipped") && !clean.warns_of("clipped"));
+}
+
+#[test]
 fn pairs_with_a_missing_trace_are_skipped() {
     let Some(file) = shared_file("formats/f3-withdead.sgy") else { return };
     let outcome =

@@ -46,14 +46,19 @@ fn great_south_basin_trained_on_another_section() {
     assert!(own_precision(&trained) > own_precision(&great_south_basin("crl_2600", None).unwrap()) + 0.02);
     let training = &trained.summary["training"];
     assert!((150..=210).contains(&training["held_out_examples"].as_u64().unwrap()));
-    let held_out_losses: Vec<_> = training["curve"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter_map(|epoch| epoch["held_out_loss"].as_f64())
-        .collect();
-    assert!(held_out_losses.last() < held_out_losses.first(), "{held_out_losses:?}");
     assert!(training["held_out_misclassification"].as_f64().unwrap() < 0.1);
+}
+
+#[test]
+fn the_papers_network_learns_from_the_picks_and_stops_when_it_settles() {
+    let [data, picks] =
+        [".npy", "_picks.csv"].map(|ending| shared_file(&format!("great-south-basin/crl_2600{ending}")));
+    let (Some(data), Some(picks)) = (data, picks) else { return };
+    let settings = [("preset", "paper"), ("picks", &*picks.name.clone()), ("drop_below", "0")];
+    let training = &TestHost::new([data, picks]).run(Command::Faults, &settings).unwrap().summary["training"];
+    let curve = training["curve"].as_array().unwrap();
+    let loss = |epoch: &serde_json::Value| epoch["held_out_loss"].as_f64().unwrap();
+    assert!(curve.len() < 150 && loss(&curve[curve.len() - 1]) < 0.75 * loss(&curve[0]), "{curve:?}");
 }
 
 fn strong_crests(thinned: &Block, x: usize, z: usize, crosslines: std::ops::Range<usize>) -> Vec<usize> {
@@ -82,6 +87,19 @@ fn f3_shows_five_thin_parallel_faults_across_a_time_slice() {
     let share =
         thinned.values.iter().filter(|&&value| value > 0.4).count() as f64 / thinned.values.len() as f64;
     assert!(share < 0.06, "{share}");
+}
+
+#[test]
+fn a_few_picks_against_one_fault_leave_the_others_standing() {
+    let Some(file) = shared_file("stacks/f3_faults.sgy") else { return };
+    let picks: String =
+        (0..8).map(|k| format!("348,{},{},other\n", 515 + k * 6 / 8, 1730 + 32 * k)).collect();
+    let host = TestHost::new([file, File::new("picks", format!("inline,crossline,z,label\n{picks}"))]);
+    let [before, after] = ["", "picks"].map(|picks| host.run(Command::Faults, &[("picks", picks)]).unwrap());
+    let strength =
+        |outcome: &Outcome| (22..33).map(|y| outcome.block("thinned").at([48, y, 35])).fold(0.0, f32::max);
+    assert!(strength(&after) < strength(&before) - 0.15, "{} from {}", strength(&after), strength(&before));
+    assert!(strong_crests(after.block("thinned"), 45, 40, 35..85).len() == 3);
 }
 
 #[test]
