@@ -7,6 +7,8 @@ mod shell;
 mod site;
 mod wasm_toolchain;
 
+use std::process::ExitCode;
+
 use anyhow::{Result, bail};
 
 use shell::{run, say};
@@ -18,7 +20,14 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   test              run every lint and test
   bench             measure speed natively and in Chromium";
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    let Err(error) = dispatch() else { return ExitCode::SUCCESS };
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
+}
+
+fn dispatch() -> Result<()> {
+    places::claim_cache()?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
         ["start", serve_arguments @ ..] => {

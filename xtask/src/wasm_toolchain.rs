@@ -56,12 +56,12 @@ impl WasmToolchain {
         cargo
             .env_remove("RUSTFLAGS")
             .env_remove("CARGO_ENCODED_RUSTFLAGS")
-            .env("CARGO_TARGET_DIR", build_folder());
+            .env("CARGO_TARGET_DIR", places::web_build());
         cargo
     }
 
     pub fn module(name: &str) -> PathBuf {
-        build_folder().join(TARGET).join("web").join(name).with_extension("wasm")
+        places::web_output().join(name).with_extension("wasm")
     }
 
     fn program(self, name: &str) -> Command {
@@ -93,10 +93,6 @@ impl WasmToolchain {
             Err(_) => self == Self::Default && folder.is_dir(),
         })
     }
-}
-
-fn build_folder() -> PathBuf {
-    places::cache().join("web")
 }
 
 fn build_debian_target() -> Result<()> {
