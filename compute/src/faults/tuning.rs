@@ -18,7 +18,7 @@ const LARGEST_BATCH: usize = 1024;
 const TUNING_EPOCHS: usize = 20;
 const MOST_FRESH_EPOCHS: usize = 150;
 /// Fresh training stops once the misclassification has stayed within this band for this many epochs.
-const SETTLED: (f32, usize) = (0.015, 10);
+const SETTLED: (f32, usize) = (0.005, 12);
 /// The picks' share of the loss against the starting network's own answers, and how many picks earn half of it.
 const MOST_SAY: f32 = 0.6;
 const PICKS_FOR_HALF_SAY: f32 = 120.0;
@@ -176,7 +176,7 @@ impl<F: AsyncFnMut(Epoch) -> Result<()>> Fitter<'_, F> {
                 ]);
                 (batch, 0.004 * (1.0 - epoch as f64 / epochs as f64), 0.1 * say)
             } else {
-                (trainer.batch(&[(&picks, 1.0)]), 0.02, 0.003)
+                (trainer.batch(&[(&picks, 1.0)]), 0.02, 0.001)
             };
             for _ in 0..STEPS_PER_EPOCH {
                 trainer.step(&batch, rate, stiffness);

@@ -57,8 +57,8 @@ fn the_papers_network_learns_from_the_picks_and_stops_when_it_settles() {
     let settings = [("preset", "paper"), ("picks", &*picks.name.clone()), ("drop_below", "0")];
     let training = &TestHost::new([data, picks]).run(Command::Faults, &settings).unwrap().summary["training"];
     let curve = training["curve"].as_array().unwrap();
-    let loss = |epoch: &serde_json::Value| epoch["held_out_loss"].as_f64().unwrap();
-    assert!(curve.len() < 150 && loss(&curve[curve.len() - 1]) < 0.75 * loss(&curve[0]), "{curve:?}");
+    let error = |epoch: &serde_json::Value| epoch["held_out_misclassification"].as_f64().unwrap();
+    assert!(curve.len() < 150 && error(&curve[curve.len() - 1]) < 0.75 * error(&curve[0]), "{curve:?}");
 }
 
 fn strong_crests(thinned: &Block, x: usize, z: usize, crosslines: std::ops::Range<usize>) -> Vec<usize> {
