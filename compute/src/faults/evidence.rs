@@ -4,7 +4,7 @@
 //! task needs no sections but its own.
 //!
 //! Traces are compared at full resolution. Everything after that is smooth within a fraction of a
-//! period, and runs on a coarse vertical axis at a tenth of the cost.
+//! period, and runs on a coarse vertical axis at a small part of the cost.
 
 use super::scan::{Period, Trials};
 use crate::attributes::{Seismic, structure_tensor};

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
+use super::execution::{Execution, Needs};
 use super::parameters::ATTRIBUTE;
-use super::session::{Needs, Session};
 use super::task::Work;
 use super::tiling::Tiling;
 use super::{Command, Image, Job, Outcome, Scale, open_survey};
@@ -13,26 +13,26 @@ use crate::volumes::Block;
 
 const IMAGE: &str = "attribute";
 
-pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
-    let attribute: Attribute = session.job.settings()?;
-    let mut survey = open_survey(session.job, session.host)?;
+pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
+    let attribute: Attribute = execution.job.settings()?;
+    let mut survey = open_survey(execution.job, execution.host)?;
     let (shape, samples) = (survey.grid().shape(), survey.grid().sample_count());
     attribute.validate(&Sampling::of(survey.grid()))?;
-    Error::check_memory(samples.saturating_mul(8), session.host.memory_limit_bytes())?;
+    Error::check_memory(samples.saturating_mul(8), execution.host.memory_limit_bytes())?;
     let tiling = Tiling::columns(shape, attribute.halo(), attribute.field_count());
-    session.open_device().await?;
-    session.estimate(Needs { samples, volumes: 2, ..Needs::default() }.with_round(&tiling))?;
+    execution.open_device().await?;
+    execution.estimate(Needs { samples, volumes: 2, ..Needs::default() }.with_round(&tiling))?;
 
-    let input = session.read(&mut survey)?;
+    let input = execution.read(&mut survey)?;
     let conditioning = Conditioning::lossless(&input);
     if let Some(limit) = conditioning.clipping(&input) {
-        session.warnings.push(format!(
+        execution.warnings.push(format!(
             "Samples beyond ±{limit:.1e}, far above the rest and perhaps null values, are clipped there."
         ));
     }
     let undo_gain = conditioning.gain.powi(-attribute.amplitude_power());
-    let (host, mut result) = (session.host, Block::zeros(shape));
-    session
+    let (host, mut result) = (execution.host, Block::zeros(shape));
+    execution
         .round(
             "Computing",
             &tiling.tiles,
@@ -45,7 +45,7 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
                 let part =
                     product.blocks[0].map(|value| ((f64::from(value) * undo_gain) as f32).min(f32::MAX));
                 result.paste(tile.core, &part);
-                Session::preview(host, IMAGE, tile.core, part);
+                Execution::preview(host, IMAGE, tile.core, part);
             },
         )
         .await?;
@@ -60,7 +60,7 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         "max": statistics.max,
         "rms": statistics.rms,
     });
-    let title = title(session.job, attribute.kind)?;
+    let title = title(execution.job, attribute.kind)?;
     let image = Image { name: IMAGE, title, unit: kind.unit(), scale: scale(kind), volume };
     Ok(Outcome { summary, survey: Some(survey), images: vec![image], ..Outcome::default() })
 }

@@ -2,15 +2,15 @@
 
 use serde_json::json;
 
-use super::session::{Needs, Session};
+use super::execution::{Execution, Needs};
 use super::{Image, Outcome, Scale, open_survey};
 use crate::error::Result;
 use crate::volumes::Axis;
 
-pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
-    let mut survey = open_survey(session.job, session.host)?;
-    session.estimate(Needs { samples: survey.grid().sample_count(), volumes: 1, ..Needs::default() })?;
-    let volume = session.read(&mut survey)?;
+pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
+    let mut survey = open_survey(execution.job, execution.host)?;
+    execution.estimate(Needs { samples: survey.grid().sample_count(), volumes: 1, ..Needs::default() })?;
+    let volume = execution.read(&mut survey)?;
 
     let (grid, statistics, traces) = (volume.grid(), volume.statistics(), volume.present_traces().count());
     let describe = |axis: &Axis| json!({ "name": axis.kind, "first": axis.first, "last": axis.last(), "step": axis.step, "count": axis.count });

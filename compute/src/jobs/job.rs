@@ -4,8 +4,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::execution::Running;
 use super::faults::FaultSettings;
-use super::session::Running;
 use super::train_faults::TrainingSettings;
 use super::{Parameter, ParameterKind};
 use crate::attributes::{Attribute, Kind};

@@ -2,6 +2,7 @@
 //! tasks whose results are reduced in a fixed order.
 
 mod attribute;
+mod execution;
 mod faults;
 mod host;
 mod info;
@@ -9,7 +10,6 @@ mod job;
 mod job_file;
 mod outcome;
 mod parameters;
-mod session;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -24,17 +24,17 @@ pub use task::{Task, TaskResult, TaskRunner};
 
 use crate::error::{Error, Result};
 use crate::formats::Survey;
-use session::Session;
+use execution::Execution;
 
 pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
-    let mut session = Session::new(job, host)?;
+    let mut execution = Execution::new(job, host)?;
     let outcome = match job.command() {
-        Command::Info => info::run(&mut session).await,
-        Command::Attribute => attribute::run(&mut session).await,
-        Command::Faults => faults::run(&mut session).await,
-        Command::TrainFaults => train_faults::run(&mut session).await,
+        Command::Info => info::run(&mut execution).await,
+        Command::Attribute => attribute::run(&mut execution).await,
+        Command::Faults => faults::run(&mut execution).await,
+        Command::TrainFaults => train_faults::run(&mut execution).await,
     }?;
-    Ok(session.finish(outcome))
+    Ok(execution.finish(outcome))
 }
 
 /// Reads the headers of the job's `data`, and none of its samples.

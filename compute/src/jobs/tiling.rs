@@ -1,7 +1,7 @@
 //! How large to make tasks: small enough to share out and to fit a GPU's buffers, large enough that
 //! the halo is not most of the work.
 
-use super::session::Needs;
+use super::execution::Needs;
 use crate::volumes::{Shape, Tile, tiles};
 
 const COLUMN_SAMPLES: usize = 8_000_000;

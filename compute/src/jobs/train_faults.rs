@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Outcome;
-use super::session::{Needs, Session};
+use super::execution::{Execution, Needs};
 use super::task::Work;
 use crate::error::{Error, Result};
 use crate::faults::{Network, Preset, pretrain};
@@ -28,18 +28,18 @@ impl Default for TrainingSettings {
     }
 }
 
-pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
-    let TrainingSettings { cubes } = session.job.settings()?;
+pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
+    let TrainingSettings { cubes } = execution.job.settings()?;
     if !(2..=MOST_CUBES).contains(&cubes) {
         return Err(Error::bad_parameter("cubes", format!("must be from 2 to {MOST_CUBES}")));
     }
     let samples = cubes as u64 * NUMBERS_PER_CUBE;
-    session.open_device().await?;
-    session.estimate(Needs { samples, volumes: 1, tasks: cubes, bytes_per_task: BYTES_PER_TASK })?;
+    execution.open_device().await?;
+    execution.estimate(Needs { samples, volumes: 1, tasks: cubes, bytes_per_task: BYTES_PER_TASK })?;
 
-    let (seed, width) = (session.running.seed, Network::untrained(Preset::Default, true).input_names.len());
+    let (seed, width) = (execution.running.seed, Network::untrained(Preset::Default, true).input_names.len());
     let (mut training, mut held_out) = (Examples::new(width), Examples::new(width));
-    session
+    execution
         .round(
             "Making cubes",
             &(0..cubes as u64).collect::<Vec<_>>(),
@@ -51,13 +51,13 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         )
         .await?;
 
-    let (started, mut curve) = (session.host.seconds(), Vec::new());
+    let (started, mut curve) = (execution.host.seconds(), Vec::new());
     let observe = async |epoch| {
         curve.push(epoch);
-        session.observe_training(epoch).await
+        execution.observe_training(epoch).await
     };
     let network = pretrain(&training, &held_out, seed, observe).await?;
-    session.time("Training", started);
+    execution.time("Training", started);
     let summary = json!({
         "training": {
             "training_examples": training.len(),

@@ -6,7 +6,7 @@ mod views;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::session::{Needs, Session};
+use super::execution::{Execution, Needs};
 use super::task::Work;
 use super::tiling::Tiling;
 use super::{Image, Outcome, Scale, open_survey};
@@ -60,16 +60,16 @@ impl Default for FaultSettings {
     }
 }
 
-pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
-    let settings: FaultSettings = session.job.settings()?;
+pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
+    let settings: FaultSettings = execution.job.settings()?;
     settings.validate()?;
-    let host = session.host;
-    let mut survey = open_survey(session.job, host)?;
+    let host = execution.host;
+    let mut survey = open_survey(execution.job, host)?;
     let grid = survey.grid().clone();
     check_suitable(&grid, survey.name())?;
     let picks = settings.picks.as_ref().map(|name| read_picks(&*host.open(name)?, &grid)).transpose()?;
-    let truth = settings.truth.as_ref().map(|name| open_truth(session, name, &grid)).transpose()?;
-    let mut network = settings.starting_network(session, &grid)?;
+    let truth = settings.truth.as_ref().map(|name| open_truth(execution, name, &grid)).transpose()?;
+    let mut network = settings.starting_network(execution, &grid)?;
 
     // The survey, two views of it, the probability and its ridges; scoring holds as much again.
     let needs = Needs {
@@ -78,37 +78,40 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
         ..Needs::default()
     };
     Error::check_memory(needs.samples.saturating_mul(4 * needs.volumes), host.memory_limit_bytes())?;
-    let slab_samples = if session.open_device().await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
+    let slab_samples = if execution.open_device().await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
     let (views, thinning) = (
         View::all(&grid, &network, slab_samples),
         Tiling::columns(grid.shape(), THINNING_HALO, THINNING_FIELDS),
     );
-    session
+    execution
         .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
-    let input = Input::prepare(session.read(&mut survey)?, &settings, survey.name())?;
+    let input = Input::prepare(execution.read(&mut survey)?, &settings, survey.name())?;
 
     let period_ms = f64::from(input.period.times(1.0)) * grid.interval_ms();
     if settings.period.is_some_and(|given| (given - period_ms).abs() > grid.interval_ms()) {
-        session.warnings.push(format!("The period must be from 4 to 64 samples, so {period_ms} ms is used."));
+        execution
+            .warnings
+            .push(format!("The period must be from 4 to 64 samples, so {period_ms} ms is used."));
     }
 
     let mut training = None;
     if let Some(picks) = &picks {
         // The random samples are drawn from the tiles that hold picks, so those are the same on any device.
         let views = View::all(&grid, &network, CPU_SLAB_SAMPLES);
-        let observations = observe::at_picks(session, &input, &views, &network, picks).await?;
-        let (started, drop_below, seed) = (host.seconds(), settings.drop_below as f32, session.running.seed);
-        let observe = async |epoch| session.observe_training(epoch).await;
+        let observations = observe::at_picks(execution, &input, &views, &network, picks).await?;
+        let (started, drop_below, seed) =
+            (host.seconds(), settings.drop_below as f32, execution.running.seed);
+        let observe = async |epoch| execution.observe_training(epoch).await;
         let (trained, report) = train_on_picks(network, observations, drop_below, seed, observe).await?;
         (network, training) = (trained, Some(report));
-        session.time("Training", started);
+        execution.time("Training", started);
     }
-    let [faulted, thinned] = detect(session, &input, &views, &thinning, &network).await?;
+    let [faulted, thinned] = detect(execution, &input, &views, &thinning, &network).await?;
 
     let started = host.seconds();
-    session.progress("Tracing sticks", 0, 1);
+    execution.progress("Tracing sticks", 0, 1);
     let sticks = trace_sticks(&thinned, input.period, settings.threshold as f32);
-    session.time("Tracing sticks", started);
+    execution.time("Tracing sticks", started);
     let mut summary = json!({
         "preset": network.preset,
         "shape": survey.array_shape(),
@@ -147,13 +150,13 @@ pub(super) async fn run(session: &mut Session<'_>) -> Result<Outcome> {
 
 /// The probability and its ridges.
 async fn detect(
-    session: &mut Session<'_>,
+    execution: &mut Execution<'_>,
     input: &Input,
     views: &[View],
     thinning: &Tiling,
     network: &Network,
 ) -> Result<[Block; 2]> {
-    let (host, shape) = (session.host, input.volume.block.shape);
+    let (host, shape) = (execution.host, input.volume.block.shape);
     let mut seen: Vec<Block> = Vec::new();
     for view in views {
         let mut probability =
@@ -164,7 +167,7 @@ async fn detect(
             excerpt: view.excerpt(input, tile),
             core: tile.core_in_padded(),
         };
-        session
+        execution
             .round(view.stage, &view.tiling.tiles, work, |tile, mut product| {
                 let (core, mut part) = view.in_survey(tile, product.blocks.remove(0));
                 probability.paste(core, &part);
@@ -174,14 +177,14 @@ async fn detect(
                         .zip(earlier.cut(core).values)
                         .for_each(|(now, before)| *now = now.max(before));
                 }
-                Session::preview(host, "faulted", core, part);
+                Execution::preview(host, "faulted", core, part);
             })
             .await?;
         seen.push(probability);
     }
 
     let mut results = [Block::zeros(shape), Block::zeros(shape)];
-    session
+    execution
         .round(
             "Thinning",
             &thinning.tiles,
@@ -214,17 +217,17 @@ impl FaultSettings {
         )
     }
 
-    fn starting_network(&self, session: &mut Session, grid: &Grid) -> Result<Network> {
+    fn starting_network(&self, execution: &mut Execution, grid: &Grid) -> Result<Network> {
         let network = match (&self.network, self.preset) {
             (Some(name), _) => {
-                let source = session.host.open(name)?;
+                let source = execution.host.open(name)?;
                 Network::from_bytes(source.name(), &read_whole(&*source)?)?
             }
             (None, Preset::Default) => Network::built_in(),
             (None, Preset::Paper) => Network::untrained(Preset::Paper, grid.is_cube()),
         };
         if self.preset == Preset::Paper && network.preset != Preset::Paper {
-            session
+            execution
                 .warnings
                 .push("The saved network brings its own inputs, so the paper preset has no effect.".into());
         }
@@ -258,8 +261,8 @@ fn check_suitable(grid: &Grid, name: &str) -> Result<()> {
 }
 
 /// Only its headers: the samples are read once the result is final.
-fn open_truth(session: &Session, name: &str, grid: &Grid) -> Result<Survey> {
-    let truth = Survey::open(session.host.open(name)?, &Import::default())?;
+fn open_truth(execution: &Execution, name: &str, grid: &Grid) -> Result<Survey> {
+    let truth = Survey::open(execution.host.open(name)?, &Import::default())?;
     let (found, wanted) = (truth.grid().shape(), grid.shape());
     if found == wanted {
         Ok(truth)

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use super::{Input, View};
 use crate::error::{Error, Result};
 use crate::faults::{Network, Observations};
-use crate::jobs::session::Session;
+use crate::jobs::execution::Execution;
 use crate::jobs::task::Work;
 use crate::learning::{Examples, Random};
 use crate::volumes::{Label, Pick, Tile};
@@ -20,7 +20,7 @@ struct Visit {
 }
 
 pub(super) async fn at_picks(
-    session: &mut Session<'_>,
+    execution: &mut Execution<'_>,
     input: &Input,
     views: &[View],
     network: &Network,
@@ -33,12 +33,12 @@ pub(super) async fn at_picks(
         _ if picks.is_empty() => {
             return Err(Error::Unsuitable("every pick is in a mute or on a dead trace".into()));
         }
-        lost => {
-            session.warnings.push(format!("{lost} picks are in a mute or on a dead trace, and are left out."))
-        }
+        lost => execution
+            .warnings
+            .push(format!("{lost} picks are in a mute or on a dead trace, and are left out.")),
     }
 
-    let (width, mut random) = (network.input_names.len(), Random::seed_from_u64(session.running.seed));
+    let (width, mut random) = (network.input_names.len(), Random::seed_from_u64(execution.running.seed));
     let (mut seen, mut surroundings) = (vec![Examples::new(width); picks.len()], Examples::new(width));
     for view in views {
         let mut visits = visits(view, &picks, network);
@@ -61,7 +61,7 @@ pub(super) async fn at_picks(
                 .map(|&[x, y, z]| [x - tile.padded.start[0], y - tile.padded.start[1], z])
                 .collect(),
         };
-        session
+        execution
             .round("Measuring at the picks", &visits, work, |visit, product| {
                 for (k, row) in product.examples.rows().enumerate() {
                     visit.picks.get(k).map_or(&mut surroundings, |&pick| &mut seen[pick]).push(row, 0.0);

@@ -31,7 +31,7 @@ pub(super) struct Needs {
     pub bytes_per_task: u64,
 }
 
-pub(super) struct Session<'a> {
+pub(super) struct Execution<'a> {
     pub job: &'a Job,
     pub host: &'a dyn Host,
     pub running: Running,
@@ -43,7 +43,7 @@ pub(super) struct Session<'a> {
     timings: Map<String, Value>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Execution<'a> {
     pub fn new(job: &'a Job, host: &'a dyn Host) -> Result<Self> {
         Ok(Self {
             job,
