@@ -8,6 +8,8 @@ const SHORTEST_STICK_PERIODS: f32 = 2.0;
 const LONGEST_GAP_SAMPLES: usize = 3;
 /// Where two faults cross, a stick or two of each is lost.
 const LONGEST_GAP_SECTIONS: usize = 3 * SECTION_STEP;
+/// How many of a fault's latest sticks a new one is compared with: two for each section of that gap.
+const RECENT_STICKS: usize = 2 * LONGEST_GAP_SECTIONS / SECTION_STEP;
 /// A stick starts at the threshold and goes on while the ridge keeps this share of it.
 const FADING: f32 = 0.6;
 
@@ -37,10 +39,9 @@ pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Ve
         if !is_long || (is_cube && !path.crosses_its_fault(ridges)) {
             continue;
         }
-        let recent = faults
-            .iter()
-            .enumerate()
-            .flat_map(|(fault, paths)| paths.iter().rev().take(6).map(move |other| (fault, other)));
+        let recent = faults.iter().enumerate().flat_map(|(fault, paths)| {
+            paths.iter().rev().take(RECENT_STICKS).map(move |other| (fault, other))
+        });
         let near = recent.filter_map(|(fault, other)| Some((path.distance_from(other)?, fault)));
         match near.min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((_, fault)) => faults[fault].push(path),

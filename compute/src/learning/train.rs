@@ -1,7 +1,7 @@
 //! Gradient descent on burn.
 //!
-//! Always on its CPU back end: with under a thousand weights, a step takes less time than a GPU
-//! takes to be handed one.
+//! Always on its CPU back end: the networks have little more than a thousand weights, too few to
+//! be worth a GPU's cost for each step.
 
 use burn::module::{Module, Param};
 use burn::nn::Linear;
