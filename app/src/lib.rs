@@ -2,7 +2,7 @@
 //!
 //! A message is a small JSON header and an array of bulky parts, which are passed without a copy.
 
-use compute::{Error, Event, Grid, Job, Region, Scale, Statistics, Stick};
+use compute::{Error, Event, Gather, Grid, Job, Region, Scale, Statistics, Stick};
 use js_sys::Array;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,14 @@ use web_sys::{Worker, WorkerOptions, WorkerType};
 #[derive(Serialize, Deserialize)]
 pub enum Request {
     Run(Job),
+    Plan(Job),
+    /// One shot of the job's survey.
+    Gather {
+        job: Job,
+        shot: usize,
+    },
+    /// The one part is a job file.
+    ReadJob,
     /// Writes the values in the last part on the grid of the job's survey, as a file of this name.
     Export {
         job: Job,
@@ -26,9 +34,9 @@ pub enum Request {
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
     Event(Event),
-    /// The one part is a `Float32Array`.
-    Preview(Region),
-    /// The parts are a `Float32Array` for each image, and then `File`s.
+    /// Of the image with this name. The one part is a `Float32Array`.
+    Preview(String, Region),
+    /// The parts are a `Float32Array` for each image or for the gather, and then `File`s.
     Done(Box<Delivery>),
     Failed(Error),
 }
@@ -39,8 +47,9 @@ pub struct Delivery {
     pub grid: Option<Grid>,
     pub images: Vec<ImageHeader>,
     pub sticks: Vec<Stick>,
-    /// An example's job.
+    /// An example's, or a job file's.
     pub job: Option<Job>,
+    pub gather: Option<Gather>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+pub(crate) const WAY_TO_A_LARGER_MACHINE: &str =
+    "give its job file to the native worker, as `fissura run job.toml`, on a machine with more memory";
+
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,10 +20,10 @@ pub enum Error {
     #[error("{0}")]
     Unsuitable(String),
     #[error(
-        "this needs about {} MB of memory and the limit here is {} MB; use a smaller part of the survey, \
-         or the command line on a larger machine",
+        "this needs about {} MB of memory and the limit here is {} MB; make the job smaller, or {}",
         needed_bytes / 1_000_000,
-        limit_bytes / 1_000_000
+        limit_bytes / 1_000_000,
+        WAY_TO_A_LARGER_MACHINE
     )]
     TooLarge { needed_bytes: u64, limit_bytes: u64 },
     #[error("GPU: {0}")]

@@ -8,6 +8,7 @@
 mod examples;
 mod jobs;
 
+mod elastic;
 mod faults;
 
 mod attributes;
@@ -18,6 +19,7 @@ mod formats;
 mod signal;
 
 mod error;
+mod models;
 mod volumes;
 
 #[cfg(test)]
@@ -28,7 +30,7 @@ pub use examples::Example;
 pub use faults::Epoch;
 pub use formats::{File, Format, Source, Survey, picks_csv, read_picks};
 pub use jobs::{
-    Command, Estimate, Event, Host, Image, Job, Outcome, Parameter, ParameterKind, Scale, Task, TaskResult,
-    TaskRunner, open_survey, run,
+    Command, Estimate, Event, Host, Image, Interim, Job, Outcome, Parameter, ParameterKind, Scale, Task,
+    TaskResult, TaskRunner, open_survey, plan, run,
 };
-pub use volumes::{Axis, AxisKind, Grid, Label, Pick, Region, Statistics, Stick, Volume};
+pub use volumes::{Axis, AxisKind, Gather, Grid, Label, Pick, Region, Statistics, Stick, Volume};

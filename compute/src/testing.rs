@@ -11,7 +11,9 @@ use rand::{RngExt, SeedableRng};
 use crate::devices::{Device, DeviceChoice, Field};
 use crate::learning::Random;
 use crate::volumes::{Block, Shape};
-use crate::{Command, Error, Event, File, Host, Job, Outcome, Result, Source, Task, TaskResult, TaskRunner};
+use crate::{
+    Command, Error, Event, File, Host, Interim, Job, Outcome, Result, Source, Task, TaskResult, TaskRunner,
+};
 
 /// Uniform from -1 to 1.
 pub fn noise(shape: Shape, seed: u64) -> Block {
@@ -141,11 +143,20 @@ impl Host for TestHost {
     }
 
     fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>> {
+        self.submit_watched(task, Box::new(drop))
+    }
+
+    fn submit_watched<'a>(
+        &'a self,
+        task: Task,
+        watch: Box<dyn Fn(Interim) + 'a>,
+    ) -> LocalBoxFuture<'a, Result<TaskResult>> {
         let (mut runner, number) = (self.runner.take(), self.tasks_run.replace(self.tasks_run.get() + 1));
         if number == self.lose_gpu_after_tasks {
             runner.lose_gpu();
         }
-        let result = pollster::block_on(runner.run(Task::from_bytes(&task.to_bytes()).unwrap()));
+        let result =
+            pollster::block_on(runner.run_watched(Task::from_bytes(&task.to_bytes()).unwrap(), &watch));
         self.runner.set(runner);
         // Later tasks tend to finish sooner, so that a reduction in the order of finishing would show.
         let mut delay = self.workers - number % self.workers;

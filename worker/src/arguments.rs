@@ -9,6 +9,7 @@ pub fn command() -> clap::Command {
     let subcommand = |name, about| clap::Command::new(name).about(about);
     let job = |command: Command, about| subcommand(command.name(), about).args(job_arguments(command));
     let switch = |name, help| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
+    let dry_run = || switch("dry-run", "Check a modelling job and print its size, without running it");
     let path = |name, value_name| Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf));
     let overrides = || {
         let is_common = |argument: &Arg| ["device", "seed"].contains(&argument.get_id().as_str());
@@ -31,6 +32,9 @@ pub fn command() -> clap::Command {
             job(Command::Faults, "Find faults, with or without picks").args(running()),
             job(Command::TrainFaults, "Train a fault network on synthetic cubes, as the built-in one was")
                 .args(running()),
+            job(Command::Model, "Model elastic shot gathers through fractured rock")
+                .args(running())
+                .arg(dry_run()),
             subcommand("run", "Run a job file")
                 .arg(
                     path("file", "JOB.toml")
@@ -38,8 +42,9 @@ pub fn command() -> clap::Command {
                         .help("Files that it names are found from its folder"),
                 )
                 .args(overrides())
-                .args(running()),
-            subcommand("example", "Make an example's data, run its job and score the result")
+                .args(running())
+                .arg(dry_run()),
+            subcommand("example", "Make an example's data and run its job")
                 .arg(Arg::new("name").value_name("NAME").required_unless_present("list"))
                 .arg(switch("list", "Print the examples' names"))
                 .args(overrides())
@@ -69,8 +74,8 @@ pub fn job(command: Command, matches: &ArgMatches) -> compute::Result<Job> {
 /// Sets the parameters that were given as flags.
 pub fn apply(job: &mut Job, matches: &ArgMatches) -> compute::Result<()> {
     for Parameter { key, .. } in job.command().parameters() {
-        if let Ok(Some(text)) = matches.try_get_one::<String>(key) {
-            job.set(key, text)?;
+        if let Ok(Some(texts)) = matches.try_get_many::<String>(key) {
+            job.set(key, &texts.map(String::as_str).collect::<Vec<_>>().join(";"))?;
             if !job.uses(key) {
                 eprintln!("warning: --{} has no effect on this attribute", key.replace('_', "-"));
             }
@@ -98,12 +103,13 @@ fn running() -> [Arg; 2] {
 fn job_arguments(command: Command) -> Vec<Arg> {
     let defaults = Job::new(command);
     let argument = |parameter: Parameter| {
-        let mut help = parameter.help.to_owned();
-        if !parameter.unit.is_empty() {
-            help += &format!(" ({})", parameter.unit);
-        }
+        let mut help = help_of(&parameter);
         if let ParameterKind::Choice(choices) = parameter.kind {
             help += &format!(" [one of: {}]", choices.join(", "));
+        }
+        if let ParameterKind::Rows(columns) = parameter.kind {
+            help += ". Repeat it for more. Its names are:";
+            help.extend(columns.iter().map(|column| format!("\n  {:14}{}", column.key, help_of(column))));
         }
         if let Some(default) = defaults.get(parameter.key) {
             help += &format!(" [default: {default}]");
@@ -113,6 +119,12 @@ fn job_arguments(command: Command) -> Vec<Arg> {
         match parameter.kind {
             _ if parameter.key == "data" => argument.value_name("DATA").required(true),
             ParameterKind::File => argument.long(flag).value_name("FILE"),
+            ParameterKind::NumberOrFile => {
+                argument.long(flag).value_name("N|FILE").allow_negative_numbers(true)
+            }
+            ParameterKind::Rows(_) => {
+                argument.long(flag).value_name("NAME=N,…").action(ArgAction::Append).allow_hyphen_values(true)
+            }
             ParameterKind::Choice(_) => argument.long(flag).value_name("NAME"),
             ParameterKind::Numbers { most: 1, .. } | ParameterKind::Counts(1) => {
                 argument.long(flag).value_name("N").allow_negative_numbers(true)
@@ -121,4 +133,8 @@ fn job_arguments(command: Command) -> Vec<Arg> {
         }
     };
     command.parameters().into_iter().map(argument).collect()
+}
+
+fn help_of(Parameter { help, unit, .. }: &Parameter) -> String {
+    if unit.is_empty() { (*help).to_owned() } else { format!("{help} ({unit})") }
 }

@@ -2,10 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use compute::{Error, Source};
+use tempfile::NamedTempFile;
 
 pub struct DiskFile {
     name: String,
@@ -42,18 +43,32 @@ impl Source for DiskFile {
     }
 }
 
-/// Writes beside the path and then renames, so a failure leaves any earlier file as it was.
+/// A file that is written beside its path and renamed when whole, so a failure leaves any earlier one as it was.
+pub struct Draft {
+    pub path: PathBuf,
+    pub file: NamedTempFile,
+}
+
+impl Draft {
+    pub fn begin(path: &Path) -> io::Result<Self> {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        fs::create_dir_all(folder)?;
+        // Made as any other file is, not with a temporary file's private permissions.
+        let create = |path: &Path| File::create_new(path);
+        let file = tempfile::Builder::new().prefix(".fissura-").make_in(folder, create)?;
+        Ok(Self { path: path.to_owned(), file })
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let kept = self.file.persist(&self.path).map_err(|failure| failure.error);
+        kept.map(drop).with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}
+
 pub fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let cannot = || format!("cannot write {}", path.display());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder).with_context(cannot)?;
-    // Made as any other file is, not with a temporary file's private permissions.
-    let create = |path: &Path| File::create_new(path);
-    let mut file =
-        tempfile::Builder::new().prefix(".fissura-").make_in(folder, create).with_context(cannot)?;
-    write(file.as_file_mut())?;
-    file.persist(path).map_err(|failure| failure.error).with_context(cannot)?;
-    Ok(())
+    let mut draft = Draft::begin(path).with_context(|| format!("cannot write {}", path.display()))?;
+    write(draft.file.as_file_mut())?;
+    draft.finish()
 }
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {

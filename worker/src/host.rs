@@ -1,33 +1,41 @@
 //! Runs jobs on this machine's disk, threads and clock.
 
+use std::cell::RefCell;
+use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 use std::time::Instant;
 
-use compute::{Event, Host, Job, Outcome, Result, Source, Task, TaskResult};
+use compute::{Error, Event, Host, Interim, Job, Outcome, Result, Source, Task, TaskResult};
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 
-use crate::files::DiskFile;
+use crate::files::{DiskFile, Draft};
 use crate::progress::Progress;
 use crate::threads::Threads;
 
-struct NativeHost {
+pub struct NativeHost<'a> {
+    out: &'a Path,
+    /// The results that a job writes as it goes. They vanish unless they are finished.
+    drafts: RefCell<Vec<Draft>>,
     threads: Threads,
     progress: Progress,
     started: Instant,
 }
 
-pub fn run(job: &Job, threads: Option<usize>) -> Result<Outcome> {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = Threads::new(threads.unwrap_or_else(cores));
-    pollster::block_on(compute::run(
-        job,
-        &NativeHost { threads, progress: Progress::new(), started: Instant::now() },
-    ))
+impl<'a> NativeHost<'a> {
+    pub fn new(out: &'a Path, threads: Option<usize>) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = Threads::new(threads.unwrap_or_else(cores));
+        Self { out, drafts: RefCell::default(), threads, progress: Progress::new(), started: Instant::now() }
+    }
+
+    pub fn run(self, job: &Job) -> Result<(Outcome, Vec<Draft>)> {
+        Ok((pollster::block_on(compute::run(job, &self))?, self.drafts.take()))
+    }
 }
 
-impl Host for NativeHost {
+impl Host for NativeHost<'_> {
     fn open(&self, name: &str) -> Result<Rc<dyn Source>> {
         Ok(Rc::new(DiskFile::open(Path::new(name))?))
     }
@@ -46,14 +54,39 @@ impl Host for NativeHost {
     }
 
     fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>> {
-        self.threads.run(task).boxed_local()
+        self.threads.run(task, drop).boxed_local()
+    }
+
+    fn submit_watched<'a>(
+        &'a self,
+        task: Task,
+        watch: Box<dyn Fn(Interim) + 'a>,
+    ) -> LocalBoxFuture<'a, Result<TaskResult>> {
+        self.threads.run(task, watch).boxed_local()
+    }
+
+    fn stores_files(&self) -> bool {
+        true
+    }
+
+    fn append(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let (path, mut drafts) = (self.out.join(name), self.drafts.borrow_mut());
+        let unwritable = |error: std::io::Error| Error::Unwritable {
+            file: path.display().to_string(),
+            cause: error.to_string(),
+        };
+        let number = drafts.iter().position(|draft| draft.path == path).unwrap_or(drafts.len());
+        if number == drafts.len() {
+            drafts.push(Draft::begin(&path).map_err(unwritable)?);
+        }
+        drafts[number].file.as_file_mut().write_all(bytes).map_err(unwritable)
     }
 
     fn report(&self, event: Event) {
         self.progress.show(&event);
     }
 
-    /// Ctrl-C ends the process, and nothing is written until a job is done.
+    /// Ctrl-C ends the process, and no result has its name until the job is done.
     fn checkpoint(&self) -> LocalBoxFuture<'_, Result<()>> {
         futures::future::ok(()).boxed_local()
     }

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf, absolute};
 
 use anyhow::{Context, Result, bail};
 use clap::ArgMatches;
-use compute::{Command, Example, Format, Job, Outcome, ParameterKind};
+use compute::{Command, Example, Format, Job, Outcome};
 
-use crate::files::{DiskFile, write_bytes, write_whole};
-use crate::{arguments, host, report};
+use crate::files::{DiskFile, Draft, write_bytes, write_whole};
+use crate::host::NativeHost;
+use crate::{arguments, report};
 
 pub fn info(matches: &ArgMatches) -> Result<()> {
-    let summary = host::run(&arguments::job(Command::Info, matches)?, Some(1))?.summary;
+    let summary = read(&arguments::job(Command::Info, matches)?)?.summary;
     let text = if matches.get_flag("json") { format!("{summary:#}\n") } else { report::survey(&summary) };
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
@@ -21,7 +22,7 @@ pub fn convert(matches: &ArgMatches) -> Result<()> {
     Format::of_name(&path.to_string_lossy())?;
     let job = arguments::job(Command::Info, matches)?;
     check_inputs_survive(&job, std::slice::from_ref(path))?;
-    let outcome = host::run(&job, Some(1))?;
+    let outcome = read(&job)?;
     report::warn(&outcome.summary);
     write_image(&outcome, 0, path)
 }
@@ -46,12 +47,18 @@ pub fn example(matches: &ArgMatches) -> Result<()> {
 
 pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     let out = required_path(matches, "out");
+    let host = NativeHost::new(out, matches.get_one::<u16>("threads").map(|&count| count.into()));
+    if matches.try_get_one("dry-run").is_ok_and(|flag| flag == Some(&true)) {
+        let summary = compute::plan(job, &host)?.summary;
+        report::warn(&summary);
+        io::stdout().write_all(report::model(&summary).as_bytes())?;
+        return summary["refusal"].as_str().map_or(Ok(()), |refusal| bail!("{refusal}"));
+    }
     // Before the work, so that a bad folder does not waste it.
     let was_there = out.is_dir();
     std::fs::create_dir_all(out).with_context(|| format!("cannot make the folder {}", out.display()))?;
-    let threads = matches.get_one::<u16>("threads").map(|&count| count.into());
-    let outcome =
-        host::run(job, threads).inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
+    let (outcome, drafts) =
+        host.run(job).inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
 
     let has_headers = outcome.survey.as_ref().is_some_and(|survey| survey.format() == Format::Segy);
     let extensions = if has_headers { &["npy", "sgy"][..] } else { &["npy"] };
@@ -64,11 +71,13 @@ pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     let changed = outcome.files.iter().map(|file| (out.join(&file.name), &file.bytes));
     let changed = changed
         .filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
-        .map(|(path, _)| path);
+        .map(|(path, _)| path)
+        .chain(drafts.iter().map(|draft| draft.path.clone()));
     check_inputs_survive(
         job,
         &images.iter().map(|(_, path)| path.clone()).chain(changed).collect::<Vec<_>>(),
     )?;
+    drafts.into_iter().try_for_each(Draft::finish)?;
     images.iter().try_for_each(|(k, path)| write_image(&outcome, *k, path))?;
     outcome.files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
 
@@ -90,21 +99,19 @@ fn write_image(outcome: &Outcome, image: usize, path: &Path) -> Result<()> {
     })
 }
 
-fn named_files(job: &Job) -> Vec<(&'static str, String)> {
-    let files =
-        job.command().parameters().into_iter().filter(|parameter| parameter.kind == ParameterKind::File);
-    files.filter_map(|parameter| Some((parameter.key, job.get(parameter.key)?))).collect()
+fn read(job: &Job) -> Result<Outcome> {
+    Ok(NativeHost::new(Path::new("."), Some(1)).run(job)?.0)
 }
 
 fn rename_files(job: &mut Job, rename: impl Fn(&str) -> io::Result<PathBuf>) -> Result<()> {
-    for (key, name) in named_files(job) {
+    for (key, name) in job.files() {
         job.set(key, &rename(&name)?.to_string_lossy())?;
     }
     Ok(())
 }
 
 fn check_inputs_survive(job: &Job, outputs: &[PathBuf]) -> Result<()> {
-    for (_, name) in named_files(job) {
+    for (_, name) in job.files() {
         let input = Path::new(&name).canonicalize().ok();
         if input.is_some() && outputs.iter().any(|output| output.canonicalize().ok() == input) {
             bail!("a result would overwrite the input {name}; write to another place");

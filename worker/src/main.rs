@@ -48,6 +48,7 @@ fn dispatch() -> Result<()> {
         "attribute" => run_job(Command::Attribute),
         "faults" => run_job(Command::Faults),
         "train-faults" => run_job(Command::TrainFaults),
+        "model" => run_job(Command::Model),
         "run" => jobs::run_file(matches),
         "example" if matches.get_flag("list") => {
             Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)

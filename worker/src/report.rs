@@ -28,6 +28,24 @@ pub fn survey(summary: &Value) -> String {
     rows.iter().map(|(name, value)| format!("{name:17}{value}\n")).collect()
 }
 
+/// The size of a modelling job. For any other, nothing.
+pub fn model(summary: &Value) -> String {
+    let Some(step_ms) = summary["time_step_ms"].as_f64() else { return String::new() };
+    let megabytes = |bytes: &Value| {
+        bytes.as_u64().map_or("too many".into(), |bytes| bytes.div_ceil(1_000_000).to_string())
+    };
+    let [shots, receivers, fractures, cells, steps, samples, interval] =
+        ["shots", "receivers", "fractures", "cells", "steps", "samples", "sample_interval"]
+            .map(|key| text(&summary[key]));
+    format!(
+        "Shots: {shots}. Receivers: {receivers}. Fractures: {fractures}\n\
+         Each shot: {cells} cells, {steps} steps of {step_ms:.4} ms, {samples} samples at {interval} ms\n\
+         Memory: {} MB. Gathers: {} MB\n",
+        megabytes(&summary["estimate"]["memory_bytes"]),
+        megabytes(&summary["output_bytes"]),
+    )
+}
+
 pub fn results(summary: &Value, out: &Path) -> String {
     let mut lines = Vec::new();
     let training = &summary["training"];
@@ -63,7 +81,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
         device.to_uppercase(),
         out.display()
     ));
-    lines.join("\n") + "\n"
+    model(summary) + &lines.join("\n") + "\n"
 }
 
 fn list(value: &Value) -> &[Value] {

@@ -3,10 +3,16 @@
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread::{self, JoinHandle};
 
-use compute::{Error, Task, TaskResult, TaskRunner};
-use futures::channel::oneshot;
+use compute::{Error, Interim, Task, TaskResult, TaskRunner};
+use futures::StreamExt;
+use futures::channel::mpsc::{UnboundedSender, unbounded};
 
-type Assignment = (Task, oneshot::Sender<TaskResult>);
+type Assignment = (Task, UnboundedSender<Reply>);
+
+enum Reply {
+    Interim(Interim),
+    Done(TaskResult),
+}
 
 pub struct Threads {
     queue: Option<mpsc::Sender<Assignment>>,
@@ -28,11 +34,16 @@ impl Threads {
         self.threads.len()
     }
 
-    pub async fn run(&self, task: Task) -> compute::Result<TaskResult> {
+    pub async fn run(&self, task: Task, watch: impl Fn(Interim)) -> compute::Result<TaskResult> {
         let lost = || Error::WorkerLost("its thread ended".into());
-        let (reply, result) = oneshot::channel();
+        let (reply, mut replies) = unbounded();
         self.queue.as_ref().and_then(|queue| queue.send((task, reply)).ok()).ok_or_else(lost)?;
-        result.await.map_err(|_| lost())
+        loop {
+            match replies.next().await.ok_or_else(lost)? {
+                Reply::Interim(interim) => watch(interim),
+                Reply::Done(result) => return Ok(result),
+            }
+        }
     }
 }
 
@@ -48,8 +59,9 @@ fn work(assignments: &Mutex<mpsc::Receiver<Assignment>>) {
     let mut runner = TaskRunner::default();
     let next = || assignments.lock().ok()?.recv().ok();
     while let Some((task, reply)) = next() {
-        if !reply.is_canceled() {
-            drop(reply.send(pollster::block_on(runner.run(task))));
+        if !reply.is_closed() {
+            let watch = |interim| drop(reply.unbounded_send(Reply::Interim(interim)));
+            drop(reply.unbounded_send(Reply::Done(pollster::block_on(runner.run_watched(task, &watch)))));
         }
     }
 }

@@ -20,7 +20,8 @@ pub struct Paint {
     /// The values at the two ends of the colour map.
     pub range: [f32; 2],
     pub opacity: f32,
-    /// Values below the range are not drawn, and those just inside it are faint.
+    /// Values below the range are not drawn, and those just inside it are faint. With the blue–red map
+    /// it is the middle of the range that fades.
     pub fades_out: bool,
 }
 
@@ -65,7 +66,9 @@ impl Palette {
         const FADE_STEPS: f32 = 48.0;
         let entry = |step: u8| {
             let [red, green, blue] = paint.map.colour(f64::from(step) / 255.0);
-            let fade = if paint.fades_out { (f32::from(step) / FADE_STEPS).min(1.0) } else { 1.0 };
+            let from_clear =
+                if paint.map == ColourMap::RedBlue { (f32::from(step) - 127.5).abs() } else { step.into() };
+            let fade = if paint.fades_out { (from_clear / FADE_STEPS).min(1.0) } else { 1.0 };
             [red, green, blue, (255.0 * paint.opacity * fade).round() as u8]
         };
         let [low, high] = paint.range;

@@ -5,6 +5,8 @@ mod camera;
 mod colours;
 mod history;
 mod lines;
+mod rows;
+mod sampling;
 mod ticks;
 mod viewport;
 
@@ -12,5 +14,7 @@ pub use camera::{Camera, Patch, patches_back_to_front};
 pub use colours::{ColourMap, Paint, Palette};
 pub use history::History;
 pub use lines::cells_between;
+pub use rows::Rows;
+pub use sampling::{Samples, magnitude_at, receiver_lines};
 pub use ticks::{Tick, number_text, ticks};
 pub use viewport::Viewport;

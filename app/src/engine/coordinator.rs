@@ -38,6 +38,18 @@ pub fn new() -> impl Fn(JsValue) {
 async fn answer(request: Request, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
     match request {
         Request::Run(job) => run(&job, host, parts).await,
+        Request::Plan(job) => {
+            Ok(Delivery { summary: compute::plan(&job, host)?.summary, ..Delivery::default() })
+        }
+        Request::Gather { job, shot } => {
+            let mut gather = compute::open_survey(&job, host)?.gather(shot)?;
+            parts.push(&Float32Array::from(std::mem::take(&mut gather.values).as_slice()));
+            Ok(Delivery { gather: Some(gather), ..Delivery::default() })
+        }
+        Request::ReadJob => {
+            let job = Job::from_toml(&BrowserFile::new(host.files[0].clone()))?;
+            Ok(Delivery { job: Some(job), ..Delivery::default() })
+        }
         Request::Export { job, name } => export(&job, &name, host, parts),
         Request::PrepareExample(name) => {
             let (job, files) = Example::named(&name)?.prepare(0)?;
@@ -65,7 +77,7 @@ async fn run(job: &Job, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
     outcome.files.iter().try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
     attach("job.toml", job.to_toml().as_bytes(), parts)?;
     attach("summary.json", format!("{:#}\n", outcome.summary).as_bytes(), parts)?;
-    Ok(Delivery { summary: outcome.summary, grid, images, sticks: outcome.sticks, job: None })
+    Ok(Delivery { summary: outcome.summary, grid, images, sticks: outcome.sticks, ..Delivery::default() })
 }
 
 fn export(job: &Job, name: &str, host: &BrowserHost, parts: &Array) -> Result<Delivery> {

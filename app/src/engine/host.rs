@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use compute::{Error, Event, Host, Result, Source, Task, TaskResult};
+use compute::{Error, Event, Host, Interim, Result, Source, Task, TaskResult};
 use fissura_app::{Reply, next_turn, pack};
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
@@ -39,9 +39,13 @@ impl BrowserHost {
 
 impl Host for BrowserHost {
     fn open(&self, name: &str) -> Result<Rc<dyn Source>> {
-        let file = self.files.iter().find(|file| file.name() == name);
-        let missing =
-            || Error::Unreadable { file: name.to_owned(), cause: "it is not open in this tab".into() };
+        // A job file from the command line names its files with their folders.
+        let file =
+            self.files.iter().find(|file| Some(file.name().as_str()) == name.rsplit(['/', '\\']).next());
+        let missing = || Error::Unreadable {
+            file: name.to_owned(),
+            cause: "it is not open in this tab; drop it here".into(),
+        };
         Ok(Rc::new(BrowserFile::new(file.ok_or_else(missing)?.clone())))
     }
 
@@ -54,13 +58,24 @@ impl Host for BrowserHost {
     }
 
     fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>> {
-        self.pool.run(task).boxed_local()
+        self.pool.run(task, drop).boxed_local()
+    }
+
+    fn submit_watched<'a>(
+        &'a self,
+        task: Task,
+        watch: Box<dyn Fn(Interim) + 'a>,
+    ) -> LocalBoxFuture<'a, Result<TaskResult>> {
+        self.pool.run(task, watch).boxed_local()
     }
 
     fn report(&self, event: Event) {
         match event {
-            Event::Preview { region, values, .. } => {
-                self.send(&Reply::Preview(region), &Array::of1(&Float32Array::from(values.as_slice())));
+            Event::Preview { image, region, values } => {
+                self.send(
+                    &Reply::Preview(image, region),
+                    &Array::of1(&Float32Array::from(values.as_slice())),
+                );
             }
             event => self.send(&Reply::Event(event), &Array::new()),
         }

@@ -4,9 +4,10 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-use compute::{Error, Result, Task, TaskResult};
+use compute::{Error, Interim, Result, Task, TaskResult};
 use fissura_app::{describe, start_worker, worker_failure};
-use futures::channel::oneshot;
+use futures::StreamExt;
+use futures::channel::mpsc::{UnboundedSender, unbounded};
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{Event, MessageEvent, Worker};
@@ -14,7 +15,8 @@ use web_sys::{Event, MessageEvent, Worker};
 /// Each worker keeps its own memory, and beyond this many the coordinator cannot keep them fed.
 const MOST_WORKERS: usize = 8;
 
-type Reply = oneshot::Sender<Result<Uint8Array>>;
+/// A worker sends the bytes of its result, and before that those of any interims, each inside an array.
+type Reply = UnboundedSender<Result<JsValue>>;
 
 #[derive(Clone)]
 pub struct Pool(Rc<RefCell<State>>);
@@ -42,18 +44,23 @@ impl Pool {
         self.0.borrow().slots.len()
     }
 
-    pub async fn run(&self, task: Task) -> Result<TaskResult> {
-        let (reply, result) = oneshot::channel();
+    pub async fn run(&self, task: Task, watch: impl Fn(Interim)) -> Result<TaskResult> {
+        let (reply, mut messages) = unbounded();
         self.0.borrow_mut().waiting.push_back((Uint8Array::from(task.to_bytes().as_slice()), reply));
         drop(task);
         self.hand_out();
-        TaskResult::from_bytes(&result.await.map_err(|_| Error::Cancelled)??.to_vec())
+        loop {
+            match messages.next().await.ok_or(Error::Cancelled)??.dyn_into::<Array>() {
+                Ok(interim) => watch(Interim::from_bytes(&Uint8Array::from(interim.get(0)).to_vec())?),
+                Err(result) => return TaskResult::from_bytes(&Uint8Array::from(result).to_vec()),
+            }
+        }
     }
 
     /// Ends the workers whose results nobody awaits any more.
     pub fn stop_abandoned(&self) {
         for slot in &mut self.0.borrow_mut().slots {
-            if slot.busy_with.as_ref().is_some_and(Reply::is_canceled) {
+            if slot.busy_with.as_ref().is_some_and(Reply::is_closed) {
                 std::mem::take(slot).worker.inspect(Worker::terminate);
             }
         }
@@ -62,7 +69,7 @@ impl Pool {
 
     fn hand_out(&self) {
         let State { slots, waiting } = &mut *self.0.borrow_mut();
-        waiting.retain(|(_, reply)| !reply.is_canceled());
+        waiting.retain(|(_, reply)| !reply.is_closed());
         while let Some(number) = slots.iter().position(|slot| slot.busy_with.is_none())
             && let Some((bytes, reply)) = waiting.pop_front()
         {
@@ -74,7 +81,7 @@ impl Pool {
                 });
             match sent {
                 Ok(()) => slots[number].busy_with = Some(reply),
-                Err(error) => drop(reply.send(Err(error))),
+                Err(error) => drop(reply.unbounded_send(Err(error))),
             }
         }
     }
@@ -82,11 +89,11 @@ impl Pool {
     fn start(&self, number: usize) -> Result<Worker> {
         let worker = start_worker("task")?;
         let (for_result, for_failure) = (Rc::downgrade(&self.0), Rc::downgrade(&self.0));
-        let on_result = move |event: MessageEvent| Self::finish(&for_result, number, Ok(event.data().into()));
+        let on_result = move |event: MessageEvent| Self::receive(&for_result, number, Ok(event.data()));
         let on_failure = move |event: Event| {
             // Unhandled, it would go on to the page as a failure of the coordinator.
             event.prevent_default();
-            Self::finish(&for_failure, number, Err(worker_failure(&event)));
+            Self::receive(&for_failure, number, Err(worker_failure(&event)));
         };
         worker.set_onmessage(Some(Closure::<dyn Fn(_)>::new(on_result).into_js_value().unchecked_ref()));
         worker.set_onerror(Some(Closure::<dyn Fn(_)>::new(on_failure).into_js_value().unchecked_ref()));
@@ -94,14 +101,16 @@ impl Pool {
         Ok(worker)
     }
 
-    fn finish(state: &Weak<RefCell<State>>, number: usize, result: Result<Uint8Array>) {
+    fn receive(state: &Weak<RefCell<State>>, number: usize, result: Result<JsValue>) {
         let Some(pool) = state.upgrade().map(Self) else { return };
         {
             let slot = &mut pool.0.borrow_mut().slots[number];
             if result.is_err() {
                 slot.worker.take().inspect(Worker::terminate);
             }
-            slot.busy_with.take().map(|reply| reply.send(result));
+            let is_interim = result.as_ref().is_ok_and(Array::is_array);
+            slot.busy_with.as_ref().map(|reply| reply.unbounded_send(result));
+            slot.busy_with.take_if(|_| !is_interim);
         }
         pool.hand_out();
     }

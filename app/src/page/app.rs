@@ -9,16 +9,20 @@ use web_sys::DragEvent;
 use crate::browser::files_in;
 use crate::engine;
 use crate::later::Later;
-use crate::panels::{Datasets, JobPanel, Welcome};
-use crate::state::Workspace;
+use crate::model::ModelViewer;
+use crate::panels::{Datasets, JobPanel, ModelPanel, Welcome};
+use crate::state::{Screen, Workspace};
 use crate::viewer::Viewer;
 
 #[component]
 pub fn App() -> impl IntoView {
     let workspace = Workspace::provide();
     let follow_address = move || {
-        if let Some(name) = location().hash().unwrap_or_default().strip_prefix("#/example/") {
+        let address = location().hash().unwrap_or_default();
+        if let Some(name) = address.strip_prefix("#/example/") {
             workspace.open_example(name.to_owned());
+        } else if address == "#/model" {
+            workspace.show_model();
         }
     };
     window_event_listener(ev::hashchange, move |_| follow_address());
@@ -26,11 +30,12 @@ pub fn App() -> impl IntoView {
     request_animation_frame(|| set_timeout(engine::warm_up, Duration::ZERO));
     follow_address();
     window_event_listener(ev::beforeunload, move |event| {
-        if workspace
-            .datasets
-            .read_untracked()
-            .iter()
-            .any(|dataset| !dataset.marks.read_untracked().present().is_empty())
+        if workspace.model.has_edits.get_untracked()
+            || workspace
+                .datasets
+                .read_untracked()
+                .iter()
+                .any(|dataset| !dataset.marks.read_untracked().present().is_empty())
         {
             event.prevent_default();
         }
@@ -38,12 +43,18 @@ pub fn App() -> impl IntoView {
 
     let is_dragging = accept_drops(workspace);
     let current = Memo::new(move |_| workspace.current.get());
-    let has_survey = Memo::new(move |_| current.get().is_some());
+    let is_modelling = Memo::new(move |_| workspace.screen.get() == Screen::Model);
+    let has_work = Memo::new(move |_| current.get().is_some() || is_modelling.get());
     let work = move || {
-        current.get().map(|dataset| view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> })
+        match is_modelling.get() {
+        true => Some(view! { <ModelViewer /><Later frames=1><ModelPanel /></Later> }.into_any()),
+        false => current.get().map(|dataset| {
+            view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> }.into_any()
+        }),
+    }
     };
     let screen = move || {
-        if has_survey.get() {
+        if has_work.get() {
             view! { <div class="workbench"><Datasets />{work}</div> }.into_any()
         } else {
             view! { <Welcome /> }.into_any()
@@ -51,7 +62,7 @@ pub fn App() -> impl IntoView {
     };
     view! {
         {screen}
-        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, picks or a network"</div>
+        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, a table, a network or a job file"</div>
         <Notices />
     }
 }

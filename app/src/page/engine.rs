@@ -25,7 +25,7 @@ pub struct Ticket(u32);
 
 pub enum Update {
     Event(Event),
-    Preview(Region, Float32Array),
+    Preview(String, Region, Float32Array),
 }
 
 pub struct Answer {
@@ -52,8 +52,8 @@ impl Ticket {
         let result = loop {
             match replies.next().await {
                 Some((Reply::Event(event), _)) => on_update(Update::Event(event)),
-                Some((Reply::Preview(region), parts)) => {
-                    on_update(Update::Preview(region, parts.get(0).into()))
+                Some((Reply::Preview(image, region), parts)) => {
+                    on_update(Update::Preview(image, region, parts.get(0).into()))
                 }
                 Some((Reply::Done(delivery), parts)) => break Ok(Answer::new(*delivery, &parts)),
                 Some((Reply::Failed(error), _)) => break Err(error),
@@ -81,6 +81,9 @@ impl Answer {
     fn new(mut delivery: Delivery, parts: &Array) -> Self {
         let mut parts = parts.iter();
         let images = delivery.images.drain(..).zip(parts.by_ref().map(Float32Array::from)).collect();
+        if let Some(gather) = &mut delivery.gather {
+            gather.values = parts.next().map_or_else(Vec::new, |values| Float32Array::from(values).to_vec());
+        }
         Self { delivery, images, files: parts.map(File::from).collect() }
     }
 }

@@ -5,6 +5,7 @@ mod browser;
 mod engine;
 mod figures;
 mod later;
+mod model;
 mod panels;
 mod state;
 mod viewer;

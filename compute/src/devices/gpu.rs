@@ -13,7 +13,7 @@ use crate::volumes::Shape;
 
 const MOST_WORKGROUPS_IN_A_ROW: u32 = 65_535;
 
-pub(super) struct Gpu {
+pub(crate) struct Gpu {
     name: String,
     device: wgpu::Device,
     queue: wgpu::Queue,
@@ -29,7 +29,7 @@ pub(super) enum Adapters {
 }
 
 impl Gpu {
-    pub async fn open(adapters: Adapters) -> Result<Self> {
+    pub(super) async fn open(adapters: Adapters) -> Result<Self> {
         let none = || Error::Gpu("none was found; choose the device cpu or auto".into());
         if cfg!(target_arch = "wasm32") && !wgpu::util::is_browser_webgpu_supported().await {
             return Err(none());
@@ -64,6 +64,13 @@ impl Gpu {
         &self.name
     }
 
+    pub fn largest_array_bytes(&self) -> u64 {
+        let limits = self.device.limits();
+        // Shaders index with 32-bit signed numbers.
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(4 * i32::MAX as u64)
+    }
+
+    /// Filled with zeros.
     pub fn allocate(&self, count: usize) -> wgpu::Buffer {
         self.buffer(count, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
     }
@@ -72,12 +79,15 @@ impl Gpu {
         self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(values));
     }
 
-    pub fn dispatch(&self, shader: &Shader, shape: Shape, inputs: &[&wgpu::Buffer], output: &wgpu::Buffer) {
-        if self.failure.get().is_some() {
-            return;
-        }
+    pub(super) fn dispatch(
+        &self,
+        shader: &Shader,
+        shape: Shape,
+        inputs: &[&wgpu::Buffer],
+        output: &wgpu::Buffer,
+    ) {
         let count: usize = shape.iter().product();
-        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut encoder = self.encoder();
         let numbers: Vec<f32> = shape.iter().map(|&n| n as f32).chain(shader.table.iter().copied()).collect();
         let table = self.allocate(numbers.len());
         self.write(&table, &numbers);
@@ -88,26 +98,8 @@ impl Gpu {
             Some(stack) => buffers.push(stack),
             None => buffers.extend(inputs),
         }
-        let entries: Vec<_> = (0..)
-            .zip(buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
-            .collect();
         let pipeline = self.pipeline(shader, inputs.len());
-        let layout = &pipeline.get_bind_group_layout(0);
-        let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout,
-            entries: &entries,
-        });
-        {
-            let groups = (count as u32).div_ceil(WORKGROUP_SIZE);
-            let rows = groups.div_ceil(MOST_WORKGROUPS_IN_A_ROW);
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &bindings, &[]);
-            pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
-        }
-        self.queue.submit([encoder.finish()]);
+        self.submit(encoder, [(&pipeline, &self.bind(&pipeline, &buffers), count)]);
         // A browser would otherwise keep it until the next garbage collection.
         stack.inspect(wgpu::Buffer::destroy);
     }
@@ -115,7 +107,7 @@ impl Gpu {
     pub async fn read(&self, buffer: &wgpu::Buffer, count: usize) -> Result<Vec<f32>> {
         self.check()?;
         let staging = self.buffer(count, Usage::MAP_READ | Usage::COPY_DST);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut encoder = self.encoder();
         encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, staging.size());
         self.queue.submit([encoder.finish()]);
 
@@ -138,6 +130,56 @@ impl Gpu {
     #[cfg(test)]
     pub fn destroy(&self) {
         self.device.destroy();
+    }
+
+    pub(super) fn compile(&self, module: String) -> wgpu::ComputePipeline {
+        let source = wgpu::ShaderSource::Wgsl(module.into());
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: None,
+            layout: None,
+            module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+            entry_point: Some("main"),
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+
+    pub(super) fn bind(
+        &self,
+        pipeline: &wgpu::ComputePipeline,
+        buffers: &[&wgpu::Buffer],
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> = (0..)
+            .zip(buffers)
+            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .collect();
+        let layout = &pipeline.get_bind_group_layout(0);
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    /// Each dispatch comes with its number of invocations.
+    pub(super) fn submit<'a>(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        dispatches: impl IntoIterator<Item = (&'a wgpu::ComputePipeline, &'a wgpu::BindGroup, usize)>,
+    ) {
+        if self.failure.get().is_some() {
+            return;
+        }
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        for (pipeline, bindings, invocations) in dispatches {
+            let groups = (invocations as u32).div_ceil(WORKGROUP_SIZE);
+            let rows = groups.div_ceil(MOST_WORKGROUPS_IN_A_ROW);
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, bindings, &[]);
+            pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
+        }
+        drop(pass);
+        self.queue.submit([encoder.finish()]);
     }
 
     fn check(&self) -> Result<()> {
@@ -168,23 +210,10 @@ impl Gpu {
     }
 
     fn pipeline(&self, shader: &Shader, input_count: usize) -> wgpu::ComputePipeline {
-        let compile = || {
-            let source = wgpu::ShaderSource::Wgsl(shader.module(input_count).into());
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: None,
-                layout: None,
-                module: &self
-                    .device
-                    .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
-                entry_point: Some("main"),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        };
         self.pipelines
             .borrow_mut()
             .entry((shader.source.clone(), input_count))
-            .or_insert_with(compile)
+            .or_insert_with(|| self.compile(shader.module(input_count)))
             .clone()
     }
 }

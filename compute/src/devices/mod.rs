@@ -6,6 +6,7 @@
 mod gpu;
 pub(crate) mod lanes;
 pub(crate) mod pointwise;
+mod program;
 mod shader;
 
 use std::cell::RefCell;
@@ -16,8 +17,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::volumes::{Block, Shape};
-use gpu::Gpu;
+pub(crate) use gpu::Gpu;
 pub(crate) use pointwise::pointwise;
+pub(crate) use program::Pass;
 pub(crate) use shader::Shader;
 
 const MOST_SPARE_ON_A_MISS: usize = 8;
@@ -82,6 +84,10 @@ impl Device {
         }))
     }
 
+    pub fn gpu(&self) -> Option<&Gpu> {
+        self.0.gpu.as_ref()
+    }
+
     /// The adapter's name, or `None` on the CPU.
     pub fn gpu_name(&self) -> Option<&str> {
         self.0.gpu.as_ref().map(Gpu::name)
@@ -91,21 +97,21 @@ impl Device {
         let mut memory = self.allocate(block.shape);
         match &mut memory {
             Memory::Host(values) => values.copy_from_slice(&block.values),
-            Memory::Gpu(buffer) => self.gpu().write(buffer, &block.values),
+            Memory::Gpu(buffer) => self.own_gpu().write(buffer, &block.values),
         }
         self.field(block.shape, memory)
     }
 
     #[cfg(test)]
     pub fn lose(&self) {
-        self.gpu().destroy();
+        self.own_gpu().destroy();
     }
 
     fn with(gpu: Option<Gpu>) -> Self {
         Self(Rc::new(Backend { gpu, spare: RefCell::default() }))
     }
 
-    fn gpu(&self) -> &Gpu {
+    fn own_gpu(&self) -> &Gpu {
         self.0.gpu.as_ref().expect("GPU memory belongs to a GPU device")
     }
 
@@ -153,7 +159,7 @@ pub(crate) fn apply(kernel: &impl Kernel, inputs: &[&Field]) -> Field {
         }
         Memory::Gpu(output) => {
             let inputs: Vec<&wgpu::Buffer> = inputs.iter().map(|input| input.buffer()).collect();
-            device.gpu().dispatch(&kernel.shader(*shape), output_shape, &inputs, output);
+            device.own_gpu().dispatch(&kernel.shader(*shape), output_shape, &inputs, output);
         }
     }
     device.field(output_shape, memory)
@@ -168,7 +174,9 @@ impl Field {
     pub async fn read(&self) -> Result<Block> {
         let values = match &self.0.memory {
             Memory::Host(values) => values.clone(),
-            Memory::Gpu(buffer) => self.0.device.gpu().read(buffer, self.shape().iter().product()).await?,
+            Memory::Gpu(buffer) => {
+                self.0.device.own_gpu().read(buffer, self.shape().iter().product()).await?
+            }
         };
         Ok(Block::new(self.shape(), values))
     }

@@ -1,13 +1,10 @@
-//! Examples: synthetic inputs, and an ordinary job to run on them.
+//! Examples: an ordinary job, and any synthetic inputs for it.
 
-use rand::SeedableRng;
+mod faults;
 
 use crate::error::{Error, Result};
-use crate::faults::Earth;
-use crate::formats::{File, write_new_segy, write_npy};
-use crate::jobs::{Command, Job};
-use crate::learning::Random;
-use crate::volumes::Grid;
+use crate::formats::File;
+use crate::jobs::Job;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,12 +14,30 @@ pub struct Example {
     pub description: &'static str,
 }
 
+macro_rules! job_file {
+    ($name:literal) => {
+        File::new($name, include_str!(concat!("../../../examples/", $name)))
+    };
+}
+
 impl Example {
-    pub const ALL: &[Self] = &[Self {
-        name: "faults",
-        title: "Faults in a synthetic cube",
-        description: "Five known faults in folded, noisy layers with bright spots. The result is scored against them.",
-    }];
+    pub const ALL: &[Self] = &[
+        Self {
+            name: "faults",
+            title: "Faults in a synthetic cube",
+            description: "Five known faults in folded, noisy layers with bright spots. The result is scored against them.",
+        },
+        Self {
+            name: "waves",
+            title: "Waves through fractures",
+            description: "Watch P and S waves cross a faulted section. Drag the layers and fractures, and shoot again.",
+        },
+        Self {
+            name: "soda-lake",
+            title: "A 3D shot at Soda Lake",
+            description: "One elastic shot over fractures 22.5 m apart, in a small model like the geothermal field.",
+        },
+    ];
 
     pub fn named(name: &str) -> Result<Self> {
         Self::ALL.iter().find(|example| example.name == name).copied().ok_or_else(|| {
@@ -31,20 +46,16 @@ impl Example {
         })
     }
 
-    /// The job, and the files that it names.
+    /// The job, the files that it names, and any that go with it.
     pub fn prepare(&self, seed: u64) -> Result<(Job, Vec<File>)> {
-        let earth = Earth::example();
-        let (amplitudes, mask) = (earth.amplitudes(&mut Random::seed_from_u64(seed)), earth.fault_mask());
-        let grid = Grid::regular(amplitudes.shape, [25.0, 25.0, 4.0], [0.0, 0.0, 1000.0]);
-        let (mut survey, mut truth) = (File::new("synthetic.sgy", []), File::new("true_faults.npy", []));
-        write_new_segy(&grid, &amplitudes.values, &survey.name, &mut survey.bytes)?;
-        write_npy(&mask.shape, &mask.values, &mut truth.bytes)
-            .map_err(|e| Error::unwritable(&truth.name, e))?;
-
-        let mut job = Job::new(Command::Faults);
-        job.set("data", &survey.name)?;
-        job.set("truth", &truth.name)?;
+        let (mut job, files) = match self.name {
+            "waves" => (Job::from_toml(&job_file!("waves.toml"))?, Vec::new()),
+            "soda-lake" => {
+                (Job::from_toml(&job_file!("soda-lake.toml"))?, vec![job_file!("soda-lake-full.toml")])
+            }
+            _ => faults::prepare(seed)?,
+        };
         job.set("seed", &seed.to_string())?;
-        Ok((job, vec![survey, truth]))
+        Ok((job, files))
     }
 }

@@ -13,7 +13,8 @@ const TIME: &[&str] = &["z", "time", "twt"];
 /// Reads `inline,crossline,z,label`, or `trace,z,label` for a line. Each pick goes to the nearest sample.
 pub fn read_picks(source: &dyn Source, grid: &Grid) -> Result<Vec<Pick>> {
     let header = format!("{},label", position_header(grid));
-    let table = Table::read(source.name(), &read_whole(source)?, "label", &header)?;
+    let is_header = |names: &[String]| names.len() > 2 && names.iter().any(|name| name == "label");
+    let table = Table::read(source.name(), &read_whole(source)?, &is_header, &header)?;
     let required = |names: &[&str]| {
         let cause = || format!("it has no {} column; this survey's picks are {header}", names[0]);
         table.column(names)?.ok_or_else(|| Error::unreadable(source.name(), cause()))

@@ -2,7 +2,9 @@
 
 mod import;
 mod marks;
+mod model_tables;
 mod npy;
+mod quantities;
 mod samples;
 mod segy;
 mod source;
@@ -13,9 +15,10 @@ mod text;
 pub(crate) use import::Import;
 pub(crate) use marks::sticks_csv;
 pub use marks::{picks_csv, read_picks};
+pub(crate) use model_tables::{fractures_csv, read_depth_tables, read_fractures, read_places, read_wavelet};
 pub(crate) use npy::write as write_npy;
-pub(crate) use segy::write_new as write_new_segy;
+pub(crate) use segy::{ShotWriter, write_new as write_new_segy};
 pub(crate) use source::read_whole;
 pub use source::{File, Source};
 pub use survey::{Format, Survey};
-pub(crate) use text::decode_text;
+pub(crate) use text::{decode_text, is_text};

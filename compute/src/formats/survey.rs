@@ -8,7 +8,7 @@ use super::npy::{self, Npy};
 use super::segy::{self, Segy};
 use super::source::{Source, read_range};
 use crate::error::{Error, Result};
-use crate::volumes::{Grid, Volume};
+use crate::volumes::{Gather, Grid, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -69,6 +69,16 @@ impl Survey {
         }
     }
 
+    /// One shot of a SEG-Y file that is sorted by shot. They count from 0, in the order of the file.
+    pub fn gather(&self, shot: usize) -> Result<Gather> {
+        match &self.reader {
+            Reader::Segy(segy) => segy.gather(&*self.source, self.grid.axes[2], shot),
+            Reader::Npy(_) => {
+                Err(Error::unreadable(self.name(), "an array does not say where its shots are"))
+            }
+        }
+    }
+
     pub(crate) fn open(source: Rc<dyn Source>, import: &Import) -> Result<Self> {
         let start = read_range(&*source, 0, source.size().min(8) as usize)?;
         let mut warnings = Vec::new();
@@ -115,12 +125,7 @@ impl Survey {
 
     /// `progress` is given what is done and the total, and may stop the reading with an error.
     pub(crate) fn read(&mut self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
-        let mut volume = match &self.reader {
-            Reader::Segy(segy) => segy.read(&*self.source, &self.grid, progress)?,
-            Reader::Npy(npy) => {
-                Volume::complete(self.grid.clone(), npy.read(&*self.source, progress)?.values)
-            }
-        };
+        let mut volume = self.read_as_stored(progress)?;
         let spoilt =
             volume.block.values.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0);
         match spoilt.count() {
@@ -130,6 +135,16 @@ impl Survey {
                 .push(format!("{count} samples are infinite or not a number, and are read as 0.")),
         }
         Ok(volume)
+    }
+
+    /// With any samples that are not finite left as they are.
+    pub(crate) fn read_as_stored(&self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
+        match &self.reader {
+            Reader::Segy(segy) => segy.read(&*self.source, &self.grid, progress),
+            Reader::Npy(npy) => {
+                Ok(Volume::complete(self.grid.clone(), npy.read(&*self.source, progress)?.values))
+            }
+        }
     }
 }
 

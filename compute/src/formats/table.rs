@@ -6,31 +6,37 @@ use crate::error::{Error, Result};
 const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
 
 pub(super) struct Table<'a> {
-    file: &'a str,
+    pub file: &'a str,
     delimiter: char,
     /// In lower case, without any unit in brackets.
-    columns: Vec<String>,
+    pub columns: Vec<String>,
+    /// What each heading has in brackets.
+    pub units: Vec<String>,
     pub rows: Vec<Row>,
 }
 
 pub(super) struct Row {
-    line: usize,
+    pub line: usize,
     cells: Vec<String>,
 }
 
 impl<'a> Table<'a> {
-    /// The header is the first line with a column called `key_column`. Titles above it, blank rows,
+    /// The header is the first line whose names satisfy `is_header`. Titles above it, blank rows,
     /// `#` comments and repeats of the header are passed over.
-    pub fn read(file: &'a str, bytes: &[u8], key_column: &str, expected_header: &str) -> Result<Self> {
+    pub fn read(
+        file: &'a str,
+        bytes: &[u8],
+        is_header: &dyn Fn(&[String]) -> bool,
+        expected_header: &str,
+    ) -> Result<Self> {
         let text = decode_text(bytes);
         let mut lines = (1..).zip(text.lines());
         let as_header = |line: &str, delimiter: char| {
-            let columns: Vec<_> =
-                split(line.trim_start_matches('#'), delimiter).iter().map(|c| column_name(c)).collect();
-            (columns.len() > 2 && columns.iter().any(|name| name == key_column))
-                .then_some((delimiter, columns))
+            let (columns, units): (Vec<_>, Vec<_>) =
+                split(line.trim_start_matches('#'), delimiter).iter().map(|cell| name_and_unit(cell)).unzip();
+            is_header(&columns).then_some((delimiter, columns, units))
         };
-        let (delimiter, columns) = lines
+        let (delimiter, columns, units) = lines
             .find_map(|(_, line)| DELIMITERS.into_iter().find_map(|delimiter| as_header(line, delimiter)))
             .ok_or_else(|| Error::unreadable(file, format!("no line is a header like {expected_header}")))?;
         let rows = lines
@@ -38,7 +44,7 @@ impl<'a> Table<'a> {
             .map(|(line, text)| Row { line, cells: split(text, delimiter) })
             .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
             .collect();
-        let table = Self { file, delimiter, columns, rows };
+        let table = Self { file, delimiter, columns, units, rows };
         match table
             .rows
             .iter()
@@ -103,6 +109,7 @@ fn split(line: &str, delimiter: char) -> Vec<String> {
     reader.records().flatten().next().map(|record| record.iter().map(clean).collect()).unwrap_or_default()
 }
 
-fn column_name(cell: &str) -> String {
-    cell.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase()
+fn name_and_unit(cell: &str) -> (String, String) {
+    let mut parts = cell.split(['(', '[', ')', ']']).map(|part| part.trim().to_lowercase());
+    (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
 }

@@ -1,5 +1,9 @@
 //! Text as editors and spreadsheets save it.
 
+use super::npy::MAGIC;
+use super::source::{Source, read_range};
+use crate::error::Result;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes by the byte-order mark if there is one, else as UTF-16, UTF-8 or Windows-1252, whichever
@@ -14,4 +18,10 @@ pub(crate) fn decode_text(bytes: &[u8]) -> String {
     // `decode` lets a byte-order mark overrule the guess. DOS ended files with a substitute character.
     let text = encoding.decode(bytes).0;
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Tells a table from a seismic file, whose binary header has zeros even if its text header is ASCII.
+pub(crate) fn is_text(source: &dyn Source) -> Result<bool> {
+    let start = read_range(source, 0, source.size().min(3600) as usize)?;
+    Ok(!start.starts_with(MAGIC) && (source.size() < 3600 || !decode_text(&start).contains('\0')))
 }

@@ -1,13 +1,15 @@
 //! One run of a job: its estimate, rounds, progress, warnings and timings.
 
+use std::cell::Cell;
+
 use futures::StreamExt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::task::{Product, Work};
-use super::{Estimate, Event, Host, Job, Outcome, Task};
+use super::{Estimate, Event, Host, Interim, Job, Outcome, Task};
 use crate::devices::DeviceChoice;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, WAY_TO_A_LARGER_MACHINE};
 use crate::faults::Epoch;
 use crate::formats::Survey;
 use crate::volumes::{Block, Region, Volume};
@@ -39,6 +41,7 @@ pub(super) struct Execution<'a> {
     estimate: Option<Estimate>,
     tasks_at_once: usize,
     gpu_name: Option<String>,
+    gpu_array_bytes: Option<u64>,
     started: f64,
     timings: Map<String, Value>,
 }
@@ -53,6 +56,7 @@ impl<'a> Execution<'a> {
             estimate: None,
             tasks_at_once: 1,
             gpu_name: None,
+            gpu_array_bytes: None,
             started: host.seconds(),
             timings: Map::new(),
         })
@@ -61,13 +65,33 @@ impl<'a> Execution<'a> {
     /// Tells whether it is a GPU.
     pub async fn open_device(&mut self) -> Result<bool> {
         let opened = self.host.submit(Task { device: self.running.device, work: Work::OpenDevice }).await?;
-        opened.product?;
+        self.gpu_array_bytes = opened.product?.gpu_array_bytes;
         self.gpu_name = opened.gpu_name;
         Ok(self.gpu_name.is_some())
     }
 
-    /// Refuses a job that does not fit even with one task at a time.
-    pub fn estimate(&mut self, needs: Needs) -> Result<()> {
+    /// Where the GPU cannot hold a task's largest array, `auto` turns to the CPU and `gpu` is refused.
+    pub fn fit_gpu(&mut self, largest_array_bytes: u64, task_bytes: u64) -> Result<()> {
+        let Some(limit) = self.gpu_array_bytes.filter(|limit| largest_array_bytes > *limit) else {
+            return Ok(());
+        };
+        let [task, array, limit] = [task_bytes, largest_array_bytes, limit].map(|bytes| bytes / 1_000_000);
+        let cause = format!(
+            "needs about {task} MB, with {array} MB in one array, and the GPU takes {limit} MB in one"
+        );
+        if self.running.device == DeviceChoice::Gpu {
+            return Err(Error::Gpu(format!(
+                "this {cause}; choose the device cpu or auto, or {WAY_TO_A_LARGER_MACHINE}"
+            )));
+        }
+        self.warnings.push(format!("The job {cause}, so it ran on the CPU."));
+        self.gpu_name = None;
+        Ok(())
+    }
+
+    /// Refuses a job that does not fit even with one task at a time. Gives the threads that each task may
+    /// use, which is more than one where there are not tasks enough to keep the workers busy.
+    pub fn estimate(&mut self, needs: Needs) -> Result<usize> {
         let (held, limit) = (needs.samples.saturating_mul(4 * needs.volumes), self.host.memory_limit_bytes());
         Error::check_memory(held.saturating_add(needs.bytes_per_task), limit)?;
         let workers = self.host.worker_count().max(1);
@@ -78,7 +102,7 @@ impl<'a> Execution<'a> {
         let memory_bytes = held + affordable.min(needs.tasks) as u64 * needs.bytes_per_task;
         let estimate = Estimate { samples: needs.samples, tasks: needs.tasks, memory_bytes };
         self.host.report(Event::Estimate(*self.estimate.insert(estimate)));
-        Ok(())
+        Ok(workers / affordable.min(needs.tasks).max(1))
     }
 
     pub fn read(&mut self, survey: &mut Survey) -> Result<Volume> {
@@ -103,12 +127,48 @@ impl<'a> Execution<'a> {
         work: impl Fn(&T) -> Work,
         mut reduce: impl FnMut(&T, Product),
     ) -> Result<()> {
+        let infallible = |item: &T, product| {
+            reduce(item, product);
+            Ok(())
+        };
+        self.try_round(stage, items, work, infallible).await
+    }
+
+    /// As `round`, where reducing may fail.
+    pub async fn try_round<T>(
+        &mut self,
+        stage: &str,
+        items: &[T],
+        work: impl Fn(&T) -> Work,
+        mut reduce: impl FnMut(&T, Product) -> Result<()>,
+    ) -> Result<()> {
         let (host, started) = (self.host, self.host.seconds());
         // Once `auto` has come to the CPU, no other worker need look for a GPU.
         let device = if self.gpu_name.is_some() { self.running.device } else { DeviceChoice::Cpu };
         self.progress(stage, 0, items.len());
-        let mut results = futures::stream::iter(items)
-            .map(|item| host.submit(Task { device, work: work(item) }))
+        // Tasks that tell how far they have come are counted in hundredths.
+        let (parts, parts_done, is_told) = (vec![Cell::new(0); items.len()], Cell::new(0), Cell::new(false));
+        let advance = |number: usize, share_done: f64| {
+            let now = (100.0 * share_done) as usize;
+            parts_done.set(parts_done.get() + now - parts[number].replace(now));
+            let unit = if is_told.get() { 1 } else { 100 };
+            let (done, total) = (parts_done.get() / unit, 100 * items.len() / unit);
+            host.report(Event::Progress { stage: stage.to_owned(), done, total });
+        };
+        let watch = &|number: usize, Interim { share_done, previews }| {
+            previews
+                .into_iter()
+                .for_each(|(image, region, block)| Self::preview(host, &image, region, block));
+            is_told.set(true);
+            advance(number, share_done);
+        };
+        let mut results = futures::stream::iter(items.iter().enumerate())
+            .map(|(number, item)| {
+                host.submit_watched(
+                    Task { device, work: work(item) },
+                    Box::new(move |interim| watch(number, interim)),
+                )
+            })
             .buffered(self.tasks_at_once)
             .enumerate();
         while let Some((number, result)) = results.next().await {
@@ -119,8 +179,8 @@ impl<'a> Execution<'a> {
                 self.warnings
                     .push(format!("The GPU failed, so the job went on with the CPU. It reported: {failure}"));
             }
-            reduce(&items[number], result.product?);
-            self.progress(stage, number + 1, items.len());
+            reduce(&items[number], result.product?)?;
+            advance(number, 1.0);
             host.checkpoint().await?;
         }
         self.time(stage, started);

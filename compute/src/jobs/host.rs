@@ -5,8 +5,8 @@ use std::rc::Rc;
 use futures::future::LocalBoxFuture;
 use serde::{Deserialize, Serialize};
 
-use super::{Task, TaskResult};
-use crate::error::Result;
+use super::{Interim, Task, TaskResult};
+use crate::error::{Error, Result};
 use crate::faults::Epoch;
 use crate::formats::Source;
 use crate::volumes::Region;
@@ -22,6 +22,26 @@ pub trait Host {
 
     /// Has a [`TaskRunner`](super::TaskRunner) run the task, after those submitted before it.
     fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>>;
+
+    /// As `submit`, and passes on what [`TaskRunner::run_watched`](super::TaskRunner::run_watched) tells
+    /// while the task runs.
+    fn submit_watched<'a>(
+        &'a self,
+        task: Task,
+        _watch: Box<dyn Fn(Interim) + 'a>,
+    ) -> LocalBoxFuture<'a, Result<TaskResult>> {
+        self.submit(task)
+    }
+
+    /// Whether large results are to be given to `append` in pieces, and left out of the outcome's files.
+    fn stores_files(&self) -> bool {
+        false
+    }
+
+    /// The next piece of a result. The file is whole only when the job has succeeded.
+    fn append(&self, name: &str, _bytes: &[u8]) -> Result<()> {
+        Err(Error::unwritable(name, "this host stores no files"))
+    }
 
     fn report(&self, event: Event);
 

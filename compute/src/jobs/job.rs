@@ -6,7 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::execution::Running;
 use super::faults::FaultSettings;
+use super::model::ModelSettings;
 use super::train_faults::TrainingSettings;
+use super::values::{nearest, parse, text_of};
 use super::{Parameter, ParameterKind};
 use crate::attributes::{Attribute, Kind};
 use crate::error::{Error, Result};
@@ -21,6 +23,8 @@ pub enum Command {
     Faults,
     /// Trains the fault network that needs no picks.
     TrainFaults,
+    /// Models elastic shot gathers.
+    Model,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,7 +34,8 @@ pub struct Job {
 }
 
 impl Command {
-    pub(super) const ALL: [Self; 4] = [Self::Info, Self::Attribute, Self::Faults, Self::TrainFaults];
+    pub(super) const ALL: [Self; 5] =
+        [Self::Info, Self::Attribute, Self::Faults, Self::TrainFaults, Self::Model];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -38,6 +43,7 @@ impl Command {
             Self::Attribute => "attribute",
             Self::Faults => "faults",
             Self::TrainFaults => "train-faults",
+            Self::Model => "model",
         }
     }
 }
@@ -69,6 +75,14 @@ impl Job {
         self.in_force().get(key).map(text_of)
     }
 
+    /// The files that the job reads, each with the key of the parameter that names it.
+    pub fn files(&self) -> Vec<(&'static str, String)> {
+        let may_name_one =
+            |it: &Parameter| matches!(it.kind, ParameterKind::File | ParameterKind::NumberOrFile);
+        let parameters = self.command.parameters().into_iter().filter(may_name_one);
+        parameters.filter_map(|it| Some((it.key, self.given.get(it.key)?.as_str()?.to_owned()))).collect()
+    }
+
     /// Whether this job takes any notice of the parameter.
     pub fn uses(&self, key: &str) -> bool {
         self.parameter(key).is_ok()
@@ -82,7 +96,8 @@ impl Job {
     }
 
     pub(super) fn in_force(&self) -> Map<String, Value> {
-        self.with_defaults().into_iter().filter(|(key, value)| self.uses(key) && !value.is_null()).collect()
+        let is_empty = |value: &Value| value.is_null() || value.as_array().is_some_and(Vec::is_empty);
+        self.with_defaults().into_iter().filter(|(key, value)| self.uses(key) && !is_empty(value)).collect()
     }
 
     pub(super) fn parameter(&self, key: &str) -> Result<Parameter> {
@@ -102,6 +117,7 @@ impl Job {
             Command::Attribute => json!(Attribute::of(self.kind())),
             Command::Faults => json!(FaultSettings::default()),
             Command::TrainFaults => json!(TrainingSettings::default()),
+            Command::Model => json!(ModelSettings::default()),
         };
         let layers = [json!(Running::default()), own, self.given.clone().into()];
         layers
@@ -114,54 +130,5 @@ impl Job {
 
     fn kind(&self) -> Kind {
         self.given.get("kind").and_then(|kind| Kind::deserialize(kind).ok()).unwrap_or(Kind::Similarity)
-    }
-}
-
-pub(super) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> &'a str {
-    known
-        .max_by(|a, b| strsim::jaro_winkler(word, a).total_cmp(&strsim::jaro_winkler(word, b)))
-        .unwrap_or_default()
-}
-
-fn parse(kind: ParameterKind, text: &str) -> std::result::Result<Value, String> {
-    let (fewest, most) = match kind {
-        ParameterKind::File => return Ok(text.into()),
-        ParameterKind::Choice(choices) => {
-            let word = text.trim().to_lowercase().replace(['_', ' '], "-");
-            let unknown = || format!("“{text}” is not one of {}", choices.join(", "));
-            return choices.contains(&word.as_str()).then(|| word.into()).ok_or_else(unknown);
-        }
-        ParameterKind::Numbers { fewest, most } => (fewest, most),
-        ParameterKind::Counts(count) => (count, count),
-    };
-    let number = |part: &str| match kind {
-        ParameterKind::Counts(_) => (part.parse::<i64>().ok().filter(|count| *count >= 0).map(Value::from))
-            .ok_or_else(|| format!("“{part}” is not a whole number of 0 or more")),
-        _ => {
-            (part.replace('−', "-").parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from))
-                .ok_or_else(|| format!("“{part}” is not a number"))
-        }
-    };
-    let mut numbers =
-        text.split(',').map(|part| number(part.trim())).collect::<std::result::Result<Vec<_>, _>>()?;
-    // A line has one step-out, and in a cube the two are usually equal.
-    if matches!(kind, ParameterKind::Counts(_)) && numbers.len() == 1 {
-        numbers = vec![numbers[0].clone(); most];
-    }
-    match numbers.len() {
-        1 if most == 1 => Ok(numbers.remove(0)),
-        count if (fewest..=most).contains(&count) => Ok(numbers.into()),
-        _ if most == 1 => Err(format!("“{text}” is not one number; a decimal takes a point")),
-        _ if fewest == most => Err(format!("takes {most} numbers with a comma between, not “{text}”")),
-        _ => Err(format!("takes {fewest} to {most} numbers with commas between, not “{text}”")),
-    }
-}
-
-pub(super) fn text_of(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(values) => values.iter().map(text_of).collect::<Vec<_>>().join(","),
-        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
-        other => other.to_string(),
     }
 }

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::job::{nearest, text_of};
-use super::{Command, Job};
+use super::values::{nearest, text_of};
+use super::{Command, Job, ParameterKind};
 use crate::error::{Error, Result};
 use crate::formats::{Source, decode_text, read_whole};
 
@@ -16,11 +16,24 @@ impl Job {
             format!("{key} = {}\n", toml::Value::try_from(value).expect("text and finite numbers fit TOML"))
         };
         let values = self.in_force();
-        let parameters = self.command().parameters();
-        let lines = parameters.iter().filter_map(|p| Some(line(p.key, values.get(p.key)?)));
-        line("format_version", &json!(FORMAT_VERSION))
-            + &line("job", &json!(self.command()))
-            + &lines.collect::<String>()
+        let mut lines = line("format_version", &json!(FORMAT_VERSION)) + &line("job", &json!(self.command()));
+        // TOML wants its tables after the plain keys.
+        let mut tables = String::new();
+        for parameter in self.command().parameters() {
+            match (parameter.kind, values.get(parameter.key)) {
+                (ParameterKind::Rows(columns), Some(Value::Array(rows))) => {
+                    for row in rows {
+                        tables += &format!("\n[[{}]]\n", parameter.key);
+                        let cells =
+                            columns.iter().filter_map(|column| Some((column.key, row.get(column.key)?)));
+                        tables.extend(cells.map(|(key, number)| format!("{key} = {}\n", text_of(number))));
+                    }
+                }
+                (_, Some(value)) => lines += &line(parameter.key, value),
+                (_, None) => {}
+            }
+        }
+        lines + &tables
     }
 
     pub fn from_toml(source: &dyn Source) -> Result<Self> {
@@ -59,7 +72,6 @@ fn parse(text: &str) -> std::result::Result<Job, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ParameterKind;
 
     #[test]
     fn every_choice_of_every_job_is_understood_and_survives_a_round_trip() {
@@ -71,6 +83,9 @@ mod tests {
                     ParameterKind::Numbers { most: 1, .. } => &["0.25"],
                     ParameterKind::Numbers { .. } => &["-12.5,8"],
                     ParameterKind::Counts(_) => &["2"],
+                    ParameterKind::Shape => &["20,10", "20,30,10"],
+                    ParameterKind::NumberOrFile => &["2500", "my model.npy"],
+                    ParameterKind::Rows(_) => &["1,-2.5,3e-10", "1e30; 4,5"],
                 };
                 for text in texts {
                     let mut job = Job::new(command);

@@ -8,19 +8,23 @@ mod host;
 mod info;
 mod job;
 mod job_file;
+mod model;
 mod outcome;
 mod parameters;
+mod properties;
+mod rows;
 mod task;
 #[cfg(test)]
 mod tests;
 mod tiling;
 mod train_faults;
+mod values;
 
 pub use host::{Estimate, Event, Host};
 pub use job::{Command, Job};
 pub use outcome::{Image, Outcome, Scale};
 pub use parameters::{Parameter, ParameterKind};
-pub use task::{Task, TaskResult, TaskRunner};
+pub use task::{Interim, Task, TaskResult, TaskRunner};
 
 use crate::error::{Error, Result};
 use crate::formats::Survey;
@@ -33,6 +37,18 @@ pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
         Command::Attribute => attribute::run(&mut execution).await,
         Command::Faults => faults::run(&mut execution).await,
         Command::TrainFaults => train_faults::run(&mut execution).await,
+        Command::Model => model::run(&mut execution).await,
+    }?;
+    Ok(execution.finish(outcome))
+}
+
+/// Checks a modelling job and gives its summary, without doing the work. If the job would be refused for
+/// its size, `refusal` says why.
+pub fn plan(job: &Job, host: &dyn Host) -> Result<Outcome> {
+    let mut execution = Execution::new(job, host)?;
+    let outcome = match job.command() {
+        Command::Model => model::plan(&mut execution),
+        other => Err(Error::Unsuitable(format!("{} has no plan to show; run it", other.name()))),
     }?;
     Ok(execution.finish(outcome))
 }

@@ -1,6 +1,7 @@
 //! Every job's parameters, described once. The page's form, the flags and `job.toml` all come from here.
 
 use super::Command;
+use super::model::MODEL;
 use crate::attributes::{Kind, Statistic};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,13 +27,20 @@ pub enum ParameterKind {
     },
     /// Exactly this many whole numbers, none negative.
     Counts(usize),
+    /// Two or three whole numbers.
+    Shape,
+    /// A number, or else the name of a file.
+    NumberOrFile,
+    /// Any number of rows of numbers in these columns, written as `top=200,vp=2800; top=350,vp=3100`. A row
+    /// may start with bare numbers, which take the columns in order.
+    Rows(&'static [Parameter]),
 }
 
-const NUMBER: ParameterKind = ParameterKind::Numbers { fewest: 1, most: 1 };
+pub(super) const NUMBER: ParameterKind = ParameterKind::Numbers { fewest: 1, most: 1 };
 const PER_AXIS: ParameterKind = ParameterKind::Numbers { fewest: 2, most: 3 };
 const INNER_KINDS: ParameterKind = ParameterKind::Choice(Kind::NAMES.split_last().unwrap().1);
 
-const fn parameter(
+pub(super) const fn parameter(
     key: &'static str,
     label: &'static str,
     unit: &'static str,
@@ -99,7 +107,7 @@ const TRAIN_FAULTS: &[Parameter] =
 const RUNNING: &[Parameter] = &[
     parameter("device", "Device", "", ParameterKind::Choice(&["auto", "cpu", "gpu"]),
         "Auto takes a hardware GPU if there is one, and otherwise the CPU"),
-    parameter("seed", "Seed", "", ParameterKind::Counts(1), "Starts the random numbers of training and of examples"),
+    parameter("seed", "Seed", "", ParameterKind::Counts(1), "Starts the random numbers"),
 ];
 
 impl Command {
@@ -110,6 +118,7 @@ impl Command {
             Self::Attribute => [DATA, ATTRIBUTE, RUNNING].concat(),
             Self::Faults => [DATA, FAULTS, RUNNING].concat(),
             Self::TrainFaults => [TRAIN_FAULTS, RUNNING].concat(),
+            Self::Model => [MODEL, RUNNING].concat(),
         }
     }
 }

@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::attributes::{Attribute, Excerpt};
-use crate::devices::{Device, DeviceChoice, Field};
+use crate::devices::{Device, DeviceChoice, Field, Gpu};
+use crate::elastic::Shot;
 use crate::error::{Error, Result};
 use crate::faults::{Network, Period, Preset, synthetic_examples, thin};
 use crate::learning::Examples;
@@ -26,6 +27,13 @@ pub struct TaskResult {
     pub(super) gpu_failure: Option<String>,
 }
 
+/// How far a long task has come, and its latest previews.
+#[derive(Serialize, Deserialize)]
+pub struct Interim {
+    pub(super) share_done: f64,
+    pub(super) previews: Vec<(String, Region, Block)>,
+}
+
 /// Runs tasks one after another, keeping its device open between them.
 #[derive(Default)]
 pub struct TaskRunner {
@@ -41,12 +49,15 @@ pub(super) enum Work {
     FaultProbability { network: Network, period: Period, excerpt: Excerpt, core: Region },
     Thin { views: Vec<Block>, preset: Preset, sample_count: usize, core: Region },
     SyntheticExamples { seed: u64 },
+    Shot { shot: Box<Shot>, preview_prefix: String },
 }
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Product {
     pub blocks: Vec<Block>,
     pub examples: Examples,
+    /// The most that the GPU can hold in one array.
+    pub gpu_array_bytes: Option<u64>,
 }
 
 impl Task {
@@ -69,9 +80,24 @@ impl TaskResult {
     }
 }
 
+impl Interim {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        decode(bytes)
+    }
+}
+
 impl TaskRunner {
     /// If the GPU fails, this task and those after it run on the CPU.
     pub async fn run(&mut self, task: Task) -> TaskResult {
+        self.run_watched(task, &drop).await
+    }
+
+    /// As `run`, and tells `watch` how a long task is getting on.
+    pub async fn run_watched(&mut self, task: Task, watch: &dyn Fn(Interim)) -> TaskResult {
         let device = match &self.open {
             Some((choice, device)) if *choice == task.device => device.clone(),
             _ => match Device::open(task.device).await {
@@ -79,10 +105,14 @@ impl TaskRunner {
                 Err(error) => return TaskResult { product: Err(error), gpu_name: None, gpu_failure: None },
             },
         };
-        match task.work.run(&device).await {
+        match task.work.run(&device, watch).await {
             Err(Error::Gpu(failure)) => {
                 let (_, cpu) = self.open.insert((task.device, Device::cpu()));
-                TaskResult { product: task.work.run(cpu).await, gpu_name: None, gpu_failure: Some(failure) }
+                TaskResult {
+                    product: task.work.run(cpu, watch).await,
+                    gpu_name: None,
+                    gpu_failure: Some(failure),
+                }
             }
             product => {
                 TaskResult { product, gpu_name: device.gpu_name().map(str::to_owned), gpu_failure: None }
@@ -97,9 +127,15 @@ impl TaskRunner {
 }
 
 impl Work {
-    async fn run(&self, device: &Device) -> Result<Product> {
+    async fn run(&self, device: &Device, watch: &dyn Fn(Interim)) -> Result<Product> {
         match self {
-            Self::OpenDevice => Ok(Product::default()),
+            Self::OpenDevice => Ok(Product {
+                gpu_array_bytes: device.gpu().map(Gpu::largest_array_bytes),
+                ..Product::default()
+            }),
+            Self::Shot { shot, preview_prefix } => {
+                super::model::shoot(shot, preview_prefix, device, watch).await
+            }
             Self::Attribute { attribute, excerpt, core } => {
                 read(&[crop(&attribute.compute(&excerpt.upload(device)), *core)]).await
             }

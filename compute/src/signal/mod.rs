@@ -1,16 +1,18 @@
-//! Filters on fields.
+//! Filters on fields, and wavelets.
 
 mod crop;
 mod hilbert;
 mod resample;
 mod stencil;
 mod warp;
+mod wavelet;
 
 pub(crate) use crop::crop;
 pub(crate) use hilbert::quadrature;
 pub(crate) use resample::{coarsen, refine};
 pub(crate) use stencil::{Filter, Stencil};
 pub(crate) use warp::{warp, warp_scaled};
+pub(crate) use wavelet::Wavelet;
 
 use crate::devices::{Field, pointwise};
 

@@ -1,14 +1,18 @@
 //! The vocabulary: grids, the volumes on them, and what is marked in them.
 
 mod block;
+mod gather;
 mod grid;
+mod lattice;
 mod marks;
 mod statistics;
 mod tiles;
 
 pub(crate) use block::{Block, Shape};
+pub use gather::Gather;
 pub use grid::{Axis, AxisKind, Grid};
 pub(crate) use grid::{Layout, MapTransform};
+pub(crate) use lattice::{Lattice, Point, difference, dot, moved, offset};
 pub use marks::{Label, Pick, Stick};
 pub use statistics::Statistics;
 pub use tiles::Region;

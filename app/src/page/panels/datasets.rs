@@ -8,7 +8,7 @@ use super::OpenFiles;
 use super::form::Form;
 use super::report::warnings;
 use super::welcome::ExampleLink;
-use crate::state::{Dataset, Role, Workspace};
+use crate::state::{Dataset, Role, Screen, Workspace};
 
 #[component]
 pub fn Datasets() -> impl IntoView {
@@ -29,16 +29,56 @@ pub fn Datasets() -> impl IntoView {
                 <h1><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</h1>
                 <OpenFiles class="button">"Open…"</OpenFiles>
             </header>
-            <div class="scrolls">{cards}</div>
-            <footer><h2>"Example"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
+            <div class="scrolls"><ModelCard />{cards}</div>
+            <footer><h2>"Examples"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
         </aside>
+    }
+}
+
+#[component]
+fn ModelCard() -> impl IntoView {
+    let workspace = Workspace::get();
+    let (model, is_current) = (workspace.model, move || workspace.screen.get() == Screen::Model);
+    let extent = move || match model
+        .sketch
+        .get()
+        .as_ref()
+        .and_then(|sketch| sketch.summary["grid"]["shape"].as_array())
+    {
+        Some(shape) => shape.iter().map(ToString::to_string).collect::<Vec<_>>().join(" × ") + " nodes",
+        None => "Make shot gathers".into(),
+    };
+    let gathers = move |file: web_sys::File| {
+        let name = file.name();
+        let open = move |_| workspace.open_as_survey(file.clone());
+        view! { <li><span class="layer-name">{name.clone()}</span><button class="small" aria-label=format!("Open {name} as a survey") title="Open as a survey" on:click=open>"Open"</button></li> }
+    };
+    let results = move || {
+        let files = model
+            .report
+            .get()
+            .filter(|_| is_current())?
+            .files
+            .into_iter()
+            .filter(|file| file.name().ends_with(".sgy"));
+        Some(view! { <ul class="layers">{files.map(gathers).collect_view()}</ul> })
+    };
+    view! {
+        <section class="dataset model" class:current=is_current>
+            <div class="dataset-head">
+                <button class="dataset-name" on:click=move |_| workspace.show_model()><strong>"Earth model"</strong><small>{extent}</small></button>
+            </div>
+            {results}
+        </section>
     }
 }
 
 #[component]
 fn Card(dataset: Dataset) -> impl IntoView {
     let workspace = Workspace::get();
-    let is_current = Memo::new(move |_| workspace.current.get() == Some(dataset));
+    let is_current = Memo::new(move |_| {
+        workspace.screen.get() == Screen::Survey && workspace.current.get() == Some(dataset)
+    });
     let close = move |_| {
         let question =
             format!("Close {}? Its picks will be lost unless you have saved them.", dataset.name());

@@ -2,6 +2,10 @@
 
 use compute::{Error, Job, Parameter, ParameterKind};
 use leptos::prelude::*;
+use web_sys::HtmlInputElement;
+
+use crate::browser::files_in;
+use crate::state::Workspace;
 
 /// Shows the parameters with these keys, while the job uses them.
 #[component]
@@ -10,30 +14,55 @@ pub fn Form(
     keys: Vec<&'static str>,
     /// The keys of the fields whose text was refused.
     invalid: RwSignal<Vec<&'static str>>,
+    #[prop(default = Callback::new(drop))] on_edit: Callback<()>,
 ) -> impl IntoView {
     let parameters = job.read_untracked().command().parameters();
     let field = |parameter: Parameter| {
         let is_used = Memo::new(move |_| job.read().uses(parameter.key));
-        move || is_used.get().then(|| view! { <Field job parameter invalid /> })
+        move || is_used.get().then(|| view! { <Field job parameter invalid on_edit /> })
     };
     parameters.into_iter().filter(|parameter| keys.contains(&parameter.key)).map(field).collect_view()
 }
 
 #[component]
-fn Field(job: RwSignal<Job>, parameter: Parameter, invalid: RwSignal<Vec<&'static str>>) -> impl IntoView {
+fn Field(
+    job: RwSignal<Job>,
+    parameter: Parameter,
+    invalid: RwSignal<Vec<&'static str>>,
+    on_edit: Callback<()>,
+) -> impl IntoView {
     let Parameter { key, label, unit, help, .. } = parameter;
     let value = Memo::new(move |_| job.read().get(key).unwrap_or_default());
     let problem = RwSignal::new(None::<String>);
     let forget = move || _ = invalid.try_update(|keys| keys.retain(|other| *other != key));
     on_cleanup(forget);
-    let change = move |event| {
-        let result = job.write().set(key, &event_target_value(&event));
+    let set = move |text: &str| {
+        let result = job.write().set(key, text).inspect(|()| on_edit.run(()));
         forget();
         invalid.write().extend(result.is_err().then_some(key));
         problem.set(result.err().map(|error| match error {
             Error::BadParameter { problem, .. } => problem,
             other => other.to_string(),
         }));
+    };
+    let change = move |event| set(&event_target_value(&event));
+    let takes_a_file = matches!(parameter.kind, ParameterKind::File | ParameterKind::NumberOrFile);
+    let workspace = Workspace::get();
+    let choose = move |event| {
+        let input = event_target::<HtmlInputElement>(&event);
+        if let Some(file) = files_in(input.files()).pop() {
+            set(&file.name());
+            workspace.add_input(file);
+        }
+        input.set_value("");
+    };
+    let chooser = takes_a_file.then(|| {
+        view! { <label class="button small">"File…"<input class="unseen" type="file" aria-label=format!("{label} file") on:change=choose /></label> }
+    });
+    let placeholder = match Job::new(job.read_untracked().command()).get(key) {
+        Some(_) => "default",
+        None if parameter.kind == ParameterKind::File => "none",
+        None => "auto",
     };
     let control = match parameter.kind {
         ParameterKind::Choice(choices) => {
@@ -46,7 +75,7 @@ fn Field(job: RwSignal<Job>, parameter: Parameter, invalid: RwSignal<Vec<&'stati
             <input
                 name=key
                 aria-label=label
-                placeholder=if Job::new(job.read_untracked().command()).get(key).is_some() { "default" } else { "from the data" }
+                placeholder=placeholder
                 autocomplete="off"
                 aria-invalid=move || problem.read().is_some().to_string()
                 prop:value=value
@@ -56,9 +85,9 @@ fn Field(job: RwSignal<Job>, parameter: Parameter, invalid: RwSignal<Vec<&'stati
         .into_any(),
     };
     view! {
-        <label class="field">
+        <label class="field" title=help>
             <span>{label}<small>{(!unit.is_empty()).then(|| format!(" ({unit})"))}</small></span>
-            {control}
+            <span class="control">{control}{chooser}</span>
             <small class="help" class:problem=move || problem.read().is_some()>
                 {move || problem.get().unwrap_or_else(|| format!("{help}."))}
             </small>

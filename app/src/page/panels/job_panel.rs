@@ -6,8 +6,8 @@ use leptos::prelude::*;
 use super::fault_inputs::FaultInputs;
 use super::form::Form;
 use super::report::Report;
-use super::run_status::RunStatus;
-use crate::state::{Dataset, Workspace};
+use super::run_status::{RunButton, RunStatus};
+use crate::state::{Dataset, Screen, Workspace};
 
 const FOLDED_AWAY: [&str; 5] = ["threshold", "period", "drop_below", "device", "seed"];
 
@@ -24,7 +24,7 @@ pub fn JobPanel(dataset: Dataset) -> impl IntoView {
     };
     let chosen = Memo::new(move |_| command.get());
     view! {
-        <aside class="job" aria-label="Job" data-state=move || run.state.read().name()>
+        <aside class="job" aria-label="Job" data-state=move || run.state_on(Screen::Survey)>
             <nav class="tabs">{[("Faults", Command::Faults), ("Attributes", Command::Attribute)].map(tab)}</nav>
             {move || view! { <Step dataset command=chosen.get() /> }}
         </aside>
@@ -34,14 +34,14 @@ pub fn JobPanel(dataset: Dataset) -> impl IntoView {
 #[component]
 fn Step(dataset: Dataset, command: Command) -> impl IntoView {
     let workspace = Workspace::get();
-    let (job, run, invalid) = (workspace.job(command), workspace.run, RwSignal::new(Vec::new()));
+    let (job, invalid) = (workspace.job(command), RwSignal::new(Vec::new()));
     let reading = Command::Info.parameters();
     let own =
         command.parameters().into_iter().filter(|p| p.kind != ParameterKind::File && !reading.contains(p));
     let (folded, shown): (Vec<_>, Vec<_>) =
         own.map(|parameter| parameter.key).partition(|key| FOLDED_AWAY.contains(key));
-    let press =
-        move |_| if untrack(|| run.is_running()) { run.cancel() } else { workspace.start(dataset, command) };
+    let report =
+        Signal::derive(move || dataset.reports.read().iter().find(|it| it.command == command).cloned());
     view! {
         <div class="scrolls">
             <Form job keys=shown invalid />
@@ -50,16 +50,9 @@ fn Step(dataset: Dataset, command: Command) -> impl IntoView {
                 <summary>"More options"</summary>
                 <Form job keys=folded invalid />
             </details>
-            <button
-                class="run"
-                class:primary=move || !run.is_running()
-                disabled=move || !run.is_running() && !invalid.read().is_empty()
-                on:click=press
-            >
-                {move || if run.is_running() { "Cancel" } else { "Run" }}
-            </button>
+            <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workspace.start(dataset, command)) />
             <RunStatus />
-            <Report dataset command />
+            <Report report prefix=dataset.file_name("") already_shown=dataset.origin().summary />
         </div>
     }
 }

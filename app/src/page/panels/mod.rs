@@ -4,7 +4,9 @@ mod datasets;
 mod fault_inputs;
 mod form;
 mod job_panel;
+mod model_panel;
 mod report;
+mod rows_field;
 mod run_status;
 mod welcome;
 
@@ -13,6 +15,7 @@ use web_sys::HtmlInputElement;
 
 pub use datasets::Datasets;
 pub use job_panel::JobPanel;
+pub use model_panel::ModelPanel;
 pub use welcome::Welcome;
 
 use crate::browser::files_in;

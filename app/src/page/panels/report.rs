@@ -1,6 +1,6 @@
 //! A finished job's figures, warnings and files.
 
-use compute::{Command, Epoch};
+use compute::Epoch;
 use leptos::prelude::*;
 use plot::number_text;
 use serde_json::Value;
@@ -8,13 +8,21 @@ use web_sys::File;
 
 use super::run_status::loss_curves;
 use crate::browser::download;
-use crate::state::{Dataset, Workspace};
+use crate::state::{self, Workspace};
 
 #[component]
-pub fn Report(dataset: Dataset, command: Command) -> impl IntoView {
+pub fn Report(
+    #[prop(into)] report: Signal<Option<state::Report>>,
+    /// Of the names that its files are saved under.
+    prefix: String,
+    /// A summary whose warnings are shown elsewhere.
+    #[prop(into)]
+    already_shown: Signal<Value>,
+) -> impl IntoView {
     let workspace = Workspace::get();
+    let prefix = StoredValue::new(prefix);
     let file_button = move |file: File| {
-        let (name, saved_as) = (file.name(), dataset.file_name(&file.name()));
+        let (name, saved_as) = (file.name(), prefix.get_value() + &file.name());
         let text = match name.as_str() {
             "network.safetensors" => "Network",
             "sticks.csv" => "Sticks",
@@ -24,13 +32,13 @@ pub fn Report(dataset: Dataset, command: Command) -> impl IntoView {
         view! { <button class="small" aria-label=format!("Save {name}") on:click=save>"↓ "{text.to_owned()}</button> }
     };
     move || {
-        let report = dataset.reports.read().iter().find(|report| report.command == command).cloned()?;
+        let report = report.get()?;
         let facts =
             facts(&report.summary).into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> });
         Some(view! {
             <section class="report" hidden=move || workspace.run.is_running()>
                 <h2>"Result"</h2>
-                {warnings_beyond(&report.summary, &dataset.origin().summary)}
+                {warnings_beyond(&report.summary, &already_shown.read())}
                 <dl>{facts.collect_view()}</dl>
                 <div class="row">{report.files.into_iter().map(file_button).collect_view()}</div>
                 {training(&report.summary["training"])}
@@ -72,6 +80,13 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
                 .zip(number(&summary["max"], 3))
                 .map(|(min, max)| format!("{min} to {max} {unit}")),
         ),
+        (
+            "Gathers",
+            summary["shots"]
+                .as_u64()
+                .map(|shots| format!("{shots}, with {} traces in all", summary["traces"])),
+        ),
+        ("Time step", number(&summary["time_step_ms"], 3).map(|step| step + " ms")),
         ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
         ("Avg. precision", number(&summary["score"]["average_precision"], 3)),
         ("Held-out error", held_out.or_else(|| training.is_object().then(|| "too few picks to tell".into()))),

@@ -21,6 +21,22 @@ pub fn RunStatus() -> impl IntoView {
     }
 }
 
+/// Cancels while any job runs.
+#[component]
+pub fn RunButton(is_blocked: Signal<bool>, start: Callback<()>) -> impl IntoView {
+    let run = Workspace::get().run;
+    view! {
+        <button
+            class="run"
+            class:primary=move || !run.is_running()
+            disabled=move || !run.is_running() && is_blocked.get()
+            on:click=move |_| if untrack(|| run.is_running()) { run.cancel() } else { start.run(()) }
+        >
+            {move || if run.is_running() { "Cancel" } else { "Run" }}
+        </button>
+    }
+}
+
 #[component]
 fn Progress(run: Run) -> impl IntoView {
     let current = Workspace::get().current;

@@ -21,14 +21,15 @@ pub fn Welcome() -> impl IntoView {
     view! {
         <main class="welcome">
             <h1><img src="icon.svg" alt="" width="44" height="44" />"Fissura"</h1>
-            <p class="lead">"Find faults in seismic data, in your browser. Your files stay on your machine."</p>
+            <p class="lead">"Find faults and fractures in seismic data, in your browser. Your files stay on your machine."</p>
             <OpenFiles class="drop-zone">
                 <strong>"Drop a stacked cube or line here"</strong>
                 <span>"SEG-Y or NumPy .npy"</span>
                 <span class="button primary">"Choose a file"</span>
             </OpenFiles>
+            <p class="other-start">"No data yet? "<a class="quiet-link" href="#/model">"Build an earth model and shoot it"</a>"."</p>
             <h2>"Or try an example"</h2>
-            {Example::ALL.iter().map(card).collect_view()}
+            <div class="gallery">{Example::ALL.iter().map(card).collect_view()}</div>
             <div data-state=move || run.state.read().name()><RunStatus /></div>
         </main>
     }

@@ -8,19 +8,34 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
 use super::dataset::Origin;
-use super::{Dataset, Layer, Mark, RunState, Workspace};
+use super::{Dataset, Layer, Mark, RunState, Screen, Workspace};
 use crate::browser::read_table;
 use crate::engine::{Answer, Ticket};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum FileKind {
+    Job,
     Survey,
     Picks,
     Network,
 }
 
+const FRAMES_ON_THE_PAGE: &str = "100";
+/// A word in a file's name, and the model's parameter that it suggests.
+const MODEL_FILE_WORDS: [(&str, &str); 9] = [
+    ("wavelet", "wavelet"),
+    ("source", "sources"),
+    ("receiver", "receivers"),
+    ("fracture", "fractures"),
+    ("dens", "density"),
+    ("rho", "density"),
+    ("vp", "vp"),
+    ("vs", "vs"),
+    ("vel", "vp"),
+];
+
 impl Workspace {
-    /// Surveys first, so that picks dropped with one find it open.
+    /// Job files and surveys first, so that the files dropped with one find it open.
     pub fn open_files(self, mut files: Vec<File>) {
         files.sort_by_key(kind_of);
         self.notices.set(Vec::new());
@@ -28,6 +43,13 @@ impl Workspace {
             for file in files {
                 self.chore(format!("Opening {}", file.name()), self.open_file(file)).await;
             }
+        });
+    }
+
+    pub fn open_as_survey(self, file: File) {
+        let doing = format!("Opening {}", file.name());
+        spawn_local(async move {
+            _ = self.chore(doing, self.open_survey(file, Job::new(Command::Info), None)).await
         });
     }
 
@@ -50,17 +72,29 @@ impl Workspace {
     pub fn open_example(self, name: String) {
         self.run.cancel();
         spawn_local(async move {
-            let ticket = self.run.begin(None, "Making the example");
-            match self.prepare_example(name, ticket).await {
-                Ok(dataset) if self.run.is_current(ticket) => self.start(dataset, Command::Faults),
-                Ok(_) => {}
-                Err(error) => self.run.end(ticket, RunState::after(error)),
+            let ticket = self.run.begin(Screen::Survey, None, "Making the example");
+            if let Err(error) = self.run_example(name, ticket).await {
+                self.run.end(ticket, RunState::after(error));
             }
         });
     }
 
     async fn open_file(self, file: File) -> Result<()> {
-        match kind_of(&file) {
+        let (kind, model_key) = (kind_of(&file), untrack(|| self.part_in_the_model(&file.name())));
+        if let Some((key, is_new)) = model_key.filter(|_| kind != FileKind::Job) {
+            if is_new {
+                self.model.job.write().set(key, &file.name())?;
+                self.model.has_edits.set(true);
+            }
+            self.add_input(file);
+            return Ok(());
+        }
+        match kind {
+            FileKind::Job => self.open_job(file).await,
+            FileKind::Picks if self.screen.get_untracked() == Screen::Model => Err(Error::Unreadable {
+                file: file.name(),
+                cause: "its name does not say what it is for; choose it under From tables, or as Vp, Vs or density".into(),
+            }),
             FileKind::Survey => self.open_survey(file, Job::new(Command::Info), None).await.map(drop),
             FileKind::Picks => self.open_picks(file).await,
             FileKind::Network => {
@@ -70,6 +104,37 @@ impl Workspace {
                 Ok(())
             }
         }
+    }
+
+    /// While the model is showing: the parameter that names this file, or else the one that its name suggests.
+    fn part_in_the_model(self, name: &str) -> Option<(&'static str, bool)> {
+        let named = self
+            .model
+            .job
+            .read()
+            .files()
+            .into_iter()
+            .find(|(_, path)| path.rsplit(['/', '\\']).next() == Some(name));
+        let name = name.to_lowercase();
+        let is_seismic = name.ends_with("gy");
+        let suggested = || MODEL_FILE_WORDS.into_iter().find(|(word, _)| !is_seismic && name.contains(word));
+        let part = named.map(|(key, _)| (key, false)).or_else(|| suggested().map(|(_, key)| (key, true)));
+        part.filter(|_| self.screen.get() == Screen::Model)
+    }
+
+    async fn open_job(self, file: File) -> Result<()> {
+        let answer = Ticket::new().ask(Request::ReadJob, std::slice::from_ref(&file), drop).await?;
+        let mut job = answer.delivery.job.expect("the engine sent a job");
+        if job.command() != Command::Model {
+            let cause = "the page opens a model's job file; run this one with `fissura run`".into();
+            return Err(Error::Unreadable { file: file.name(), cause });
+        }
+        // The command line makes no film unless asked, but here it is what there is to see.
+        if job.get("frames").as_deref() == Some("0") {
+            job.set("frames", FRAMES_ON_THE_PAGE)?;
+        }
+        self.open_model(job);
+        Ok(())
     }
 
     async fn open_survey(self, file: File, reading: Job, truth: Option<File>) -> Result<Dataset> {
@@ -98,10 +163,25 @@ impl Workspace {
         Ok(())
     }
 
-    async fn prepare_example(self, name: String, ticket: Ticket) -> Result<Dataset> {
+    async fn run_example(self, name: String, ticket: Ticket) -> Result<()> {
         Example::named(&name)?;
         let Answer { delivery, files, .. } = ticket.ask(Request::PrepareExample(name), &[], drop).await?;
-        let mut job = delivery.job.expect("an example has a job");
+        let job = delivery.job.expect("an example has a job");
+        if job.command() == Command::Model {
+            self.run.end(ticket, RunState::Idle);
+            if self.open_model(job) {
+                self.start_model();
+            }
+        } else {
+            let dataset = self.open_fault_example(job, files).await?;
+            if self.run.is_current(ticket) {
+                self.start(dataset, Command::Faults);
+            }
+        }
+        Ok(())
+    }
+
+    async fn open_fault_example(self, mut job: Job, files: Vec<File>) -> Result<Dataset> {
         let named = |key: &str| files.iter().find(|file| Some(file.name()) == job.get(key)).cloned();
         let (survey, truth) = (named("data").expect("an example has data"), named("truth"));
         let is_untouched_copy =
@@ -135,6 +215,7 @@ async fn read(file: &File, mut reading: Job) -> Result<(Job, Answer)> {
 fn kind_of(file: &File) -> FileKind {
     match file.name().to_lowercase().rsplit('.').next() {
         Some("csv" | "tsv" | "txt") => FileKind::Picks,
+        Some("toml") => FileKind::Job,
         Some("safetensors") => FileKind::Network,
         _ => FileKind::Survey,
     }

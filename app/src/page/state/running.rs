@@ -9,13 +9,15 @@ use web_sys::File;
 
 use super::dataset::Report;
 use super::preview::Preview;
-use super::{Dataset, Layer, Workspace};
+use super::{Dataset, Layer, Screen, Workspace};
 use crate::browser::text_file;
 use crate::engine::{Answer, Ticket, Update};
 
 #[derive(Clone, Copy, Default)]
 pub struct Run {
     pub state: RwSignal<RunState>,
+    /// The screen that started it.
+    pub screen: RwSignal<Screen>,
     pub dataset: RwSignal<Option<Dataset>>,
     /// The stage's name, and how much of it is done if that is known.
     pub progress: RwSignal<(String, Option<f64>)>,
@@ -55,6 +57,15 @@ impl Run {
         *self.state.read() == RunState::Running
     }
 
+    /// Its state's name, as the panel of this screen should give it.
+    pub fn state_on(self, screen: Screen) -> &'static str {
+        if self.screen.get() == screen || self.is_running() {
+            self.state.read().name()
+        } else {
+            RunState::Idle.name()
+        }
+    }
+
     pub fn cancel(self) {
         if let Some(ticket) = self.ticket.get_untracked() {
             ticket.cancel();
@@ -69,9 +80,10 @@ impl Run {
         }
     }
 
-    pub(super) fn begin(self, dataset: Option<Dataset>, stage: &str) -> Ticket {
+    pub(super) fn begin(self, screen: Screen, dataset: Option<Dataset>, stage: &str) -> Ticket {
         let ticket = Ticket::new();
         self.ticket.set(Some(ticket));
+        self.screen.set(screen);
         self.dataset.set(dataset);
         self.progress.set((stage.to_owned(), None));
         self.estimate.set(None);
@@ -91,7 +103,7 @@ impl Run {
         }
     }
 
-    fn show(self, event: Event) {
+    pub(super) fn show(self, event: Event) {
         match event {
             Event::Estimate(estimate) => self.estimate.set(Some(estimate)),
             Event::Progress { stage, done, total } => {
@@ -105,7 +117,7 @@ impl Run {
 
 impl Workspace {
     pub fn start(self, dataset: Dataset, command: Command) {
-        let (run, ticket) = (self.run, self.run.begin(Some(dataset), "Starting"));
+        let (run, ticket) = (self.run, self.run.begin(Screen::Survey, Some(dataset), "Starting"));
         spawn_local(async move {
             let mut preview = Preview::new(dataset, command);
             let result = async {
@@ -113,7 +125,7 @@ impl Workspace {
                 let on_update = |update| match update {
                     _ if !run.is_current(ticket) => {}
                     Update::Event(event) => run.show(event),
-                    Update::Preview(region, values) => preview.add(region, &values),
+                    Update::Preview(_, region, values) => preview.add(region, &values),
                 };
                 Ok((ticket.ask(Request::Run(job), &files, on_update).await?, files))
             };

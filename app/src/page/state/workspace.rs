@@ -4,10 +4,23 @@ use compute::{Command, Job, Result};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Dataset, Run};
+use super::{Dataset, Modelling, Run};
+
+/// What fills the workbench.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Screen {
+    /// The current dataset.
+    #[default]
+    Survey,
+    Model,
+}
 
 #[derive(Clone, Copy)]
 pub struct Workspace {
+    pub screen: RwSignal<Screen>,
+    pub model: Modelling,
+    /// The tables and grids that jobs name.
+    pub inputs: RwSignal<Vec<File>>,
     pub datasets: RwSignal<Vec<Dataset>>,
     pub current: RwSignal<Option<Dataset>>,
     /// Networks that were dropped in or trained here.
@@ -27,6 +40,9 @@ pub struct Workspace {
 impl Workspace {
     pub fn provide() -> Self {
         let workspace = Self {
+            screen: RwSignal::default(),
+            model: Modelling::new(),
+            inputs: RwSignal::default(),
             datasets: RwSignal::default(),
             current: RwSignal::default(),
             networks: RwSignal::default(),
@@ -52,6 +68,15 @@ impl Workspace {
 
     pub fn select(self, dataset: Option<Dataset>) {
         self.current.set(dataset);
+        self.show(if dataset.is_none() && untrack(|| self.model.is_open()) {
+            Screen::Model
+        } else {
+            Screen::Survey
+        });
+    }
+
+    pub fn show(self, screen: Screen) {
+        self.screen.set(screen);
         self.run.forget();
     }
 
@@ -67,9 +92,11 @@ impl Workspace {
     }
 
     pub fn add_network(self, file: File) {
-        let mut networks = self.networks.write();
-        networks.retain(|old| old.name() != file.name());
-        networks.push(file);
+        replace_namesake(self.networks, file);
+    }
+
+    pub fn add_input(self, file: File) {
+        replace_namesake(self.inputs, file);
     }
 
     /// Shows the user what went wrong.
@@ -90,4 +117,10 @@ impl Workspace {
             .update(|chores| drop(chores.iter().position(|chore| *chore == doing).map(|k| chores.remove(k))));
         self.report(result)
     }
+}
+
+fn replace_namesake(files: RwSignal<Vec<File>>, file: File) {
+    let mut files = files.write();
+    files.retain(|old| old.name() != file.name());
+    files.push(file);
 }

@@ -6,6 +6,7 @@ use plot::History;
 use web_sys::{HtmlInputElement, KeyboardEvent};
 
 use super::{Arrangement, Plane, Tool, Viewing};
+use crate::figures::Segments;
 
 #[component]
 pub fn Toolbar(viewing: Viewing) -> impl IntoView {
@@ -18,10 +19,6 @@ pub fn Toolbar(viewing: Viewing) -> impl IntoView {
     let slices = Plane::ALL.map(|plane| (plane.name(), Arrangement::Slice(plane)));
     let arrangements =
         [[("All", Arrangement::All)].as_slice(), &slices, &[("3D", Arrangement::Cube)]].concat();
-    let arrangement_button = move |(name, choice): (&'static str, Arrangement)| {
-        let is_chosen = move || (arrangement.get() == choice).to_string();
-        view! { <button aria-pressed=is_chosen on:click=move |_| arrangement.set(choice)>{name}</button> }
-    };
     let tool_button = move |choice: Tool| {
         let is_chosen = move || (tool.get() == choice).to_string();
         let title = format!("{} ({})", choice.hint(), choice.shortcut().to_uppercase());
@@ -32,11 +29,7 @@ pub fn Toolbar(viewing: Viewing) -> impl IntoView {
         }
     };
     let views = dataset.grid().is_cube().then(|| {
-        view! {
-            <div class="segments" role="group" aria-label="View">
-                {arrangements.into_iter().map(arrangement_button).collect_view()}
-            </div>
-        }
+        view! { <Segments label="View" choices=arrangements chosen=arrangement choose=move |it| arrangement.set(it) /> }
     });
     view! {
         <div class="toolbar">

@@ -39,12 +39,20 @@ pub(super) mod trace {
     use super::{Field, long, short};
 
     pub const SEQUENCE: Field = long(1);
+    pub const SEQUENCE_IN_FILE: Field = long(5);
     pub const FIELD_RECORD: Field = long(9);
+    pub const CHANNEL: Field = long(13);
+    pub const SOURCE_POINT: Field = long(17);
     pub const CDP: Field = long(21);
     pub const IDENTIFICATION: Field = short(29);
     pub const OFFSET: Field = long(37);
+    pub const RECEIVER_ELEVATION: Field = long(41);
+    pub const SOURCE_ELEVATION: Field = long(45);
+    pub const SOURCE_DEPTH: Field = long(49);
+    pub const ELEVATION_SCALAR: Field = short(69);
     pub const COORDINATE_SCALAR: Field = short(71);
     pub const SOURCE_XY: [Field; 2] = [long(73), long(77)];
+    pub const RECEIVER_XY: [Field; 2] = [long(81), long(85)];
     pub const COORDINATE_UNITS: Field = short(89);
     pub const DELAY: Field = short(109);
     pub const SAMPLE_COUNT: Field = short(115);
@@ -104,7 +112,7 @@ impl Header<'_> {
     }
 
     /// A field with its scalar applied: a negative one divides. Anything but a power of ten is junk.
-    fn scaled(self, field: Field, scalar: Field) -> f64 {
+    pub fn scaled(self, field: Field, scalar: Field) -> f64 {
         let (value, scalar) = (f64::from(self.signed(field)), self.signed(scalar));
         match scalar {
             10 | 100 | 1000 | 10_000 => value * f64::from(scalar),

@@ -5,10 +5,12 @@ mod coordinates;
 mod header;
 mod layout;
 mod numbering;
+mod shots;
 #[cfg(test)]
 mod tests;
 mod write;
 
+pub(crate) use shots::ShotWriter;
 pub(crate) use write::write_new;
 
 use super::import::{ASSUMED_INTERVAL_MS, ASSUMED_SPACING_M, Import};

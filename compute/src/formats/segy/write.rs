@@ -9,7 +9,7 @@ use super::header::{
 use crate::error::{Error, Result};
 use crate::formats::samples::ByteOrder;
 use crate::formats::source::{CHUNK_BYTES, Source, read_range};
-use crate::volumes::{Grid, Region};
+use crate::volumes::{Axis, Grid, Region};
 
 const IEEE_FLOAT: i64 = 5;
 const STACKED: i64 = 4;
@@ -45,7 +45,11 @@ impl Segy {
 
 /// For values that never had headers.
 pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn Write) -> Result<()> {
-    let mut headers = text_header(grid);
+    let [inlines, crosslines, samples] = grid.shape();
+    let mut headers = text_header(&[
+        &format!("{inlines} INLINES, {crosslines} CROSSLINES, {samples} SAMPLES"),
+        "INLINE BYTE 189, CROSSLINE BYTE 193, X BYTE 181, Y BYTE 185",
+    ]);
     headers.resize(FILE_HEADER_BYTES, 0);
     file::SORTING.set(&mut headers, STACKED);
     file::MEASUREMENT_SYSTEM.set(&mut headers, 1);
@@ -55,10 +59,7 @@ pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn 
     let point = |place: [usize; 2]| grid.map.map_or([0.0; 2], |map| map.at(place.map(|index| index as f64)));
     let places = || Region::whole(grid.shape()).traces();
     let furthest = places().flat_map(point).fold(0.0, |furthest: f64, value| furthest.max(value.abs()));
-    let divisor =
-        [100, 10, 1].into_iter().find(|&divisor| furthest * f64::from(divisor) < f64::from(i32::MAX));
-    let divisor =
-        divisor.ok_or_else(|| Error::unwritable(name, "the coordinates are too large for SEG-Y"))?;
+    let divisor = coordinate_divisor(furthest, name)?;
 
     let mut writer = Writer::begin(headers, grid, values, name, sink)?;
     for (number, place) in (1..).zip(places()) {
@@ -69,7 +70,7 @@ pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn 
             (trace::SEQUENCE, number),
             (trace::CDP, numbers[1]),
             (trace::IDENTIFICATION, 1),
-            (trace::COORDINATE_SCALAR, if divisor == 1 { 1 } else { (-divisor).into() }),
+            (trace::COORDINATE_SCALAR, scalar_of(divisor)),
             (trace::COORDINATE_UNITS, 1),
             (trace::DELAY, delay),
             (trace::TIME_SCALAR, time_scalar),
@@ -86,12 +87,44 @@ pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn 
 }
 
 /// Sets the fields that describe the samples, whatever the rest of the headers came from.
+pub(super) struct Sampling {
+    pub count: usize,
+    interval_us: i64,
+}
+
+impl Sampling {
+    pub fn of(time: Axis, name: &str) -> Result<Self> {
+        let interval_us = (time.step * 1e3).round() as i64;
+        if time.count > usize::from(u16::MAX) || !(1..=i16::MAX.into()).contains(&interval_us) {
+            let cause =
+                "SEG-Y holds up to 65535 samples a trace, 0.001 to 32.767 ms apart; write .npy instead";
+            return Err(Error::unwritable(name, cause));
+        }
+        Ok(Self { count: time.count, interval_us })
+    }
+
+    pub fn describe_file(&self, headers: &mut [u8]) {
+        file::INTERVAL.set(headers, self.interval_us);
+        file::SAMPLE_COUNT.set(headers, self.count as i64);
+        file::FORMAT.set(headers, IEEE_FLOAT);
+        file::REVISION.set(headers, 1);
+        file::FIXED_LENGTH.set(headers, 1);
+    }
+
+    pub fn append_trace(&self, mut header: [u8; TRACE_HEADER_BYTES], samples: &[f32], bytes: &mut Vec<u8>) {
+        trace::SAMPLE_COUNT.set(&mut header, self.count as i64);
+        trace::INTERVAL.set(&mut header, self.interval_us);
+        bytes.extend(header);
+        bytes.extend(samples.iter().flat_map(|value| value.to_be_bytes()));
+    }
+}
+
 struct Writer<'a> {
     sink: BufWriter<&'a mut dyn Write>,
     name: &'a str,
     values: &'a [f32],
     shape: [usize; 3],
-    interval_us: i64,
+    sampling: Sampling,
     record: Vec<u8>,
 }
 
@@ -103,31 +136,18 @@ impl<'a> Writer<'a> {
         name: &'a str,
         sink: &'a mut dyn Write,
     ) -> Result<Self> {
-        let (shape, interval_us) = (grid.shape(), (grid.interval_ms() * 1e3).round() as i64);
-        if shape[2] > usize::from(u16::MAX) || !(1..=i16::MAX.into()).contains(&interval_us) {
-            let cause =
-                "SEG-Y holds up to 65535 samples a trace, 0.001 to 32.767 ms apart; write .npy instead";
-            return Err(Error::unwritable(name, cause));
-        }
-        file::INTERVAL.set(&mut headers, interval_us);
-        file::SAMPLE_COUNT.set(&mut headers, shape[2] as i64);
-        file::FORMAT.set(&mut headers, IEEE_FLOAT);
-        file::REVISION.set(&mut headers, 1);
-        file::FIXED_LENGTH.set(&mut headers, 1);
+        let (shape, sampling) = (grid.shape(), Sampling::of(grid.axes[2], name)?);
+        sampling.describe_file(&mut headers);
         let sink = BufWriter::with_capacity(CHUNK_BYTES, sink);
-        let mut writer = Self { sink, name, values, shape, interval_us, record: headers };
+        let mut writer = Self { sink, name, values, shape, sampling, record: headers };
         writer.write_record()?;
         Ok(writer)
     }
 
-    fn trace(&mut self, mut header: [u8; TRACE_HEADER_BYTES], [x, y]: [usize; 2]) -> Result<()> {
+    fn trace(&mut self, header: [u8; TRACE_HEADER_BYTES], [x, y]: [usize; 2]) -> Result<()> {
         let [_, ny, nz] = self.shape;
-        trace::SAMPLE_COUNT.set(&mut header, nz as i64);
-        trace::INTERVAL.set(&mut header, self.interval_us);
         self.record.clear();
-        self.record.extend(header);
-        self.record
-            .extend(self.values[(x * ny + y) * nz..][..nz].iter().flat_map(|value| value.to_be_bytes()));
+        self.sampling.append_trace(header, &self.values[(x * ny + y) * nz..][..nz], &mut self.record);
         self.write_record()
     }
 
@@ -148,8 +168,21 @@ fn make_big_endian(header: &mut [u8], order: ByteOrder, numbers: &[(usize, usize
     }
 }
 
+/// The finest that holds a coordinate this large, down to centimetres, or finer for a bench-top model.
+pub(super) fn coordinate_divisor(furthest: f64, name: &str) -> Result<i32> {
+    let fits = |divisor: &i32| {
+        furthest * f64::from(*divisor) < if *divisor > 100 { 2e5 } else { f64::from(i32::MAX) }
+    };
+    let divisor = [10_000, 100, 10, 1].into_iter().find(fits);
+    divisor.ok_or_else(|| Error::unwritable(name, "the coordinates are too large for SEG-Y"))
+}
+
+pub(super) fn scalar_of(divisor: i32) -> i64 {
+    if divisor == 1 { 1 } else { (-divisor).into() }
+}
+
 /// The delay field and its scalar: whole milliseconds where they are exact, else as fine as fits.
-fn scaled_delay(ms: f64) -> Option<(i64, i64)> {
+pub(super) fn scaled_delay(ms: f64) -> Option<(i64, i64)> {
     let fitting =
         || [1, 10, 100, 1000].into_iter().filter(|&divisor| (ms * divisor as f64).abs() <= 32_767.0);
     let is_exact = |divisor: &i64| (ms * *divisor as f64 - (ms * *divisor as f64).round()).abs() < 1e-6;
@@ -157,16 +190,13 @@ fn scaled_delay(ms: f64) -> Option<(i64, i64)> {
     Some(((ms * divisor as f64).round() as i64, if divisor == 1 { 0 } else { -divisor }))
 }
 
-/// Forty lines of eighty characters, in EBCDIC.
-fn text_header(grid: &Grid) -> Vec<u8> {
-    let [inlines, crosslines, samples] = grid.shape();
+/// Forty lines of eighty characters, in EBCDIC. `lines` may hold capitals, digits and commas.
+pub(super) fn text_header(lines: &[&str]) -> Vec<u8> {
     let line = |number: usize| match number {
-        1 => "WRITTEN BY FISSURA".to_owned(),
-        2 => format!("{inlines} INLINES, {crosslines} CROSSLINES, {samples} SAMPLES"),
-        3 => "INLINE BYTE 189, CROSSLINE BYTE 193, X BYTE 181, Y BYTE 185".to_owned(),
-        39 => "SEG Y REV1".to_owned(),
-        40 => "END TEXTUAL HEADER".to_owned(),
-        _ => String::new(),
+        1 => "WRITTEN BY FISSURA",
+        39 => "SEG Y REV1",
+        40 => "END TEXTUAL HEADER",
+        _ => lines.get(number - 2).copied().unwrap_or_default(),
     };
     let ebcdic = |ascii: u8| match ascii {
         b'A'..=b'I' => ascii - b'A' + 0xC1,

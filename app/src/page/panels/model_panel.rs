@@ -1,0 +1,121 @@
+//! The model's parameters, Run, and what came of it.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use plot::{Rows, number_text};
+
+use super::form::Form;
+use super::report::{Report, warnings};
+use super::rows_field::RowsField;
+use super::run_status::{RunButton, RunStatus};
+use crate::browser::{download, text_file};
+use crate::state::{Modelling, Screen, Sketch, Workspace};
+
+#[component]
+pub fn ModelPanel() -> impl IntoView {
+    let workspace = Workspace::get();
+    let Modelling { job, sketch, problem, selected, has_edits, report, .. } = workspace.model;
+    let (invalid, on_edit) = (RwSignal::new(Vec::new()), Callback::new(move |()| has_edits.set(true)));
+    let is_3d = Memo::new(move |_| sketch.get().is_some_and(|sketch| sketch.plan.is_some()));
+    let form = move |keys: &[&'static str]| view! { <Form job keys=keys.to_vec() invalid on_edit /> };
+    let rows = move |key: &'static str| {
+        let hidden = Signal::derive(move || match key {
+            _ if is_3d.get() => &[][..],
+            "fracture_set" => &["y", "length", "normal"],
+            _ => &["y", "y_end", "y_step", "width"],
+        });
+        let new_row = Callback::new(move |rows| new_row(key, &rows, sketch.get_untracked()));
+        view! { <RowsField job key selected hidden new_row on_edit /> }
+    };
+    let more = move |title: &'static str, keys: &[&'static str]| view! { <details><summary>{title}</summary>{form(keys)}</details> };
+    let save_job = move |_| {
+        let saved = text_file("job.toml", &job.read_untracked().to_toml())
+            .and_then(|file| download(&file, "model.toml"));
+        workspace.report(saved).inspect(|()| has_edits.set(false));
+    };
+    let outlook = move || match (problem.get(), sketch.get()) {
+        (Some(problem), _) => view! { <p class="message problem" role="alert">{problem}</p> }.into_any(),
+        (None, Some(sketch)) => {
+            view! { {warnings(&sketch.summary)}<small class="outlook">{outlook(&sketch)}</small> }.into_any()
+        }
+        (None, None) => ().into_any(),
+    };
+    let already_shown =
+        Signal::derive(move || sketch.get().map(|sketch| sketch.summary.clone()).unwrap_or_default());
+    view! {
+        <aside class="job" aria-label="Job" data-state=move || workspace.run.state_on(Screen::Model)>
+            <header class="job-head">"Model"<button class="small" aria-label="Save the model" title="Save the model as a job file" on:click=save_job>"↓ Job file"</button></header>
+            <div class="scrolls">
+                <h2>"Ground"</h2>
+                {rows("layer")}{rows("fault")}{rows("body")}
+                {more("Grid and background rock", &["shape", "spacing", "origin", "vp", "vs", "density", "vp_vs", "file_spacing"])}
+                <h2>"Fractures"</h2>
+                {rows("fracture_set")}
+                <h2>"Survey"</h2>
+                {rows("source_grid")}{rows("receiver_grid")}
+                <div class="terse">{form(&["source_type", "frequency", "duration", "surface", "scattered"])}</div>
+                {more("From tables", &["fractures", "sources", "receivers", "wavelet"])}
+                {more("More options", &["shot_share", "max_offset", "interval", "order", "absorbing", "frames", "device", "seed"])}
+                <Report report prefix="".into() already_shown />
+            </div>
+            <footer class="job-foot">
+                {outlook}
+                <RunStatus />
+                <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workspace.start_model()) />
+            </footer>
+        </aside>
+    }
+}
+
+fn outlook(sketch: &Sketch) -> String {
+    let number = |value: &serde_json::Value| value.as_f64().unwrap_or_default();
+    let [shots, cells, steps] = ["shots", "cells", "steps"].map(|key| number(&sketch.summary[key]));
+    let megabytes = (number(&sketch.summary["estimate"]["memory_bytes"]) / 1e6).ceil();
+    let shots = if shots > 1.0 { format!("{shots} shots of ") } else { String::new() };
+    format!("{shots}{} million cells × {steps} steps, in {megabytes} MB", number_text(cells / 1e6, 2))
+}
+
+/// Something that shows at once in this model.
+fn new_row(key: &str, rows: &Rows, sketch: Option<Arc<Sketch>>) -> String {
+    let [[left, right], [near, far], [top, bottom]] =
+        sketch.map_or([[0.0, 1000.0]; 3], |sketch| sketch.nodes());
+    let two_digits = |metres: f64| format!("{metres:.1e}").parse().unwrap_or(metres);
+    let [width, depth] = [right - left, bottom - top];
+    let last = |key: &str| rows.number(rows.0.len().wrapping_sub(1), key);
+    let x = left + two_digits(width * [0.5, 0.25, 0.75][rows.0.len() % 3]);
+    match key {
+        "layer" => {
+            let above = last("top").unwrap_or(top);
+            format!(
+                "top={},vp={}",
+                above + two_digits(0.5 * (bottom - above)),
+                last("vp").map_or(3000.0, |vp| vp + 400.0)
+            )
+        }
+        "fault" => format!("x={x},throw={},dip=60", two_digits(0.08 * depth)),
+        "body" => {
+            format!("x={x},length={},height={},vp=4200", two_digits(0.25 * width), two_digits(0.2 * depth))
+        }
+        "fracture_set" => {
+            let [spacing, across, height] = [0.04 * width, 0.25 * width, 0.1 * depth].map(two_digits);
+            format!(
+                "x={x},z={},spacing={spacing},width={across},height={height},compliance=1e-10",
+                top + two_digits(0.65 * depth)
+            )
+        }
+        "source_grid" => format!("x={x},z={top}"),
+        _ => {
+            let lines = if far > near {
+                format!(",y={near},y_end={far},y_step={}", two_digits((far - near) / 10.0))
+            } else {
+                String::new()
+            };
+            format!(
+                "x={left},z={},x_end={right},x_step={}{lines}",
+                top + two_digits(0.3 * depth * rows.0.len().min(3) as f64),
+                two_digits(width / 100.0)
+            )
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The staggered grid with its absorbing margins, and where each value lies in memory.
+//!
+//! Normal stresses are on the nodes. A velocity is half a cell further along its own axis, and a shear
+//! stress half a cell along both of its axes. An array is (x, component, y, z). Zeros surround every
+//! row and plane, so that a stencil needs no test for the edges.
+
+use serde::{Deserialize, Serialize};
+
+use crate::volumes::{Lattice, Shape};
+
+/// Rows start on a multiple of this, which is the widest vector.
+pub(super) const ROW_ALIGNMENT: usize = 16;
+/// The axes of each shear stress. 2D has the first alone.
+pub(super) const SHEARS: [[usize; 2]; 3] = [[0, 2], [0, 1], [1, 2]];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Order {
+    #[serde(rename = "4")]
+    Fourth,
+    #[serde(rename = "8")]
+    Eighth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Edges {
+    /// Cells added to each side. With none, the sides reflect.
+    pub absorbing: usize,
+    pub has_free_surface: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mesh {
+    /// With the margins.
+    pub lattice: Lattice,
+    /// Absorbing cells before and after the model, along each axis.
+    pub margins: [[usize; 2]; 3],
+    pub has_free_surface: bool,
+    pub order: Order,
+    /// From one row to the next.
+    pub stride: usize,
+}
+
+/// The layout of the array of velocities, or of stresses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Packing {
+    /// Between neighbours along x, y and z.
+    pub steps: [usize; 3],
+    pub component_step: usize,
+    /// Where a plane's first value is within it.
+    pub start_in_plane: usize,
+    pub empty_planes: usize,
+    pub length: usize,
+}
+
+impl Order {
+    /// Of the differences across a half, three halves … of a cell.
+    pub fn weights(self) -> &'static [f64] {
+        match self {
+            Self::Fourth => &[9.0 / 8.0, -1.0 / 24.0],
+            Self::Eighth => &[1225.0 / 1024.0, -245.0 / 3072.0, 49.0 / 5120.0, -5.0 / 7168.0],
+        }
+    }
+
+    /// With fewer cells than this, a wave is more than 1% slow.
+    pub fn cells_per_wavelength(self) -> f64 {
+        match self {
+            Self::Fourth => 5.0,
+            Self::Eighth => 3.2,
+        }
+    }
+
+    pub(super) fn radius(self) -> usize {
+        self.weights().len()
+    }
+}
+
+impl Mesh {
+    pub fn around(model: &Lattice, edges: Edges, order: Order) -> Self {
+        let (mut lattice, mut margins) = (*model, [[0; 2]; 3]);
+        for &axis in model.axes() {
+            let before = if axis == 2 && edges.has_free_surface { 0 } else { edges.absorbing };
+            margins[axis] = [before, edges.absorbing];
+            lattice.shape[axis] += before + edges.absorbing;
+            lattice.origin[axis] -= before as f64 * model.spacing[axis];
+        }
+        let stride = (lattice.shape[2] + order.radius()).next_multiple_of(ROW_ALIGNMENT);
+        Self { lattice, margins, has_free_surface: edges.has_free_surface, order, stride }
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.lattice.shape
+    }
+
+    /// Also the axes of the velocities and of the normal stresses, in the order of their components.
+    pub fn axes(&self) -> &'static [usize] {
+        self.lattice.axes()
+    }
+
+    /// These follow the normal stresses.
+    pub fn shears(&self) -> &'static [[usize; 2]] {
+        &SHEARS[..if self.lattice.is_3d() { 3 } else { 1 }]
+    }
+
+    #[inline]
+    pub fn velocities(&self) -> Packing {
+        self.packing(self.axes().len())
+    }
+
+    #[inline]
+    pub fn stresses(&self) -> Packing {
+        self.packing(self.axes().len() + self.shears().len())
+    }
+
+    fn packing(&self, components: usize) -> Packing {
+        let ([nx, ny, _], radius) = (self.shape(), self.order.radius());
+        let empty_rows = if self.lattice.is_3d() { radius } else { 0 };
+        // Two components share the empty rows between them.
+        let component_step = (ny + empty_rows) * self.stride;
+        let start_in_plane = ROW_ALIGNMENT + empty_rows * self.stride;
+        let plane = start_in_plane + components * component_step + ROW_ALIGNMENT;
+        Packing {
+            steps: [plane, self.stride, 1],
+            component_step,
+            start_in_plane,
+            empty_planes: radius,
+            length: (nx + 2 * radius) * plane,
+        }
+    }
+}
+
+impl Packing {
+    pub fn index(&self, component: usize, [x, y, z]: [usize; 3]) -> usize {
+        (x + self.empty_planes) * self.steps[0] + self.row_in_plane(component, y) + z
+    }
+
+    #[inline(always)]
+    pub fn row_in_plane(&self, component: usize, y: usize) -> usize {
+        self.start_in_plane + y * self.steps[1] + component * self.component_step
+    }
+}
+
+/// Zeros that start on a cache line, so that no row's vector straddles two.
+pub(super) struct Aligned {
+    values: Vec<f32>,
+    start: usize,
+    length: usize,
+}
+
+impl Aligned {
+    pub fn zeros(length: usize) -> Self {
+        let values = vec![0.0_f32; length + ROW_ALIGNMENT];
+        Self { start: values.as_ptr().align_offset(4 * ROW_ALIGNMENT).min(ROW_ALIGNMENT), values, length }
+    }
+
+    /// For values that are read before they are written. The system would map each page twice, the second
+    /// time by interrupting every thread.
+    pub fn written_zeros(length: usize) -> Self {
+        let mut zeros = Self::zeros(length);
+        std::hint::black_box(&mut zeros.values).fill(0.0);
+        zeros
+    }
+}
+
+impl std::ops::Deref for Aligned {
+    type Target = [f32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f32] {
+        &self.values[self.start..][..self.length]
+    }
+}
+
+impl std::ops::DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        &mut self.values[self.start..][..self.length]
+    }
+}

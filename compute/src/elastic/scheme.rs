@@ -1,0 +1,59 @@
+//! All that stays fixed while a shot is stepped, on either device.
+
+use super::Shot;
+use super::absorbing::Damping;
+use super::medium::{Medium, REFERENCE_DENSITY};
+use super::mesh::Mesh;
+use super::points::{Injection, Probe};
+use super::recording::as_stepped;
+use super::slip::Slip;
+
+pub(super) struct Scheme {
+    pub mesh: Mesh,
+    pub medium: Medium,
+    /// The differences' weights along each axis, times the step.
+    pub weights: [[f32; 4]; 3],
+    pub damping: [Damping; 3],
+    pub slip: Slip,
+    pub injection: Injection,
+    pub probes: Vec<Probe>,
+    /// Pairs of velocities, whose means are a frame of the film.
+    pub pixels: Vec<[u32; 2]>,
+    /// The wavelet at each step, with a peak of 1.
+    pub amplitudes: Vec<f32>,
+    /// Turns the velocities into m/s.
+    pub velocity_unit: f64,
+}
+
+impl Scheme {
+    pub fn new(shot: &Shot) -> Self {
+        let (mesh, timing) = (shot.mesh(), &shot.timing);
+        let impedance = REFERENCE_DENSITY * timing.fastest_m_s;
+        let modulus = impedance * timing.fastest_m_s;
+        let medium = Medium::new(&shot.earth, &mesh, modulus);
+        let weight = |axis: usize, k: usize| {
+            let courant = timing.step_s * timing.fastest_m_s / mesh.lattice.spacing[axis];
+            mesh.order.weights().get(k).map_or(0.0, |weight| (weight * courant) as f32)
+        };
+        let injection = Injection::new(shot.source_kind, shot.source, &mesh, &medium);
+        let (half, inertia) = if injection.is_force { (0.0, REFERENCE_DENSITY) } else { (0.5, impedance) };
+        let peak = shot.wavelet.at(0.0);
+        let amplitude = |step: usize| as_stepped(&shot.wavelet, timing, step as f64 + half) / peak;
+        Self {
+            weights: [0, 1, 2].map(|axis| [0, 1, 2, 3].map(|k| weight(axis, k))),
+            damping: [0, 1, 2].map(|axis| Damping::along(axis, &mesh, timing)),
+            slip: Slip::new(&shot.fractures, &shot.lattice, &mesh, &medium, modulus),
+            probes: Probe::all(&shot.receivers, &mesh),
+            pixels: shot.film.map_or_else(Vec::new, |film| film.pixels(&mesh)),
+            // A Ricker wavelet's far tail is subnormal, and so slow.
+            amplitudes: (0..timing.steps)
+                .map(amplitude)
+                .map(|it| if it.abs() < 1e-12 { 0.0 } else { it as f32 })
+                .collect(),
+            velocity_unit: peak * timing.step_s / (inertia * mesh.lattice.cell_volume()),
+            injection,
+            medium,
+            mesh,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! A result depends on neither the device nor the number of threads.
+
+use super::*;
+use crate::devices::DeviceChoice;
+use crate::elastic::Film;
+use crate::models::{Body, Layer};
+
+/// Has a fluid, a dipping layer, a body, and fractures that reach the surface and the sides.
+fn everything(size: Point, has_free_surface: bool, duration_ms: f64) -> Shot {
+    let mut lattice = lattice([0.0; 3], size, 6.0);
+    lattice.spacing[2] = 5.0;
+    let mut earth = Earth::uniform(lattice, ROCK);
+    earth.layers.push(Layer {
+        top: 40.0,
+        slopes: [0.2, 0.1],
+        rock: Rock { vp: 3500.0, vs: 2100.0, density: 2500.0 },
+    });
+    let pond = Rock { vp: 1500.0, vs: 0.0, density: 1000.0 };
+    earth.bodies.push(Body { centre: [15.0, 0.0, 0.0], semi_axes: [20.0, 40.0, 12.0], rock: pond });
+    let y = 0.4 * size[1];
+    let shot = shot(earth, [41.3, y, 2.2], &[[7.0, y, 0.0], [70.5, size[1], 33.1]], duration_ms);
+    let fractures =
+        [fracture([50.0, y, 20.0], [300.0, 70.0], [if y > 0.0 { 25.0 } else { 0.0 }, 65.0], 1e-9)];
+    let film = Some(Film::new(&lattice, [0.0, y, 20.0], &shot.timing, 5));
+    Shot { edges: Edges { absorbing: 5, has_free_surface }, fractures: fractures.into(), film, ..shot }
+}
+
+#[test]
+fn the_gpu_gives_the_traces_and_the_film_of_the_cpu() {
+    let gpu = pollster::block_on(Device::open(DeviceChoice::Gpu)).unwrap();
+    for (width, order, has_free_surface, source_kind) in [
+        (0.0, Order::Fourth, true, SourceKind::Explosion),
+        (0.0, Order::Eighth, false, SourceKind::ForceZ),
+        (48.0, Order::Fourth, false, SourceKind::Explosion),
+        (48.0, Order::Eighth, true, SourceKind::ForceY),
+    ] {
+        let shot =
+            at_order(Shot { source_kind, ..everything([84.0, width, 72.0], has_free_surface, 40.0) }, order);
+        let [cpu, gpu] =
+            [&Device::cpu(), &gpu].map(|device| pollster::block_on(shot.run(device, &|_| ())).unwrap());
+        let [on_cpu, on_gpu] =
+            [cpu.frames, gpu.frames].map(|frames| Block::new([1, 1, frames.len()], frames));
+        let differences = [misfit(&gpu.traces, &cpu.traces), misfit(&on_gpu, &on_cpu)];
+        println!("GPU: {differences:?}");
+        assert!(differences.iter().all(|difference| *difference < 1e-4), "{differences:?}");
+    }
+}
+
+#[test]
+fn threads_change_no_bit() {
+    for (size, order) in [([420.0, 900.0, 120.0], Order::Eighth), ([3000.0, 0.0, 4000.0], Order::Fourth)] {
+        let shot = everything(size, true, 30.0);
+        let [x, y, _] = shot.lattice.centre();
+        let shot = at_order(
+            Shot { source: [x, y, 9.0], receivers: vec![[x - 90.0, y, 0.0], [x + 80.0, y, 50.0]], ..shot },
+            order,
+        );
+        let alone = traces(&shot);
+        assert!(peak(&alone.values) > 0.0 && shot.cells() > 300_000);
+        assert_eq!(traces(&Shot { threads: 3, ..shot }), alone);
+    }
+}

@@ -1,0 +1,147 @@
+//! Where the sources and the receivers are.
+
+use rand::SeedableRng;
+
+use super::ModelSettings;
+use crate::error::{Error, Result};
+use crate::formats::read_places;
+use crate::jobs::Host;
+use crate::jobs::rows::{Row, Rows, each};
+use crate::learning::Random;
+use crate::volumes::{Lattice, Point, offset};
+
+const MOST_IN_A_GRID: f64 = 4e6;
+/// Along x and y, where no receivers are given.
+const MOST_USUAL_RECEIVERS: [usize; 2] = [400, 40];
+/// Modelled beyond the longest offset, so that a receiver's stencil stays out of the absorbing cells.
+const SPARE_CELLS: f64 = 4.0;
+
+pub(super) struct Layout {
+    /// Those to be shot, each with its number from 1 among all that were given.
+    pub sources: Vec<(usize, Point)>,
+    pub receivers: Vec<Point>,
+    max_offset: Option<f64>,
+}
+
+impl Layout {
+    pub fn new(settings: &ModelSettings, lattice: &Lattice, seed: u64, host: &dyn Host) -> Result<Self> {
+        let mut sources =
+            places(("source_grid", &settings.source_grid), ("sources", &settings.sources), lattice, host)?;
+        let mut receivers = places(
+            ("receiver_grid", &settings.receiver_grid),
+            ("receivers", &settings.receivers),
+            lattice,
+            host,
+        )?;
+        if sources.is_empty() {
+            sources.push(middle_of_top(lattice));
+        }
+        if receivers.is_empty() {
+            receivers = over_the_top(lattice);
+        }
+        if !(settings.shot_share > 0.0 && settings.shot_share <= 1.0) {
+            return Err(Error::bad_parameter("shot_share", "must be above 0 and at most 1; a fifth is 0.2"));
+        }
+        if settings.max_offset.is_some_and(|metres| metres <= 0.0) {
+            return Err(Error::bad_parameter("max_offset", "must be above 0"));
+        }
+        let count = ((settings.shot_share * sources.len() as f64).round() as usize).max(1);
+        let mut chosen =
+            rand::seq::index::sample(&mut Random::seed_from_u64(seed), sources.len(), count).into_vec();
+        chosen.sort_unstable();
+        let sources = chosen.into_iter().map(|index| (index + 1, sources[index])).collect();
+        Ok(Self { sources, receivers, max_offset: settings.max_offset })
+    }
+
+    pub fn receivers_of(&self, source: Point) -> Vec<Point> {
+        let longest = self.max_offset.unwrap_or(f64::MAX);
+        // The first two tests are far quicker, and pass over most of a large layout.
+        let is_near = |it: &&Point| {
+            (it[0] - source[0]).abs() <= longest
+                && (it[1] - source[1]).abs() <= longest
+                && offset(**it, source) <= longest
+        };
+        self.receivers.iter().filter(is_near).copied().collect()
+    }
+
+    /// The part of the model that a shot needs.
+    pub fn window(&self, source: Point, model: &Lattice) -> Lattice {
+        let mut window = *model;
+        for (axis, longest) in self.max_offset.iter().flat_map(|metres| [(0, metres), (1, metres)]) {
+            let (middle, reach) =
+                (model.index_of(axis, source[axis]), longest / model.spacing[axis] + SPARE_CELLS);
+            let (first, last) =
+                ((middle - reach) as usize, ((middle + reach).ceil() as usize).min(model.shape[axis] - 1));
+            window.origin[axis] = model.coordinate(axis, first as f64);
+            window.shape[axis] = last + 1 - first;
+        }
+        window
+    }
+}
+
+fn places(
+    (grid_key, rows): (&'static str, &Rows),
+    (table_key, table): (&str, &Option<String>),
+    lattice: &Lattice,
+    host: &dyn Host,
+) -> Result<Vec<Point>> {
+    let mut places =
+        table.as_ref().map_or(Ok(Vec::new()), |name| read_places(&*host.open(name)?, lattice))?;
+    let in_table = places.len();
+    for row in each(grid_key, rows) {
+        places.extend(grid(&row, lattice)?);
+    }
+    for (index, place) in places.iter().enumerate() {
+        if let Some(axis) = lattice.axis_outside(*place) {
+            let (role, name) = (table_key.trim_end_matches('s'), ["x", "y", "z"][axis]);
+            let [at, from, to] =
+                [*place, lattice.origin, lattice.end()].map(|point| (point[axis] * 1e3).round() / 1e3);
+            let problem = format!(
+                "{role} {} is outside the model: its {name} is {at} m, and the model's runs from {from} to {to}",
+                index + 1
+            );
+            return Err(Error::bad_parameter(if index < in_table { table_key } else { grid_key }, problem));
+        }
+    }
+    Ok(places)
+}
+
+/// Lines along x, one after another in y.
+fn grid(row: &Row, lattice: &Lattice) -> Result<Vec<Point>> {
+    let first = row.point(middle_of_top(lattice));
+    let steps =
+        |axis: usize, name: &str| match [row.get(&format!("{name}_end")), row.get(&format!("{name}_step"))] {
+            [None, None] => Ok((1.0, 0.0)),
+            [Some(end), Some(step)] if step > 0.0 => Ok((
+                ((end - first[axis]).abs() / step + 1e-6).floor() + 1.0,
+                step.copysign(end - first[axis]),
+            )),
+            _ => {
+                Err(row
+                    .error(&format!("{name}_end and {name}_step go together, and the step must be above 0")))
+            }
+        };
+    let (across, x_step) = steps(0, "x")?;
+    let ((lines, y_step), y) =
+        if lattice.is_3d() { (steps(1, "y")?, first[1]) } else { ((1.0, 0.0), lattice.origin[1]) };
+    if across * lines > MOST_IN_A_GRID {
+        return Err(
+            row.error(&format!("there would be more than {MOST_IN_A_GRID} places; lengthen the steps"))
+        );
+    }
+    let place = |k: f64| [first[0] + k % across * x_step, y + (k / across).floor() * y_step, first[2]];
+    Ok((0..(across * lines) as u32).map(|k| place(k.into())).collect())
+}
+
+fn middle_of_top(lattice: &Lattice) -> Point {
+    [lattice.centre()[0], lattice.centre()[1], lattice.origin[2]]
+}
+
+fn over_the_top(lattice: &Lattice) -> Vec<Point> {
+    let most = MOST_USUAL_RECEIVERS[usize::from(lattice.is_3d())];
+    let along = |axis: usize| {
+        let nodes = (0..lattice.shape[axis]).step_by(lattice.shape[axis].div_ceil(most).max(2));
+        nodes.map(move |node| lattice.coordinate(axis, node as f64))
+    };
+    along(1).flat_map(|y| along(0).map(move |x| [x, y, lattice.origin[2]])).collect()
+}

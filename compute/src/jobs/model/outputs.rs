@@ -1,0 +1,102 @@
+//! The files of a modelling job. Gathers go to the host shot by shot, if it will store them.
+
+use super::setup::Setup;
+use crate::error::Result;
+use crate::formats::{File, ShotWriter, fractures_csv, write_npy};
+use crate::jobs::Host;
+use crate::volumes::Block;
+
+const SCATTERED: &str = "scattered_";
+
+pub(super) struct Outputs<'a> {
+    setup: &'a Setup,
+    host: &'a dyn Host,
+    /// One a component, and then the same for the scattered field.
+    gathers: Vec<(File, ShotWriter)>,
+    others: Vec<File>,
+    /// A shot's traces and film, until those without the fractures arrive.
+    waiting: Vec<Block>,
+    pub traces: u64,
+    pub silent_shots: usize,
+}
+
+impl<'a> Outputs<'a> {
+    pub fn begin(setup: &'a Setup, host: &'a dyn Host) -> Result<Self> {
+        let model = setup.model();
+        let furthest =
+            model.origin.iter().chain(&model.end()).fold(0.0, |most: f64, metres| most.max(metres.abs()));
+        let mut gathers = Vec::new();
+        for prefix in &["", SCATTERED][..setup.runs_per_shot()] {
+            for &axis in model.axes() {
+                let name = format!("{prefix}v{}.sgy", ["x", "y", "z"][axis]);
+                let writer = ShotWriter::new(&name, axis, setup.first.timing.samples, furthest)?;
+                gathers.push((File::new(&name, writer.file_header()), writer));
+            }
+        }
+        let fractures = &setup.first.fractures;
+        let table =
+            (!fractures.is_empty()).then(|| File::new("modelled_fractures.csv", fractures_csv(fractures)));
+        Ok(Self {
+            setup,
+            host,
+            gathers,
+            others: Vec::from_iter(table),
+            waiting: Vec::new(),
+            traces: 0,
+            silent_shots: 0,
+        })
+    }
+
+    pub fn are_held(&self) -> bool {
+        !self.host.stores_files()
+    }
+
+    /// The traces and the film of a shot, first with its fractures and then perhaps without.
+    pub fn add(&mut self, index: usize, has_fractures: bool, mut blocks: Vec<Block>) -> Result<()> {
+        for (without, with) in blocks.iter_mut().zip(std::mem::take(&mut self.waiting)) {
+            without.values.iter_mut().zip(with.values).for_each(|(value, with)| *value = with - *value);
+        }
+        let ((number, source), [components, count, samples]) =
+            (self.setup.layout.sources[index], blocks[0].shape);
+        let receivers = self.setup.layout.receivers_of(source);
+        let files = self.gathers[if has_fractures { 0 } else { components }..].iter_mut().take(components);
+        for (component, (file, writer)) in files.enumerate() {
+            let values = &blocks[0].values[component * count * samples..][..count * samples];
+            file.bytes.extend(writer.shot(number, source, &receivers, values));
+            if self.host.stores_files() {
+                self.host.append(&file.name, &std::mem::take(&mut file.bytes))?;
+            }
+        }
+        if index == 0 {
+            self.add_film(if has_fractures { "" } else { SCATTERED }, &blocks[1].values);
+        }
+        if has_fractures {
+            self.traces += count as u64;
+            self.silent_shots += usize::from(count == 0);
+            self.waiting = if self.setup.gives_scattered { blocks } else { Vec::new() };
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Vec<File> {
+        let is_held = self.are_held();
+        self.gathers.into_iter().map(|(file, _)| file).filter(|_| is_held).chain(self.others).collect()
+    }
+
+    fn add_film(&mut self, prefix: &str, frames: &[f32]) {
+        let Some(film) = self.setup.first.film else { return };
+        let mut start = 0;
+        for (picture, name) in film.pictures().zip(["section", "plan"]) {
+            let length = film.components() * picture.node_count() as usize;
+            let own =
+                frames.chunks_exact(film.values_per_frame()).flat_map(|frame| &frame[start..start + length]);
+            let shape =
+                [film.frames, film.components(), picture.shape[0], picture.shape[1] * picture.shape[2]];
+            let mut file = File::new(&format!("{prefix}film_{name}.npy"), []);
+            write_npy(&shape, &own.copied().collect::<Vec<_>>(), &mut file.bytes)
+                .expect("memory takes any bytes");
+            self.others.push(file);
+            start += length;
+        }
+    }
+}

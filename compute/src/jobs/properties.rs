@@ -1,0 +1,57 @@
+//! Reading a property that is given as a number, a depth table or a grid file.
+
+use serde::{Deserialize, Serialize};
+
+use super::Host;
+use crate::error::{Error, Result};
+use crate::formats::{Import, Survey, is_text, read_depth_tables};
+use crate::models::Property;
+use crate::volumes::{Block, Lattice};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Given {
+    Number(f64),
+    File(String),
+}
+
+/// Vp, Vs and density.
+pub(super) type Properties = [Option<Property>; 3];
+
+impl Given {
+    /// Gives the property at `wanted`, and any others that its table holds. `place` puts a grid of
+    /// the file's shape in the ground.
+    pub fn read(
+        &self,
+        wanted: usize,
+        host: &dyn Host,
+        place: impl FnOnce([usize; 3]) -> Result<Lattice>,
+    ) -> Result<Properties> {
+        let only = |property: Property| {
+            let mut properties = Properties::default();
+            properties[wanted] = Some(property);
+            properties
+        };
+        let source = match self {
+            Self::Number(value) => return Ok(only(Property::Constant(*value))),
+            Self::File(name) => host.open(name)?,
+        };
+        if is_text(&*source)? {
+            return Ok(read_depth_tables(&*source, wanted)?.map(|table| table.map(Property::Table)));
+        }
+        let survey = Survey::open(source, &Import::default())?;
+        Error::check_memory(survey.grid().sample_count().saturating_mul(4), host.memory_limit_bytes())?;
+        let shape = match survey.grid().shape() {
+            [1, traces, samples] => [traces, 1, samples],
+            cube => cube,
+        };
+        let (lattice, volume) = (place(shape)?, survey.read_as_stored(|_, _| Ok(()))?);
+        if volume.present.contains(&false) {
+            return Err(Error::unreadable(
+                survey.name(),
+                "some of its traces are missing, and a model needs them all",
+            ));
+        }
+        Ok(only(Property::Grid(lattice, Block::new(shape, volume.block.values))))
+    }
+}

@@ -1,0 +1,13 @@
+//! The ground: its rocks and its fractures.
+
+mod earth;
+mod fracture;
+mod fracture_set;
+mod property;
+mod rock;
+
+pub(crate) use earth::{Body, Earth, Fault, Layer};
+pub(crate) use fracture::Fracture;
+pub(crate) use fracture_set::FractureSet;
+pub(crate) use property::{DepthTable, Property};
+pub(crate) use rock::{Extremes, Rock};
