@@ -5,6 +5,7 @@
 //! product with a speed, so that every number is near 1.
 
 mod absorbing;
+mod averages;
 mod cpu;
 mod film;
 mod gpu;

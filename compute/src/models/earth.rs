@@ -49,6 +49,8 @@ pub(crate) struct Body {
 pub(crate) struct Column<'a> {
     earth: &'a Earth,
     place: [f64; 2],
+    /// Of the lattice.
+    depths: [f64; 2],
     layer_tops: Vec<f64>,
     fault_depths: Vec<f64>,
     /// The top and the bottom of each body that is met.
@@ -78,6 +80,7 @@ impl Earth {
         Column {
             earth: self,
             place,
+            depths: [start[2], end[2]],
             layer_tops: self.layers.iter().map(|layer| depth([x, y, layer.top], layer.slopes)).collect(),
             fault_depths: self.faults.iter().map(|fault| depth(fault.through, fault.slopes)).collect(),
             bodies: self.bodies.iter().filter_map(span).collect(),
@@ -141,15 +144,15 @@ impl Earth {
     }
 
     fn background(&self, point: Point) -> Rock {
-        let [vs, density] = [&self.vs, &self.density].map(|given| given.as_ref().map(|it| it.at(point)));
-        Rock::completed(self.vp.at(point), vs, density, self.vp_vs)
+        let at = |given: &Option<Property>| given.as_ref().map(|property| property.at(point));
+        Rock::completed(self.vp.at(point), at(&self.vs), at(&self.density), self.vp_vs)
     }
 }
 
 impl Column<'_> {
     pub fn rock_at(&self, depth: f64) -> Rock {
         let earth = self.earth;
-        let depth = depth.clamp(earth.lattice.origin[2], earth.lattice.end()[2]);
+        let depth = depth.clamp(self.depths[0], self.depths[1]);
         if let Some((_, rock)) =
             self.bodies.iter().rfind(|([top, bottom], _)| (*top..*bottom).contains(&depth))
         {

@@ -22,9 +22,13 @@ impl Property {
         match self {
             Self::Constant(value) => *value,
             Self::Table(table) => table.at(point[2]),
-            Self::Grid(lattice, values) => {
-                values.at([0, 1, 2].map(|axis| lattice.nearest(axis, point[axis]))).into()
-            }
+            Self::Grid(lattice, values) => values
+                .at([
+                    lattice.nearest(0, point[0]),
+                    lattice.nearest(1, point[1]),
+                    lattice.nearest(2, point[2]),
+                ])
+                .into(),
         }
     }
 

@@ -34,8 +34,9 @@ impl Lattice {
         (coordinate - self.origin[axis]) / self.spacing[axis]
     }
 
+    #[inline]
     pub fn nearest(&self, axis: usize, coordinate: f64) -> usize {
-        (self.index_of(axis, coordinate).round() as usize).min(self.shape[axis] - 1)
+        ((self.index_of(axis, coordinate) + 0.5) as usize).min(self.shape[axis] - 1)
     }
 
     /// The last node.

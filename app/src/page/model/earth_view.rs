@@ -173,8 +173,8 @@ impl Canvas {
     fn waves(self, watching: Watching) -> Option<Waves> {
         let film = watching.model.film.read();
         let film = film.as_ref().filter(|_| watching.has_waves.get())?;
-        let (geometry, (values, level)) = film.geometry.as_ref()?;
-        film.frame(watching.field.get(), watching.frame.get())?;
+        let geometry = film.geometry.as_ref()?;
+        let (values, level) = film.frame(watching.field.get(), watching.frame.get())?;
         let size = |picture: &Picture| picture.shape[0] * picture.shape[1];
         let (before, picture) = match self.cut {
             Cut::Section => (0, geometry.section),

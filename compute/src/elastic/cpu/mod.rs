@@ -2,9 +2,9 @@
 
 mod planes;
 mod rows;
+mod runs;
 mod slip;
 mod sweep;
-mod targets;
 
 use std::ops::Range;
 

@@ -1,169 +1,157 @@
-//! The inner loops: a few rows of one quantity at a time, which keeps their pointers in registers.
-//!
-//! Multiplies and adds are not fused, so that every processor and WebAssembly round alike.
+//! Derivatives over a few rows of a plane, with the absorbing layers and the free surface.
 
 use std::ops::Range;
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::targets::{Target, load, store, sum};
+use super::runs::{Differences, Line, add, damp, damp_evenly, differentiate, differentiate_down};
+use crate::elastic::mesh::{Packing, ROW_ALIGNMENT};
 use crate::elastic::scheme::Scheme;
 
-/// The runs of rows whose differences make a derivative.
-#[derive(Clone, Copy)]
-pub(super) struct Derivative<'a, const R: usize> {
-    pub ahead: [&'a [f32]; R],
-    pub behind: [&'a [f32]; R],
-    pub axis: usize,
-    pub is_forward: bool,
-}
+const WIDEST_RADIUS: usize = 4;
 
-/// Neighbouring rows of a plane.
+/// The planes about one, which is in the middle.
+pub(super) struct Window<'a>([&'a [f32]; 2 * WIDEST_RADIUS + 1]);
+
+/// Neighbouring rows of a plane, and the field to differentiate on them.
 pub(super) struct Rows<'a> {
     pub scheme: &'a Scheme,
     pub x: usize,
     pub ys: Range<usize>,
-    /// The absorbing layers' memories that these rows have not used yet.
-    pub memories: &'a mut [f32],
-    /// The sign of the differentiated field's image above a free surface.
+    pub field: &'a Window<'a>,
+    pub packing: Packing,
+    /// The sign of the field's image above a free surface.
     pub mirror: f32,
+    /// The absorbing layers' memories that these rows have not used yet.
+    pub memories: &'a mut [Line],
 }
 
-impl<const R: usize> Derivative<'_, R> {
-    pub const NONE: Self = Self { ahead: [&[]; R], behind: [&[]; R], axis: 0, is_forward: false };
+/// A forward derivative is for the place half a cell further on.
+#[derive(Clone, Copy)]
+pub(super) struct Derivative {
+    pub component: usize,
+    pub axis: usize,
+    pub is_forward: bool,
+    /// See [`Differences::coming`].
+    pub coming: *const Line,
 }
 
-impl Rows<'_> {
-    /// In whole vectors: where the top's treatment ends, where the bottom's starts, and a row's end.
-    #[inline(always)]
-    pub fn bounds(scheme: &Scheme, lanes: usize) -> [usize; 3] {
-        let (mesh, [first, end]) = (&scheme.mesh, scheme.damping[2].clear);
-        let top = if mesh.has_free_surface { mesh.order.radius() } else { first }.next_multiple_of(lanes);
-        let length = mesh.shape()[2].next_multiple_of(lanes);
-        [top, if end == mesh.shape()[2] { length } else { (end - end % lanes).max(top) }, length]
+impl<'a> Window<'a> {
+    pub fn about(middle: usize, radius: usize, plane: impl Fn(usize) -> &'a [f32]) -> Self {
+        let is_reached = |k: usize| k.abs_diff(WIDEST_RADIUS) <= radius;
+        Self(std::array::from_fn(|k| if is_reached(k) { plane(middle + k - WIDEST_RADIUS) } else { &[] }))
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// The lines of a row that the top's absorbing layer reaches, and those that the bottom's does.
+    pub fn damped_lines(scheme: &Scheme) -> [Range<usize>; 2] {
+        let ([first, end], nodes) = (scheme.damping[2].clear, scheme.mesh.shape()[2]);
+        let (top, all) = (first.div_ceil(ROW_ALIGNMENT), nodes.div_ceil(ROW_ALIGNMENT));
+        [0..top, if end == nodes { all } else { (end / ROW_ALIGNMENT).max(top) }..all]
     }
 
-    /// Of the values that the rows span.
+    /// Where a component's rows start, so many planes on.
     #[inline(always)]
-    pub fn length(&self) -> usize {
-        self.ys.len() * self.scheme.mesh.stride
+    pub fn address(&self, component: usize, planes_on: usize) -> *const Line {
+        let offset = planes_on * self.packing.steps[0] + self.packing.row_in_plane(component, self.ys.start);
+        self.field.0[WIDEST_RADIUS].as_ptr().wrapping_add(offset).cast()
     }
 
-    /// Every slice must be `length` long, so that one check of the bounds serves them all.
-    /// `coefficients` are rows of the medium's columns.
+    /// Sets `sums`, which span the rows, to the sum of the derivatives. One along z is best put first.
     #[inline(always)]
-    pub fn update<S: Simd, const N: usize, const C: usize, const R: usize>(
+    pub fn sum<S: Simd, const R: usize>(
         &mut self,
         simd: S,
-        terms: [Derivative<R>; N],
-        coefficients: [usize; C],
-        mut target: impl Target<N, C>,
+        terms: &[Derivative],
+        sums: &mut [Line],
+        spare: &mut [Line],
     ) {
-        let (scheme, lanes, stride) = (self.scheme, S::f32s::LEN, self.scheme.mesh.stride);
-        let [top, bottom, length] = Self::bounds(scheme, lanes);
-        let mut weights = [[S::f32s::splat(simd, 0.0); R]; N];
-        for (weights, term) in weights.iter_mut().zip(&terms) {
-            for (vector, weight) in weights.iter_mut().zip(scheme.weights[term.axis]) {
-                *vector = S::f32s::splat(simd, weight);
+        for (number, term) in terms.iter().enumerate() {
+            let (differences, damping) = (self.differences::<R>(term), &self.scheme.damping[term.axis]);
+            let is_plain = match term.axis {
+                0 => !damping.reaches(self.x),
+                1 => !damping.reaches(self.ys.start) && !damping.reaches(self.ys.end - 1),
+                _ => false,
+            };
+            if number > 0 && is_plain {
+                differentiate::<S, R, true>(simd, differences, sums);
+                continue;
             }
-        }
-        let is_damped_across = scheme.damping[0].reaches(self.x);
-        for (row, y) in (0..).step_by(stride).zip(self.ys.clone()) {
-            let (column, mut medium) = (scheme.medium.column(self.x, y), [&[][..]; C]);
-            for (values, coefficient) in medium.iter_mut().zip(coefficients) {
-                *values = &column[coefficient * stride..][..length];
+            let derivatives = if number == 0 { &mut *sums } else { &mut *spare };
+            let start = self.packing.row_in_plane(term.component, self.ys.start);
+            let lines = self.field.0[WIDEST_RADIUS][start - ROW_ALIGNMENT..].as_chunks().0;
+            match (term.axis == 2 && S::f32s::LEN == ROW_ALIGNMENT, term.is_forward) {
+                (true, true) => differentiate_down::<S, R, 1>(simd, differences, lines, derivatives),
+                (true, false) => differentiate_down::<S, R, 0>(simd, differences, lines, derivatives),
+                (false, _) => differentiate::<S, R, false>(simd, differences, derivatives),
             }
-            for (part, [start, end]) in [[0, top], [top, bottom], [bottom, length]].into_iter().enumerate() {
-                let (mut z, damped_axes) =
-                    (start, [is_damped_across, scheme.damping[1].reaches(y), part != 1]);
-                if start == end || !terms.iter().any(|term| damped_axes[term.axis]) {
-                    while z < end {
-                        let values = derivatives(simd, &terms, &weights, row + z);
-                        target.add(simd, row + z, values, load_each(simd, medium, z));
-                        z += lanes;
-                    }
-                    continue;
-                }
-
-                let mut memories = [(); N].map(|_| &mut [][..]);
-                for (memory, term) in memories.iter_mut().zip(&terms) {
-                    if damped_axes[term.axis] {
-                        *memory =
-                            self.memories.split_off_mut(..end - start).expect("the memories were counted");
-                        if term.axis == 2 && part == 0 && scheme.mesh.has_free_surface {
-                            self.reflect(term, row, memory);
-                        }
-                    }
-                }
-                while z < end {
-                    let mut values = derivatives(simd, &terms, &weights, row + z);
-                    for n in 0..N {
-                        if damped_axes[terms[n].axis] {
-                            let [gain, decay] = self.damping(simd, &terms[n], y, z);
-                            let memory = decay * load(simd, memories[n], z - start) + gain * values[n];
-                            store::<S>(memory, memories[n], z - start);
-                            values[n] += memory;
-                        }
-                    }
-                    target.add(simd, row + z, values, load_each(simd, medium, z));
-                    z += lanes;
-                }
+            if !is_plain {
+                self.treat_edges(simd, term, &differences, derivatives);
+            }
+            if number > 0 {
+                add(simd, spare, sums);
             }
         }
     }
 
     #[inline(always)]
-    fn damping<S: Simd, const R: usize>(
-        &self,
+    fn differences<const R: usize>(&self, term: &Derivative) -> Differences<'a, R> {
+        let (start, step) =
+            (self.packing.row_in_plane(term.component, self.ys.start), self.packing.steps[term.axis]);
+        let run = |nodes: isize| match term.axis {
+            0 => self.field.0[WIDEST_RADIUS.wrapping_add_signed(nodes)][start..].as_chunks().0,
+            _ => {
+                self.field.0[WIDEST_RADIUS][start.wrapping_add_signed(nodes * step as isize)..].as_chunks().0
+            }
+        };
+        let (weights, half) = (self.scheme.weights[term.axis], isize::from(term.is_forward));
+        let mut differences = Differences { ahead: [&[]; R], behind: [&[]; R], weights, coming: term.coming };
+        for k in 0..R {
+            (differences.ahead[k], differences.behind[k]) =
+                (run(k as isize + half), run(half - 1 - k as isize));
+        }
+        differences
+    }
+
+    #[inline(always)]
+    fn treat_edges<S: Simd, const R: usize>(
+        &mut self,
         simd: S,
-        term: &Derivative<R>,
-        y: usize,
-        z: usize,
-    ) -> [S::f32s; 2] {
-        let (damping, half) = (&self.scheme.damping[term.axis], usize::from(term.is_forward));
-        let (gain, decay) = (&damping.gain[half], &damping.decay[half]);
-        match [self.x, y].get(term.axis) {
-            Some(&node) => [S::f32s::splat(simd, gain[node]), S::f32s::splat(simd, decay[node])],
-            None => [load(simd, gain, z), load(simd, decay, z)],
+        term: &Derivative,
+        of: &Differences<R>,
+        derivatives: &mut [Line],
+    ) {
+        let (scheme, half) = (self.scheme, usize::from(term.is_forward));
+        let (damping, lines) = (&scheme.damping[term.axis], scheme.mesh.stride / ROW_ALIGNMENT);
+        let (gain, decay, zones) = (&damping.gain[half], &damping.decay[half], Self::damped_lines(scheme));
+        let mut memories =
+            |count: usize| self.memories.split_off_mut(..count).expect("the memories were counted");
+        for (number, y) in self.ys.clone().enumerate() {
+            let row = &mut derivatives[number * lines..][..lines];
+            if let Some(&node) = [self.x, y].get(term.axis) {
+                if damping.reaches(node) {
+                    damp_evenly(
+                        simd,
+                        [gain[node], decay[node]],
+                        memories(zones[1].end),
+                        &mut row[..zones[1].end],
+                    );
+                }
+                continue;
+            }
+            if scheme.mesh.has_free_surface {
+                // The stencil met zeros above the surface, where it should have met the field's image.
+                let field = &(if term.is_forward { of.behind[0] } else { of.ahead[0] })[number * lines];
+                for (z, derivative) in row[0][..R].iter_mut().enumerate() {
+                    *derivative -=
+                        self.mirror * (z + half..R).map(|k| of.weights[k] * field[k - z]).sum::<f32>();
+                }
+            }
+            for zone in zones.clone() {
+                let profiles = [&gain.as_chunks().0[zone.start..], &decay.as_chunks().0[zone.start..]];
+                damp(simd, profiles, memories(zone.len()), &mut row[zone]);
+            }
         }
     }
-
-    /// Above a free surface the stencil met zeros, where it should have met the field's image. The missing
-    /// terms take the place of an absorbing layer's memory, which is added unchanged where nothing is damped.
-    #[inline(always)]
-    fn reflect<const R: usize>(&self, term: &Derivative<R>, row: usize, memory: &mut [f32]) {
-        let field = if term.is_forward { term.behind[0] } else { term.ahead[0] };
-        for (z, missing) in memory[..R].iter_mut().enumerate() {
-            let reaching = z + usize::from(term.is_forward)..R;
-            *missing =
-                -self.mirror * reaching.map(|k| self.scheme.weights[2][k] * field[row + k - z]).sum::<f32>();
-        }
-    }
-}
-
-#[inline(always)]
-fn derivatives<S: Simd, const N: usize, const R: usize>(
-    simd: S,
-    terms: &[Derivative<R>; N],
-    weights: &[[S::f32s; R]; N],
-    at: usize,
-) -> [S::f32s; N] {
-    let mut values = [weights[0][0]; N];
-    for n in 0..N {
-        let mut products = weights[n];
-        for (k, product) in products.iter_mut().enumerate() {
-            *product *= load(simd, terms[n].ahead[k], at) - load(simd, terms[n].behind[k], at);
-        }
-        values[n] = sum::<S, R>(products);
-    }
-    values
-}
-
-#[inline(always)]
-fn load_each<S: Simd, const C: usize>(simd: S, rows: [&[f32]; C], at: usize) -> [S::f32s; C] {
-    let mut vectors = [S::f32s::splat(simd, 0.0); C];
-    for (vector, row) in vectors.iter_mut().zip(rows) {
-        *vector = load(simd, row, at);
-    }
-    vectors
 }

@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 
-use super::planes::{Memories, Window, step_stresses, step_velocities};
+use super::planes::{Memories, Stepper};
+use super::rows::Window;
 use crate::elastic::scheme::Scheme;
 
-/// Of one component in one plane. From 25 to 100 kB is equally fast with a megabyte of cache a core.
+/// Of one component in one plane. From 30 to 60 kB is equally fast with a megabyte of cache a core.
 const VALUES_IN_A_BAND: usize = 10_000;
 
 pub(super) fn step(
@@ -37,9 +38,9 @@ pub(super) fn step(
         planes.by_ref().take(slab.len()).filter(|(x, _)| !core(slab).contains(x)).collect::<Vec<_>>()
     });
     in_parallel(ends, |planes| {
+        let mut stepper = Stepper::new(scheme);
         for (x, (plane, memories)) in planes {
-            step_velocities(
-                scheme,
+            stepper.step_velocities(
                 (x, 0..ny),
                 plane,
                 &Window::about(x + radius, radius, |k| &*stresses[k]),
@@ -70,7 +71,7 @@ pub(super) fn step(
         if band == band_count { ny } else { (band * ny / band_count).saturating_sub(lag) }
     };
     in_parallel(work, |(slab, mut velocities, stresses, memories)| {
-        let core = core(slab);
+        let (core, mut stepper) = (core(slab), Stepper::new(scheme));
         let bands = (0..band_count).map(|band| [0, radius].map(|lag| edge(band, lag)..edge(band + 1, lag)));
         let planes =
             |band: [Range<usize>; 2]| (slab.start..slab.end + radius).map(move |lead| (lead, band.clone()));
@@ -79,8 +80,7 @@ pub(super) fn step(
                 let old = |k: usize| stresses.get(k.wrapping_sub(radius + slab.start)).map_or(empty, |it| it);
                 let (plane, window) =
                     (&mut velocities[lead - core.start], Window::about(lead + radius, radius, old));
-                step_velocities(
-                    scheme,
+                stepper.step_velocities(
                     (lead, leading.clone()),
                     plane,
                     &window,
@@ -91,8 +91,7 @@ pub(super) fn step(
                 let new =
                     |k: usize| velocities.get(k.wrapping_sub(radius + core.start)).map_or(shared[k], |it| it);
                 let window = Window::about(lead, radius, new);
-                step_stresses(
-                    scheme,
+                stepper.step_stresses(
                     (slab.start + own, trailing.clone()),
                     stresses[own],
                     &window,

@@ -114,6 +114,7 @@ fn constants(scheme: &Scheme) -> String {
         ("VELOCITIES", packing(mesh.velocities())),
         ("STRESSES", packing(mesh.stresses())),
         ("HAS_FREE_SURFACE", mesh.has_free_surface.to_string()),
+        ("IS_NODAL", scheme.medium.is_nodal.to_string()),
         ("WEIGHTS", format!("mat3x4f({})", weights.join(", "))),
         ("CLEAR_FROM", vector(scheme.damping.each_ref().map(|damping| damping.clear[0]))),
         ("CLEAR_TO", vector(scheme.damping.each_ref().map(|damping| damping.clear[1]))),

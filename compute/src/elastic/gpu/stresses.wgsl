@@ -12,7 +12,7 @@ fn add(component: i32, at: vec3i, change: f32) {
 
 fn shear(number: i32, at: vec3i, a: i32, b: i32) {
     let rate = strain_rate(min(b, DOWN), at, a, 1) + strain_rate(a, at, b, 1);
-    add(DIMENSIONS + number, at, coefficient(DIMENSIONS + 2 + number, at) * rate);
+    add(DIMENSIONS + number, at, shear_modulus(number, at, a, b) * rate);
 }
 
 fn compute(index: u32) {
@@ -21,7 +21,8 @@ fn compute(index: u32) {
     if IS_3D {
         rates.y = strain_rate(1, at, 1, 0);
     }
-    let changes = coefficient(DIMENSIONS, at) * (rates.x + rates.y + rates.z) + coefficient(DIMENSIONS + 1, at) * rates;
+    let rock = moduli(at);
+    let changes = rock.x * (rates.x + rates.y + rates.z) + rock.y * rates;
     add(0, at, changes.x);
     if !HAS_FREE_SURFACE || at.z > 0 {
         add(DOWN, at, changes.z);

@@ -7,7 +7,7 @@ const XY = DIMENSIONS + 1;
 const YZ = DIMENSIONS + 2;
 
 fn accelerate(component: i32, at: vec3i, force: f32) {
-    field[index_in(VELOCITIES, component, at)] += coefficient(component, at) * force;
+    field[index_in(VELOCITIES, component, at)] += buoyancy(component, at) * force;
 }
 
 fn compute(index: u32) {

@@ -3,7 +3,7 @@
 use super::*;
 use crate::devices::DeviceChoice;
 use crate::elastic::Film;
-use crate::models::{Body, Layer};
+use crate::models::{Body, Layer, Property};
 
 /// Has a fluid, a dipping layer, a body, and fractures that reach the surface and the sides.
 fn everything(size: Point, has_free_surface: bool, duration_ms: f64) -> Shot {
@@ -25,6 +25,27 @@ fn everything(size: Point, has_free_surface: bool, duration_ms: f64) -> Shot {
     Shot { edges: Edges { absorbing: 5, has_free_surface }, fractures: fractures.into(), film, ..shot }
 }
 
+/// The same, with its background in a 3D grid whose speed changes by this much from node to node.
+fn gridded(shot: Shot, change: f32) -> Shot {
+    let speeds =
+        Block::from_fn(shot.lattice.shape, |[x, y, z]| ROCK.vp as f32 - change * (x + 2 * y + z) as f32);
+    Shot {
+        earth: Arc::new(Earth { vp: Property::Grid(shot.lattice, speeds), ..(*shot.earth).clone() }),
+        ..shot
+    }
+}
+
+#[test]
+fn a_3d_grid_gives_what_the_same_rock_gives_without_one() {
+    let layered = everything([84.0, 48.0, 72.0], true, 80.0);
+    let mut earth = (*layered.earth).clone();
+    // Where the walls between cells are the only interfaces, the two ways of averaging are the same.
+    (earth.layers[0].top, earth.layers[0].slopes, earth.bodies) = (42.5, [0.0; 2], vec![]);
+    let layered = Shot { earth: Arc::new(earth), edges: Edges { absorbing: 10, ..layered.edges }, ..layered };
+    let difference = misfit(&traces(&gridded(layered.clone(), 0.0)), &traces(&layered));
+    assert!(difference < 1e-4, "{difference}");
+}
+
 #[test]
 fn the_gpu_gives_the_traces_and_the_film_of_the_cpu() {
     let gpu = pollster::block_on(Device::open(DeviceChoice::Gpu)).unwrap();
@@ -36,6 +57,7 @@ fn the_gpu_gives_the_traces_and_the_film_of_the_cpu() {
     ] {
         let shot =
             at_order(Shot { source_kind, ..everything([84.0, width, 72.0], has_free_surface, 40.0) }, order);
+        let shot = if source_kind == SourceKind::ForceY { gridded(shot, 7.0) } else { shot };
         let [cpu, gpu] =
             [&Device::cpu(), &gpu].map(|device| pollster::block_on(shot.run(device, &|_| ())).unwrap());
         let [on_cpu, on_gpu] =
