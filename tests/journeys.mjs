@@ -2,5 +2,6 @@
 import "./journeys/command_line.mjs";
 import "./journeys/faults_page.mjs";
 import "./journeys/viewer.mjs";
+import "./journeys/modelling.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";

@@ -1,5 +1,7 @@
 """Reads and writes files with segyio and NumPy, which share no code with Fissura."""
 
+import json
+import subprocess
 import sys
 
 import numpy as np
@@ -31,6 +33,46 @@ def geometry(path):
         last = file.header[-1]
         scale = -last[segyio.su.scalco]
         print(len(file.ilines), len(file.xlines), *file.samples[:2], last[segyio.su.cdpx] / scale)
+
+
+def traces(path):
+    with segyio.open(path, ignore_geometry=True) as file:
+        return file.trace.raw[:].astype(float)
+
+
+def misfit(found, expected):
+    print(np.linalg.norm(traces(found) - traces(expected)) / np.linalg.norm(traces(expected)))
+
+
+def shot_geometry(path, trace):
+    with segyio.open(path, ignore_geometry=True) as file:
+        header, su = file.header[int(trace)], segyio.su
+
+        def place(x, y, z):
+            return [header[x] / -header[su.scalco], header[y] / -header[su.scalco], header[z] / -header[su.scalel]]
+
+        found = {
+            "numbers": [header[su.fldr], header[su.tracf], header[su.trid]],
+            "source": place(su.sx, su.sy, su.sdepth),
+            "receiver": place(su.gx, su.gy, su.gelev),
+            "offset": header[su.offset],
+            "times": file.samples[[0, 1, -1]].tolist(),
+        }
+        print(json.dumps(found))
+
+
+def rough_model(side, prefix):
+    """Vp, Vs and density with no two columns alike."""
+    random = np.random.default_rng(0)
+    for name, mean in {"vp": 2900, "vs": 1650, "density": 2300}.items():
+        np.save(f"{prefix}_{name}.npy", random.uniform(0.97 * mean, 1.03 * mean, (int(side),) * 3).astype("f4"))
+
+
+def peak_bytes(*command):
+    import resource
+
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 
 
 def arrays():

@@ -82,14 +82,23 @@ pub fn node_packages() -> Result<PathBuf> {
 
 /// Gives the path of a private Python that has segyio and ruff.
 pub fn python_packages() -> Result<PathBuf> {
-    let (environment, requirements) = (cache().join("python"), checkout().join("tests/requirements.txt"));
+    private_python("python", "tests/requirements.txt", "segyio, which checks the files that Fissura writes")
+}
+
+/// Gives the path of a private Python that has the solvers which the benchmark runs beside Fissura's.
+pub fn peers() -> Result<PathBuf> {
+    private_python("peers", "tests/benchmarks/requirements.txt", "Devito and Deepwave (several gigabytes)")
+}
+
+fn private_python(folder: &str, requirements: &str, what: &str) -> Result<PathBuf> {
+    let (environment, requirements) = (cache().join(folder), checkout().join(requirements));
     let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     when_changed(&requirements, &environment, || {
         let system = if cfg!(windows) { "python" } else { "python3" };
         if output(command(system).args(["-c", "import ensurepip, venv"])).is_none() {
             debian_packages("Python", &["python3", "python3-venv"])?;
         }
-        say("Installing segyio, which checks the files that Fissura writes");
+        say(&format!("Installing {what}"));
         run(command(system).args(["-m", "venv", "--clear"]).arg(&environment))?;
         run(command(&python).args(["-m", "pip", "install", "--quiet", "--requirement"]).arg(&requirements))
     })?;

@@ -18,7 +18,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   start [--port N]  build the app and serve it
   site              build the app into dist/ and stop
   test              run every lint and test
-  bench             measure speed natively and in Chromium";
+  bench [NAME…]     measure speed natively and in Chromium";
 
 fn main() -> ExitCode {
     let Err(error) = dispatch() else { return ExitCode::SUCCESS };
@@ -40,9 +40,12 @@ fn dispatch() -> Result<()> {
         }
         ["site"] => site::build(&WasmToolchain::find_or_install()?),
         ["test"] => checks::all(),
-        ["bench"] => {
+        ["bench", names @ ..] => {
             let mut node = checks::prepare_journeys(&WasmToolchain::find_or_install()?)?;
-            run(node.arg("tests/benchmark.mjs"))
+            if names.is_empty() || names.contains(&"model") {
+                node.env("FISSURA_PEERS_PYTHON", install::peers()?);
+            }
+            run(node.arg("tests/benchmark.mjs").args(names))
         }
         _ => bail!("{USAGE}"),
     }

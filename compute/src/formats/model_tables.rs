@@ -102,7 +102,7 @@ pub(crate) fn read_fractures(source: &dyn Source, lattice: &Lattice) -> Result<V
 /// The table that [`read_fractures`] reads.
 pub(crate) fn fractures_csv(fractures: &[Fracture]) -> String {
     let row = |it: &Fracture| {
-        let [x, y, z] = it.centre.map(|metres| (metres * 1e6).round() / 1e6 + 0.0);
+        let [x, y, z] = it.centre;
         let Fracture {
             length_m,
             height_m,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use plot::{ColourMap, Paint, Samples, Viewport, number_text};
 
-use super::Watching;
-use super::handles::{Handle, handles};
+use super::handles::{Handle, fault_lines, handles};
+use super::{SILENCE, Watching};
 use crate::figures::{AxisScale, Bitmap, ColourBar, Gesture, ImageFigure, PixelOfCell, path_through};
 use crate::later::Work;
 use crate::state::{Extent, Picture, Sketch, SketchView};
@@ -15,6 +15,8 @@ use crate::state::{Extent, Picture, Sketch, SketchView};
 const PROPERTIES: [(&str, &str); 3] = [("Vp", "m/s"), ("Vs", "m/s"), ("Density", "kg/m³")];
 /// A press takes hold of a handle within this share of the picture's longer side.
 const REACH: f64 = 0.035;
+/// More sources than this are drawn as dots.
+const MOST_STARS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cut {
@@ -115,9 +117,11 @@ pub fn EarthView(watching: Watching, cut: Cut, extent: Extent) -> impl IntoView 
         })
     };
     let colour_bar = move || match wave_paint.get() {
-        Some((paint, ..)) => Some(view! { <ColourBar paint unit="m/s".into() /> }),
-        None if watching.has_waves.get() => None,
-        None => Some(
+        Some((paint, ..)) if paint.range[1] > SILENCE => {
+            Some(view! { <ColourBar paint unit="m/s".into() /> })
+        }
+        _ if watching.has_waves.get() => None,
+        _ => Some(
             view! { <ColourBar paint=rock_paint()? unit=PROPERTIES[watching.property.get()].1.into() /> },
         ),
     };
@@ -128,7 +132,7 @@ pub fn EarthView(watching: Watching, cut: Cut, extent: Extent) -> impl IntoView 
                 label={if cut == Cut::Plan { "Plan of the model" } else { "Section of the model" }}
                 viewport
                 scales
-                aspect=Some(extent.pixels[0] as f64 / extent.pixels[1] as f64)
+                aspect=Some((extent.pixels[0] as f64 / extent.pixels[1] as f64).min(3.0))
                 paint=Callback::new(paint)
                 marks=Callback::new(move |pixel| model.sketch.get().and_then(|it| canvas.marks(watching, &it, &pixel)).unwrap_or_default())
                 on_gesture=Callback::new(on_gesture)
@@ -233,22 +237,21 @@ impl Canvas {
         let fractures: String =
             self.view(sketch)?.fractures.iter().map(|ends| path_through(ends.map(on_screen))).collect();
         let handles = handles(watching.model, sketch, self.down());
+        let faults = fault_lines(watching.model, sketch).into_iter().filter(|_| self.cut == Cut::Section);
         let is_selected = |it: &&Handle| watching.model.selected.get() == Some((it.parameter, it.row));
         const RING: &str = "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0";
+        const STAR: &str = "m0 -8l2.2 5.4 5.8 .4-4.4 3.8 1.4 5.6-5-3-5 3 1.4-5.6-4.4-3.8 5.8-.4z";
+        let (source_class, source) =
+            if sketch.sources.len() > MOST_STARS { ("source many", "h0") } else { ("source", STAR) };
         let receiver = if self.cut == Cut::Plan { "m-1 -1h2v2h-2z" } else { "m-3 0h6l-3 6z" };
         Some(vec![
+            ("fault-plane", faults.map(|ends| path_through(ends.map(on_screen))).collect()),
             ("fracture-halo", fractures.clone()),
             ("fracture", fractures),
             ("receiver", dots(&mut sketch.receivers.iter().copied(), receiver)),
             ("handle", dots(&mut handles.iter().map(|it| it.place), RING)),
             ("handle selected", dots(&mut handles.iter().filter(is_selected).map(|it| it.place), RING)),
-            (
-                "source",
-                dots(
-                    &mut sketch.sources.iter().copied(),
-                    "m0 -8l2.2 5.4 5.8 .4-4.4 3.8 1.4 5.6-5-3-5 3 1.4-5.6-4.4-3.8 5.8-.4z",
-                ),
-            ),
+            (source_class, dots(&mut sketch.sources.iter().copied(), source)),
         ])
     }
 

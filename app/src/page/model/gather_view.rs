@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use plot::{ColourMap, Paint, Viewport, magnitude_at, number_text, receiver_lines};
 use wasm_bindgen_futures::spawn_local;
 
-use super::Watching;
+use super::{SILENCE, Watching};
 use crate::figures::{AxisScale, Bitmap, ColourBar, Gesture, ImageFigure, PixelOfCell};
 use crate::later::Work;
 use crate::state::{WaveField, Workspace, read_gather};
@@ -202,7 +202,7 @@ fn Traces(
     };
     view! {
         <section class="view gather">
-            <header>{header}{move || view! { <ColourBar paint=paint.get() unit="m/s".into() /> }}</header>
+            <header>{header}{move || (paint.get().range[1] > SILENCE).then(|| view! { <ColourBar paint=paint.get() unit="m/s".into() /> })}</header>
             <ImageFigure
                 label="Gather"
                 viewport=RwSignal::new(Viewport::whole([count, samples]))

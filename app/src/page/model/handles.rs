@@ -47,13 +47,28 @@ pub fn handles(model: Modelling, sketch: &Sketch, down: usize) -> Vec<Handle> {
                     }
                 }
                 "layer" => {}
-                "fault" => add(Grip::FaultTrace, [x, y, top + 0.03 * (right - left)]),
+                "fault" => add(Grip::FaultTrace, [x, y, top]),
                 "source_grid" => add(Grip::Station, [x, y, or("z", top)]),
                 _ => add(Grip::Place, [x, y, or("z", middle[2])]),
             }
         }
     }
     handles
+}
+
+/// Each fault's line down the section, as x and depth.
+pub fn fault_lines(model: Modelling, sketch: &Sketch) -> Vec<[[f64; 2]; 2]> {
+    let (rows, middle, depths) = (model.rows("fault"), sketch.middle(), sketch.nodes()[2]);
+    let line = |row: usize| {
+        let or = |key: &str, default: f64| rows.number(row, key).unwrap_or(default);
+        let ((sin, cos), slope) =
+            (or("direction", 0.0).to_radians().sin_cos(), or("dip", 60.0).to_radians().tan());
+        let aside = if sketch.plan.is_some() { sketch.section.at - or("y", middle[1]) } else { 0.0 };
+        let point =
+            |depth: f64| [or("x", middle[0]) + ((depth - depths[0]) / slope - sin * aside) / cos, depth];
+        (cos.abs() > 0.05 && slope != 0.0).then(|| depths.map(point))
+    };
+    (0..rows.0.len()).filter_map(line).collect()
 }
 
 impl Handle {

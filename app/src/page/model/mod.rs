@@ -9,12 +9,14 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 
-use crate::state::{Modelling, WaveField, Workspace};
+use crate::state::{Film, Modelling, WaveField, Workspace};
 use controls::{Toolbar, Transport};
 use earth_view::{Cut, EarthView};
 use gather_view::GatherView;
 
 const FRAME_EVERY: Duration = Duration::from_millis(45);
+/// In m/s. A picture with nothing stronger is blank, and needs no colour bar.
+const SILENCE: f32 = 1e-24;
 
 /// The state that the model's views share.
 #[derive(Clone, Copy)]
@@ -41,8 +43,7 @@ impl Watching {
     fn new(model: Modelling) -> Self {
         let (shows_waves, wanted_field, wanted_axis) =
             (RwSignal::new(true), RwSignal::new(WaveField::Total), RwSignal::new(2));
-        let film_has =
-            move |test: fn(&crate::state::Film) -> bool| model.film.read().as_ref().is_some_and(test);
+        let film_has = move |test: fn(&Film) -> bool| model.film.read().as_ref().is_some_and(test);
         Self {
             model,
             property: RwSignal::new(0),
@@ -103,9 +104,21 @@ pub fn ModelViewer() -> impl IntoView {
     });
     Effect::new(move || {
         model.take.track();
-        watching.frame.set(0);
+        // From shortly before the wavelet's peak, since nothing shows at its very start.
+        let is_near_peak = |film: &Film, frame: usize| film.time_ms(frame) >= 0.4 * film.times[0];
+        let start = model
+            .film
+            .read_untracked()
+            .as_ref()
+            .and_then(|film| (0..).find(|frame| is_near_peak(film, *frame)));
+        watching.frame.set(start.unwrap_or(0));
         watching.is_playing.set(true);
         watching.shows_waves.set(true);
+    });
+    Effect::new(move || {
+        if model.film.read().is_none() {
+            watching.wanted_field.set(WaveField::Total);
+        }
     });
     let play_on = move || untrack(|| watching.play_on(workspace.run.is_running()));
     if let Ok(timer) = set_interval_with_handle(play_on, FRAME_EVERY) {

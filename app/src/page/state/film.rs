@@ -137,6 +137,6 @@ impl Film {
 
 impl Frame {
     fn new(values: Arc<[f32]>) -> Self {
-        Self { level: magnitude_at(&values, 0.998), values }
+        Self { level: magnitude_at(&values, 0.993), values }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::rows::{Derivative, Rows, Window};
-use super::runs::{Line, add_products, divide_by_sum, stretch};
+use super::runs::{Line, add_product, divide_by_sum, stretch};
 use crate::elastic::Order;
 use crate::elastic::medium::{Coefficient, Values};
 use crate::elastic::mesh::{Aligned, Packing, ROW_ALIGNMENT, SHEARS};
@@ -15,7 +15,7 @@ use crate::elastic::scheme::Scheme;
 
 /// Rows are taken in runs of about this many values: enough to spread the cost of starting a loop, and few
 /// enough to stay in the nearest cache for the next.
-const VALUES_IN_A_RUN: usize = 2048;
+const VALUES_IN_A_RUN: usize = 1600;
 /// Three of derivatives, and one with room for a row of coefficients.
 const RUNS: usize = 4;
 
@@ -133,6 +133,19 @@ impl Target<'_> {
     }
 }
 
+/// Calls the function with `made` derivatives made first and `lateral` ones not, or with all of them made
+/// where an absorbing layer is across the rows.
+macro_rules! by_edges {
+    ($rows:ident, $function:ident, $made:literal + $lateral:literal = $all:literal, $($argument:expr),*) => {
+        // A browser has too few registers to gain from making derivatives as they are used.
+        if cfg!(not(target_arch = "wasm32")) && $rows.are_clear() {
+            $function::<S, $made, $lateral, R>($($argument),*)
+        } else {
+            $function::<S, $all, 0, R>($($argument),*)
+        }
+    };
+}
+
 /// ρ v̇ᵢ = Σⱼ ∂ⱼ σᵢⱼ
 #[inline(always)]
 fn accelerate<S: Simd, const D: usize, const R: usize>(
@@ -141,7 +154,6 @@ fn accelerate<S: Simd, const D: usize, const R: usize>(
     target: &mut Target,
     scratch: &mut [Line],
 ) {
-    let (sums, spare) = scratch.split_at_mut(scratch.len() / RUNS);
     for component in 0..D {
         let axis = axis_of::<D>(component);
         // This velocity, a normal stress and a shear stress, each from the furthest plane that the next one reads.
@@ -151,15 +163,15 @@ fn accelerate<S: Simd, const D: usize, const R: usize>(
             rows.address(D + component.min(2 * D - 4), if component == 2 { 1 } else { R }),
         ];
         let terms: [Derivative; D] = std::array::from_fn(|number| {
-            let across = axis_of::<D>(D - 1 - number);
+            let across = axis_of::<D>(number);
             // The sum of a shear's axes tells which it is.
             let stress = if across == axis { component } else { D + [1, 0, 2][axis + across - 1] };
             Derivative { component: stress, axis: across, is_forward: across == axis, coming: coming[number] }
         });
-        rows.sum::<S, R>(simd, &terms, sums, &mut spare[..sums.len()]);
-        for (y, sums) in by_row(&rows, sums) {
-            let buoyancy = coefficients(simd, &rows, Coefficient::Buoyancy(component), y, spare);
-            add_products::<S, true>(simd, buoyancy, sums, &mut target.row(component, y)[..buoyancy.len()]);
+        let equation = (&terms[..], Coefficient::Buoyancy(component), component);
+        match D {
+            2 => by_edges!(rows, update, 1 + 1 = 2, simd, &mut rows, equation, target, scratch),
+            _ => by_edges!(rows, update, 1 + 2 = 3, simd, &mut rows, equation, target, scratch),
         }
     }
 }
@@ -173,60 +185,75 @@ fn strain<S: Simd, const D: usize, const R: usize>(
     scratch: &mut [Line],
 ) {
     let (run, Scheme { mesh, medium, .. }) = (scratch.len() / RUNS, rows.scheme);
-    let (scratch, spare) = scratch.split_at_mut(3 * run);
     // The medium that the velocities will need next: a run of it for each derivative, while it lasts.
     let next =
         medium.column((rows.x + R + 1 + usize::from(medium.is_nodal)).min(mesh.shape()[0]), rows.ys.start);
-    let coming = |number: usize| {
-        next.as_ptr().cast::<Line>().wrapping_add(run * if medium.is_nodal { number.min(2) } else { number })
+    let term = |number: usize, velocity: usize, axis: usize| Derivative {
+        component: velocity.min(D - 1),
+        axis,
+        is_forward: velocity != axis,
+        coming: next
+            .as_ptr()
+            .cast::<Line>()
+            .wrapping_add(run * if medium.is_nodal { number.min(2) } else { number }),
     };
-    for (component, rates) in scratch.chunks_exact_mut(run).take(D).enumerate() {
-        let term = Derivative {
-            component,
-            axis: axis_of::<D>(component),
-            is_forward: false,
-            coming: coming(component),
-        };
-        rows.sum::<S, R>(simd, &[term], rates, &mut []);
+    let terms: [Derivative; D] = std::array::from_fn(|k| term(k, axis_of::<D>(k), axis_of::<D>(k)));
+    match D {
+        2 => by_edges!(rows, update_normals, 1 + 1 = 2, simd, &mut rows, &terms, target, scratch),
+        _ => by_edges!(rows, update_normals, 1 + 2 = 3, simd, &mut rows, &terms, target, scratch),
     }
-    let (lines, between) = (run / rows.ys.len(), target.packing.component_step / ROW_ALIGNMENT);
-    for (number, y) in rows.ys.clone().enumerate() {
-        let moduli = [
-            coefficients(simd, &rows, Coefficient::Lambda, y, &mut []),
-            coefficients(simd, &rows, Coefficient::TwoMu, y, spare),
-        ];
-        let (mut rest, mut rates, mut stresses) =
-            (target.row(0, y), [&[][..]; D], [(); D].map(|_| &mut [][..]));
-        for component in 0..D {
-            rates[component] = &scratch[component * run + number * lines..];
-            (stresses[component], rest) = rest.split_at_mut(between);
-        }
-        stretch(simd, moduli, rates, stresses);
-        if rows.scheme.mesh.has_free_surface {
-            target.row(D - 1, y)[0][0] = 0.0;
-        }
-    }
-
-    let (sums, spare) = scratch.split_at_mut(run);
     for (shear, &[a, b]) in SHEARS[..2 * D - 3].iter().enumerate() {
-        let term = |velocity: usize, axis: usize| Derivative {
-            component: velocity.min(D - 1),
-            axis,
-            is_forward: true,
-            coming: coming(D + 2 * shear + usize::from(velocity == b)),
-        };
-        rows.sum::<S, R>(simd, &[term(a, b), term(b, a)], sums, &mut spare[..run]);
-        for (y, sums) in by_row(&rows, sums) {
-            let mu = coefficients(simd, &rows, Coefficient::Shear(shear), y, spare);
-            add_products::<S, false>(simd, mu, sums, &mut target.row(D + shear, y)[..mu.len()]);
+        let terms = [term(D + 2 * shear, b, a), term(D + 2 * shear + 1, a, b)];
+        let equation = (&terms[..], Coefficient::Shear(shear), D + shear);
+        match b {
+            2 => by_edges!(rows, update, 1 + 1 = 2, simd, &mut rows, equation, target, scratch),
+            _ => by_edges!(rows, update, 0 + 2 = 2, simd, &mut rows, equation, target, scratch),
+        }
+    }
+}
+
+/// An equation is its derivatives, their coefficient and the component that they add to.
+#[inline(always)]
+fn update<S: Simd, const M: usize, const L: usize, const R: usize>(
+    simd: S,
+    rows: &mut Rows,
+    (derivatives, coefficient, component): (&[Derivative], Coefficient, usize),
+    target: &mut Target,
+    scratch: &mut [Line],
+) {
+    let (spare, scratch) = scratch.split_at_mut(scratch.len() / RUNS);
+    let terms = rows.terms::<S, M, L, R>(simd, derivatives, scratch);
+    for (first, y) in (0..).step_by(rows.scheme.mesh.stride / ROW_ALIGNMENT).zip(rows.ys.clone()) {
+        let coefficients = coefficients(simd, rows, coefficient, y, spare);
+        let (terms, values) = (terms.part(first, coefficients.len()), target.row(component, y));
+        match coefficient {
+            Coefficient::Buoyancy(_) => add_product::<S, M, L, R, true>(simd, terms, coefficients, values),
+            _ => add_product::<S, M, L, R, false>(simd, terms, coefficients, values),
         }
     }
 }
 
 #[inline(always)]
-fn by_row<'a>(rows: &Rows, run: &'a [Line]) -> impl Iterator<Item = (usize, &'a [Line])> + use<'a> {
-    let (first, lines) = (rows.ys.start, rows.scheme.mesh.stride / ROW_ALIGNMENT);
-    rows.ys.clone().map(move |y| (y, &run[(y - first) * lines..]))
+fn update_normals<S: Simd, const M: usize, const L: usize, const R: usize>(
+    simd: S,
+    rows: &mut Rows,
+    derivatives: &[Derivative],
+    target: &mut Target,
+    scratch: &mut [Line],
+) {
+    let (spare, scratch) = scratch.split_at_mut(scratch.len() / RUNS);
+    let (terms, between) =
+        (rows.terms::<S, M, L, R>(simd, derivatives, scratch), target.packing.component_step / ROW_ALIGNMENT);
+    for (first, y) in (0..).step_by(rows.scheme.mesh.stride / ROW_ALIGNMENT).zip(rows.ys.clone()) {
+        let lambda = coefficients(simd, rows, Coefficient::Lambda, y, &mut []);
+        let two_mu = coefficients(simd, rows, Coefficient::TwoMu, y, spare);
+        let (xx, rest) = target.row(0, y).split_at_mut(between);
+        let (second, third) = rest.split_at_mut(between);
+        stretch(simd, terms.part(first, lambda.len()), [lambda, two_mu], [xx, second, third]);
+        if rows.scheme.mesh.has_free_surface {
+            target.row(M + L - 1, y)[0][0] = 0.0;
+        }
+    }
 }
 
 /// Without the lines that only pad the row.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::runs::{Differences, Line, add, damp, damp_evenly, differentiate, differentiate_down};
+use super::runs::{Differences, Line, Terms, damp, damp_evenly, differentiate, differentiate_down};
 use crate::elastic::mesh::{Packing, ROW_ALIGNMENT};
 use crate::elastic::scheme::Scheme;
 
@@ -58,41 +58,55 @@ impl<'a> Rows<'a> {
         self.field.0[WIDEST_RADIUS].as_ptr().wrapping_add(offset).cast()
     }
 
-    /// Sets `sums`, which span the rows, to the sum of the derivatives. One along z is best put first.
+    /// Whether no absorbing layer along x or y reaches any of the rows.
     #[inline(always)]
-    pub fn sum<S: Simd, const R: usize>(
+    pub fn are_clear(&self) -> bool {
+        let [across, along, _] = &self.scheme.damping;
+        !(across.reaches(self.x) || along.reaches(self.ys.start) || along.reaches(self.ys.end - 1))
+    }
+
+    /// Makes the last `M` of the derivatives, each in a run of `scratch`, and leaves the first `L` to be made.
+    #[inline(always)]
+    pub fn terms<'s, S: Simd, const M: usize, const L: usize, const R: usize>(
         &mut self,
         simd: S,
-        terms: &[Derivative],
-        sums: &mut [Line],
-        spare: &mut [Line],
-    ) {
-        for (number, term) in terms.iter().enumerate() {
-            let (differences, damping) = (self.differences::<R>(term), &self.scheme.damping[term.axis]);
-            let is_plain = match term.axis {
-                0 => !damping.reaches(self.x),
-                1 => !damping.reaches(self.ys.start) && !damping.reaches(self.ys.end - 1),
-                _ => false,
-            };
-            if number > 0 && is_plain {
-                differentiate::<S, R, true>(simd, differences, sums);
-                continue;
-            }
-            let derivatives = if number == 0 { &mut *sums } else { &mut *spare };
-            let start = self.packing.row_in_plane(term.component, self.ys.start);
-            let lines = self.field.0[WIDEST_RADIUS][start - ROW_ALIGNMENT..].as_chunks().0;
-            match (term.axis == 2 && S::f32s::LEN == ROW_ALIGNMENT, term.is_forward) {
-                (true, true) => differentiate_down::<S, R, 1>(simd, differences, lines, derivatives),
-                (true, false) => differentiate_down::<S, R, 0>(simd, differences, lines, derivatives),
-                (false, _) => differentiate::<S, R, false>(simd, differences, derivatives),
-            }
-            if !is_plain {
-                self.treat_edges(simd, term, &differences, derivatives);
-            }
-            if number > 0 {
-                add(simd, spare, sums);
-            }
+        derivatives: &[Derivative],
+        scratch: &'s mut [Line],
+    ) -> Terms<'s, M, L, R>
+    where
+        'a: 's,
+    {
+        let (mut made, run) = ([&[][..]; M], self.ys.len() * self.scheme.mesh.stride / ROW_ALIGNMENT);
+        for ((made, term), values) in
+            made.iter_mut().zip(&derivatives[L..]).zip(scratch.chunks_exact_mut(run))
+        {
+            self.make::<S, R>(simd, term, values);
+            *made = values;
         }
+        let mut lateral = [self.differences(&derivatives[0]); L];
+        for (lateral, term) in lateral.iter_mut().zip(derivatives).skip(1) {
+            *lateral = self.differences(term);
+        }
+        Terms { made, lateral }
+    }
+
+    /// Compiled once, and not into each of its callers.
+    #[inline(never)]
+    fn make<S: Simd, const R: usize>(&mut self, simd: S, term: &Derivative, values: &mut [Line]) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (differences, start) =
+                    (self.differences::<R>(term), self.packing.row_in_plane(term.component, self.ys.start));
+                let lines = self.field.0[WIDEST_RADIUS][start - ROW_ALIGNMENT..].as_chunks().0;
+                match (term.axis == 2 && S::f32s::LEN == ROW_ALIGNMENT, term.is_forward) {
+                    (true, true) => differentiate_down::<S, R, 1>(simd, differences, lines, values),
+                    (true, false) => differentiate_down::<S, R, 0>(simd, differences, lines, values),
+                    (false, _) => differentiate(simd, differences, values),
+                }
+                self.treat_edges(simd, term, &differences, values);
+            },
+        )
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The inner loops, each over one run of values.
 //!
-//! A loop reads few enough arrays for their pointers to stay in registers, even in WebAssembly, and passes
-//! its result to the next through the nearest cache. Multiplies and adds are not fused, so that every
+//! Derivatives that an edge changes are made first, and passed on through the nearest cache. The rest are
+//! made as they are used. Multiplies and adds are not fused, so that every
 //! processor rounds alike.
 
 use fearless_simd::{Simd, f32x16, prelude::*};
@@ -47,24 +47,33 @@ macro_rules! for_each_vector {
     };
 }
 
-/// Sets `sums` to the derivative, or adds it to them.
-#[inline(always)]
-pub(super) fn differentiate<S: Simd, const R: usize, const ADDS: bool>(
-    simd: S,
-    mut of: Differences<R>,
-    sums: &mut [Line],
-) {
-    for k in 0..R {
-        (of.ahead[k], of.behind[k]) = (&of.ahead[k][..sums.len()], &of.behind[k][..sums.len()]);
-    }
-    for_each_vector!(simd, line in sums.len(), load, store, {
-        prefetch(of.coming.wrapping_add(line));
-        let mut derivative = (load!(of.ahead[0]) - load!(of.behind[0])) * of.weights[0];
-        for k in 1..R {
-            derivative += (load!(of.ahead[k]) - load!(of.behind[k])) * of.weights[k];
+impl<const R: usize> Differences<'_, R> {
+    /// Cut to one length, so that the loops need no checks.
+    #[inline(always)]
+    pub fn part(mut self, first: usize, count: usize) -> Self {
+        for k in 0..R {
+            (self.ahead[k], self.behind[k]) =
+                (&self.ahead[k][first..][..count], &self.behind[k][first..][..count]);
         }
-        store!(sums, if ADDS { load!(sums) + derivative } else { derivative });
-    });
+        Self { coming: self.coming.wrapping_add(first), ..self }
+    }
+}
+
+macro_rules! derivative {
+    ($of:expr, $line:ident, $load:ident) => {{
+        prefetch($of.coming.wrapping_add($line));
+        let mut sum = ($load!($of.ahead[0]) - $load!($of.behind[0])) * $of.weights[0];
+        for k in 1..R {
+            sum += ($load!($of.ahead[k]) - $load!($of.behind[k])) * $of.weights[k];
+        }
+        sum
+    }};
+}
+
+#[inline(always)]
+pub(super) fn differentiate<S: Simd, const R: usize>(simd: S, of: Differences<R>, derivatives: &mut [Line]) {
+    let of = of.part(0, derivatives.len());
+    for_each_vector!(simd, line in derivatives.len(), load, store, { store!(derivatives, derivative!(of, line, load)) });
 }
 
 /// Sets `derivatives` along z, where a vector is a whole line. Shifted loads would each straddle two lines,
@@ -135,23 +144,53 @@ pub(super) fn damp<S: Simd>(
     });
 }
 
-#[inline(always)]
-pub(super) fn add<S: Simd>(simd: S, terms: &[Line], sums: &mut [Line]) {
-    let terms = &terms[..sums.len()];
-    for_each_vector!(simd, line in sums.len(), load, store, { store!(sums, load!(sums) + load!(terms)) });
+/// The terms of an equation along one row: `M` derivatives that have been made, and `L` still to be.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a, const M: usize, const L: usize, const R: usize> {
+    pub made: [&'a [Line]; M],
+    pub lateral: [Differences<'a, R>; L],
 }
 
-/// For velocities, which are `FLUSHED`, and shear stresses.
+impl<const M: usize, const L: usize, const R: usize> Terms<'_, M, L, R> {
+    #[inline(always)]
+    pub fn part(mut self, first: usize, count: usize) -> Self {
+        for made in &mut self.made {
+            *made = &made[first..][..count];
+        }
+        for lateral in &mut self.lateral {
+            *lateral = lateral.part(first, count);
+        }
+        self
+    }
+}
+
+/// The lateral terms, then those that are made.
+macro_rules! term {
+    ($terms:ident, $number:expr, $line:ident, $load:ident) => {
+        if $number < L {
+            derivative!($terms.lateral[$number], $line, $load)
+        } else {
+            $load!($terms.made[$number - L])
+        }
+    };
+}
+
+/// Adds the terms' sum times the coefficients to velocities, which are `FLUSHED`, or to shear stresses.
 #[inline(always)]
-pub(super) fn add_products<S: Simd, const FLUSHED: bool>(
+pub(super) fn add_product<S: Simd, const M: usize, const L: usize, const R: usize, const FLUSHED: bool>(
     simd: S,
+    terms: Terms<M, L, R>,
     coefficients: &[Line],
-    sums: &[Line],
     values: &mut [Line],
 ) {
-    let (coefficients, sums) = (&coefficients[..values.len()], &sums[..values.len()]);
+    let (terms, values) = (terms.part(0, coefficients.len()), &mut values[..coefficients.len()]);
     for_each_vector!(simd, line in values.len(), load, store, {
-        let value = load!(values) + load!(coefficients) * load!(sums);
+        let mut sum = S::f32s::splat(simd, 0.0);
+        for number in 0..L + M {
+            let term = term!(terms, number, line, load);
+            sum = if number == 0 { term } else { sum + term };
+        }
+        let value = load!(values) + load!(coefficients) * sum;
         store!(values, if FLUSHED { value + FLUSH - FLUSH } else { value });
     });
 }
@@ -170,28 +209,28 @@ pub(super) fn divide_by_sum<S: Simd>(
     });
 }
 
-/// Hooke's law for the normal stresses.
+/// Hooke's law for the normal stresses, of which there are as many as terms.
 #[inline(always)]
-pub(super) fn stretch<S: Simd, const D: usize>(
+pub(super) fn stretch<S: Simd, const M: usize, const L: usize, const R: usize>(
     simd: S,
+    terms: Terms<M, L, R>,
     [lambda, two_mu]: [&[Line]; 2],
-    mut rates: [&[Line]; D],
-    mut stresses: [&mut [Line]; D],
+    mut stresses: [&mut [Line]; 3],
 ) {
-    let (count, two_mu) = (lambda.len(), &two_mu[..lambda.len()]);
-    for k in 0..D {
-        (rates[k], stresses[k]) = (&rates[k][..count], &mut std::mem::take(&mut stresses[k])[..count]);
+    let (count, two_mu, terms) = (lambda.len(), &two_mu[..lambda.len()], terms.part(0, lambda.len()));
+    for stress in &mut stresses[..L + M] {
+        *stress = &mut std::mem::take(stress)[..count];
     }
     for_each_vector!(simd, line in count, load, store, {
-        let (two_mu, mut own) = (load!(two_mu), [load!(rates[0]); D]);
-        let mut swelling = own[0];
-        for k in 1..D {
-            own[k] = load!(rates[k]);
-            swelling += own[k];
+        let two_mu = load!(two_mu);
+        let (mut rates, mut swelling) = ([two_mu; 3], two_mu);
+        for (number, rate) in rates[..L + M].iter_mut().enumerate() {
+            *rate = term!(terms, number, line, load);
+            swelling = if number == 0 { *rate } else { swelling + *rate };
         }
         swelling *= load!(lambda);
-        for k in 0..D {
-            store!(stresses[k], load!(stresses[k]) + (swelling + two_mu * own[k]));
+        for (stress, rate) in stresses[..L + M].iter_mut().zip(rates) {
+            store!(stress, load!(stress) + (swelling + two_mu * rate));
         }
     });
 }

@@ -11,7 +11,7 @@ use super::rows::Window;
 use crate::elastic::scheme::Scheme;
 
 /// Of one component in one plane. From 30 to 60 kB is equally fast with a megabyte of cache a core.
-const VALUES_IN_A_BAND: usize = 10_000;
+const VALUES_IN_A_BAND: usize = 8000;
 
 pub(super) fn step(
     scheme: &Scheme,

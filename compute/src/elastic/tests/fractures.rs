@@ -8,7 +8,7 @@ use crate::volumes::moved;
 #[test]
 fn one_fracture_reflects_and_transmits_p_and_s_waves_as_schoenberg_found() {
     const LINE: usize = 101;
-    for (dip, compliance) in [(90.0, 1e-10), (90.0, 1e-9), (60.0, 1e-10), (45.0, 1e-9)] {
+    for (dip, compliance) in [(90.0, 1e-10), (90.0, 1e-9), (60.0, 1e-10), (45.0, 3e-10)] {
         let mut plane = fracture([1.1, 0.0, 0.0], [1.0, 1e4], [0.0, dip], compliance);
         plane.normal_compliance *= 1.5;
         let [_, along, across] = plane.axes();

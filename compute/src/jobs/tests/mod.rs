@@ -3,6 +3,7 @@
 mod attribute_definitions;
 mod attribute_physics;
 mod mechanism;
+mod modelling;
 mod real_faults;
 mod synthetic_faults;
 

@@ -38,7 +38,7 @@ def deepwave_rate() -> float:
     import deepwave
     import torch
 
-    margin = 16
+    margin = 12
     model = [torch.full((NODES - 2 * margin,) * 3, value) for value in (LAMBDA, MU, 1 / DENSITY)]
 
     def seconds(steps: int) -> float:

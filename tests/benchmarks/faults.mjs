@@ -1,0 +1,37 @@
+// Speed of the default fault pipeline, natively and in Chromium without a GPU.
+import { join } from "node:path";
+
+import { withApp } from "../support/browser.mjs";
+import { f3, fissura, needsData, oracle, scratch, summaryOf } from "../support/fissura.mjs";
+import { middle, print, repeated, seconds } from "./measure.mjs";
+
+async function inBrowser(name, path) {
+  await withApp(async (app) => {
+    await app.page.evaluate(() => {
+      window.longestTask = 0;
+      const note = (tasks) => (window.longestTask = Math.max(window.longestTask, ...tasks.getEntries().map((task) => task.duration)));
+      new PerformanceObserver(note).observe({ type: "longtask" });
+    });
+    await app.open(path);
+    print(`${name}, browser, first run`, `${(await seconds(() => app.run())).toFixed(1)} s`);
+    await app.page.getByLabel("Sticks", { exact: true }).check();
+    await app.drag("Time slice", [0.1, 0.1], [0.9, 0.9]);
+    await app.drag("Inline section", [0.1, 0.1], [0.9, 0.9]);
+    await app.drag("3D view", [0.3, 0.5], [0.7, 0.4]);
+    await app.save("Save Fault probability as SEG-Y");
+    const longest = await app.page.evaluate(() => window.longestTask);
+    print(`${name}, longest block of the page's thread`, longest ? `${longest} ms` : "under 50 ms");
+  });
+}
+
+fissura("example", "faults", "--out", "example");
+const cubes = { "256³ from the example": "example/synthetic.sgy", ...(!needsData.skip && { "256³ from F3": f3 }) };
+for (const [name, source] of Object.entries(cubes)) {
+  oracle("mirrored", source, "256", "large.npy");
+  const time = middle(await repeated(() => seconds(() => fissura("faults", "large.npy", "--device", "cpu", "--threads", "2", "--out", "large"))));
+  print(`${name}, native, 2 threads, files included`, `${time.toFixed(1)} s, ${(256 ** 3 / time / 1e6).toFixed(1)} M samples/s`);
+  print(`${name}, estimated memory`, `${Math.round(summaryOf("large").estimate.memory_bytes / 1e6)} MB`);
+}
+await inBrowser("256³", join(scratch, "large.npy"));
+if (needsData.skip) console.log(`F3 is skipped: ${needsData.skip}`);
+else await inBrowser("F3", f3);
