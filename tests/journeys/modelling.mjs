@@ -97,8 +97,8 @@ test("a model is edited on its picture and in its form, and mistakes are named a
       await type("duration", "120");
       await app.page.getByText("3 shots of").waitFor();
       await app.run();
-      await app.page.getByLabel("Shot").fill("2");
-      await app.page.getByLabel("Shot").press("Tab");
+      await app.page.getByRole("spinbutton", { name: "Shot" }).fill("2");
+      await app.page.getByRole("spinbutton", { name: "Shot" }).press("Tab");
 
       const saved = await app.save("Save the model");
       writeFileSync(join(scratch, "downloads/my_sources.csv"), bytesOf("my_sources.csv"));
