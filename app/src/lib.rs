@@ -27,6 +27,8 @@ pub enum Request {
         name: String,
     },
     PrepareExample(String),
+    /// The playground's files for this spacing and angle.
+    Playground([f64; 2]),
     /// Stops the request with the same number.
     Cancel,
 }
@@ -36,6 +38,8 @@ pub enum Reply {
     Event(Event),
     /// Of the image with this name. The one part is a `Float32Array`.
     Preview(String, Region),
+    /// Of the file with this name. The one part is a `Uint8Array`.
+    Checkpoint(String),
     /// The parts are a `Float32Array` for each image or for the gather, and then `File`s.
     Done(Box<Delivery>),
     Failed(Error),

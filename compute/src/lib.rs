@@ -8,11 +8,13 @@
 mod examples;
 mod jobs;
 
+mod double_beam;
 mod elastic;
 mod faults;
 
 mod attributes;
 mod learning;
+mod rays;
 
 mod devices;
 mod formats;

@@ -59,7 +59,7 @@ await withApp(async (app) => {
   await app.page.waitForLoadState("networkidle");
   const moving = async () => {
     await start("Waves through fractures");
-    await app.page.locator(".view > header .colour-bar", { hasText: "e-" }).first().waitFor();
+    await app.page.getByLabel("Colour bar from −").first().waitFor();
   };
   print("waves, from the click to the first wave on screen", `${(await seconds(moving)).toFixed(1)} s`);
   await app.finished();

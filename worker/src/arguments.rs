@@ -35,6 +35,9 @@ pub fn command() -> clap::Command {
             job(Command::Model, "Model elastic shot gathers through fractured rock")
                 .args(running())
                 .arg(dry_run()),
+            job(Command::Fractures, "Find fracture sets and single fractures in 3D shot gathers")
+                .args(running()),
+            job(Command::Train, "Train the network that maps single fractures").args(running()),
             subcommand("run", "Run a job file")
                 .arg(
                     path("file", "JOB.toml")

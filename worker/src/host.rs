@@ -1,8 +1,8 @@
 //! Runs jobs on this machine's disk, threads and clock.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -10,7 +10,7 @@ use compute::{Error, Event, Host, Interim, Job, Outcome, Result, Source, Task, T
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 
-use crate::files::{DiskFile, Draft};
+use crate::files::{DiskFile, Draft, write_bytes};
 use crate::progress::Progress;
 use crate::threads::Threads;
 
@@ -18,20 +18,36 @@ pub struct NativeHost<'a> {
     out: &'a Path,
     /// The results that a job writes as it goes. They vanish unless they are finished.
     drafts: RefCell<Vec<Draft>>,
+    checkpoint: Cell<Option<PathBuf>>,
     threads: Threads,
     progress: Progress,
     started: Instant,
+}
+
+pub struct Finished {
+    pub outcome: Outcome,
+    pub drafts: Vec<Draft>,
+    /// To be removed once the results are saved.
+    pub checkpoint: Option<PathBuf>,
 }
 
 impl<'a> NativeHost<'a> {
     pub fn new(out: &'a Path, threads: Option<usize>) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = Threads::new(threads.unwrap_or_else(cores));
-        Self { out, drafts: RefCell::default(), threads, progress: Progress::new(), started: Instant::now() }
+        Self {
+            out,
+            drafts: RefCell::default(),
+            checkpoint: Cell::default(),
+            threads,
+            progress: Progress::new(),
+            started: Instant::now(),
+        }
     }
 
-    pub fn run(self, job: &Job) -> Result<(Outcome, Vec<Draft>)> {
-        Ok((pollster::block_on(compute::run(job, &self))?, self.drafts.take()))
+    pub fn run(self, job: &Job) -> Result<Finished> {
+        let outcome = pollster::block_on(compute::run(job, &self))?;
+        Ok(Finished { outcome, drafts: self.drafts.take(), checkpoint: self.checkpoint.take() })
     }
 }
 
@@ -83,6 +99,13 @@ impl Host for NativeHost<'_> {
     }
 
     fn report(&self, event: Event) {
+        if let Event::Checkpoint { name, bytes } = &event {
+            let path = self.out.join(name);
+            // If this cannot be written, the result will not be either, and that failure is the one to report.
+            if write_bytes(&path, bytes).is_ok() {
+                self.checkpoint.set(Some(path));
+            }
+        }
         self.progress.show(&event);
     }
 

@@ -8,7 +8,7 @@ use clap::ArgMatches;
 use compute::{Command, Example, Format, Job, Outcome};
 
 use crate::files::{DiskFile, Draft, write_bytes, write_whole};
-use crate::host::NativeHost;
+use crate::host::{Finished, NativeHost};
 use crate::{arguments, report};
 
 pub fn info(matches: &ArgMatches) -> Result<()> {
@@ -57,7 +57,7 @@ pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     // Before the work, so that a bad folder does not waste it.
     let was_there = out.is_dir();
     std::fs::create_dir_all(out).with_context(|| format!("cannot make the folder {}", out.display()))?;
-    let (outcome, drafts) =
+    let Finished { outcome, drafts, checkpoint } =
         host.run(job).inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
 
     let has_headers = outcome.survey.as_ref().is_some_and(|survey| survey.format() == Format::Segy);
@@ -88,6 +88,7 @@ pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     })?;
     write_bytes(&out.join("job.toml"), saved.to_toml().as_bytes())?;
     write_bytes(&out.join("summary.json"), format!("{:#}\n", outcome.summary).as_bytes())?;
+    checkpoint.iter().for_each(|path| drop(std::fs::remove_file(path)));
     report::warn(&outcome.summary);
     Ok(io::stdout().write_all(report::results(&outcome.summary, out).as_bytes())?)
 }
@@ -100,7 +101,7 @@ fn write_image(outcome: &Outcome, image: usize, path: &Path) -> Result<()> {
 }
 
 fn read(job: &Job) -> Result<Outcome> {
-    Ok(NativeHost::new(Path::new("."), Some(1)).run(job)?.0)
+    Ok(NativeHost::new(Path::new("."), Some(1)).run(job)?.outcome)
 }
 
 fn rename_files(job: &mut Job, rename: impl Fn(&str) -> io::Result<PathBuf>) -> Result<()> {

@@ -49,6 +49,8 @@ fn dispatch() -> Result<()> {
         "faults" => run_job(Command::Faults),
         "train-faults" => run_job(Command::TrainFaults),
         "model" => run_job(Command::Model),
+        "fractures" => run_job(Command::Fractures),
+        "train" => run_job(Command::Train),
         "run" => jobs::run_file(matches),
         "example" if matches.get_flag("list") => {
             Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)

@@ -74,6 +74,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
     {
         lines.push(format!("Against the known faults: ROC AUC {auc:.3}, average precision {precision:.3}"));
     }
+    lines.extend(fractures(summary));
     let (seconds, device) =
         (summary["timings"]["total_s"].as_f64().unwrap_or_default(), text(&summary["device"]));
     lines.push(format!(
@@ -82,6 +83,63 @@ pub fn results(summary: &Value, out: &Path) -> String {
         out.display()
     ));
     model(summary) + &lines.join("\n") + "\n"
+}
+
+/// What the double beams found, or how well their network was trained.
+fn fractures(summary: &Value) -> Vec<String> {
+    const MOST_TARGETS_LISTED: usize = 12;
+    let (targets, number) = (list(&summary["targets"]), |value: &Value| value.as_f64().unwrap_or(f64::NAN));
+    let set = |set: &Value| {
+        let [spacing, normal, strength] =
+            ["spacing_m", "normal_deg", "strength"].map(|key| number(&set[key]));
+        let offsets: Vec<_> =
+            list(&set["offsets_m"]).iter().map(|offset| format!("{:.0}", number(offset))).collect();
+        let doubt =
+            if set["frequencies_agree"] == true { "" } else { "; not confirmed by another frequency" };
+        format!(
+            "\n  {spacing:.1} m apart, normal {normal:.0}°, strength {strength:.2}, at {} m{doubt}",
+            offsets.join(", ")
+        )
+    };
+    let target = |target: &Value| {
+        let [x, y, z, verdict] = ["x", "y", "z", "verdict"].map(|key| text(&target[key]));
+        let limit = target["finest_spacing_m"].as_array().map(|limits| {
+            format!(
+                " (spacings down to {:.0} m are in sight, or {:.0} m in the worst direction)",
+                number(&limits[0]),
+                number(&limits[1])
+            )
+        });
+        format!(
+            "Target {x}, {y}, {z}: {verdict}{}{}",
+            limit.unwrap_or_default(),
+            list(&target["sets"]).iter().map(set).collect::<String>()
+        )
+    };
+    let mut lines: Vec<String> = targets.iter().map(target).collect();
+    if lines.len() > MOST_TARGETS_LISTED {
+        let count = |verdict: &str| targets.iter().filter(|target| target["verdict"] == verdict).count();
+        lines = ["fractures", "no fractures", "cannot be seen"]
+            .map(|verdict| format!("Targets, {verdict}: {}", count(verdict)))
+            .into();
+    }
+    if let [Some(map), Some(fourier)] =
+        ["map_correlation", "fourier_correlation"].map(|key| summary["score"][key].as_f64())
+    {
+        lines.push(format!(
+            "Correlation with the known fractures: {map:.2}, and {fourier:.2} for the Fourier picture"
+        ));
+    }
+    for (key, name) in
+        [("full_coverage", "full coverage"), ("degraded", "spacings under 20 m hidden and 30% noise")]
+    {
+        if let [Some(network), Some(fourier)] =
+            ["network", "fourier"].map(|of| summary["correlation"][key][of].as_f64())
+        {
+            lines.push(format!("Correlation on unseen models, with {name}: {network:.3}, and {fourier:.3} for the Fourier picture"));
+        }
+    }
+    lines
 }
 
 fn list(value: &Value) -> &[Value] {

@@ -11,7 +11,7 @@ type Assignment = (Task, UnboundedSender<Reply>);
 
 enum Reply {
     Interim(Interim),
-    Done(TaskResult),
+    Done(Box<TaskResult>),
 }
 
 pub struct Threads {
@@ -41,7 +41,7 @@ impl Threads {
         loop {
             match replies.next().await.ok_or_else(lost)? {
                 Reply::Interim(interim) => watch(interim),
-                Reply::Done(result) => return Ok(result),
+                Reply::Done(result) => return Ok(*result),
             }
         }
     }
@@ -61,7 +61,10 @@ fn work(assignments: &Mutex<mpsc::Receiver<Assignment>>) {
     while let Some((task, reply)) = next() {
         if !reply.is_closed() {
             let watch = |interim| drop(reply.unbounded_send(Reply::Interim(interim)));
-            drop(reply.unbounded_send(Reply::Done(pollster::block_on(runner.run_watched(task, &watch)))));
+            drop(
+                reply
+                    .unbounded_send(Reply::Done(pollster::block_on(runner.run_watched(task, &watch)).into())),
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use compute::{Error, Example, Job, Result, Source};
+use compute::{Error, Example, File, Job, Result, Source};
 use fissura_app::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
 use futures::future::{AbortHandle, abortable};
 use js_sys::{Array, Float32Array, Uint8Array};
@@ -51,10 +51,9 @@ async fn answer(request: Request, host: &BrowserHost, parts: &Array) -> Result<D
             Ok(Delivery { job: Some(job), ..Delivery::default() })
         }
         Request::Export { job, name } => export(&job, &name, host, parts),
-        Request::PrepareExample(name) => {
-            let (job, files) = Example::named(&name)?.prepare(0)?;
-            files.iter().try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
-            Ok(Delivery { job: Some(job), ..Delivery::default() })
+        Request::PrepareExample(name) => example(Example::named(&name)?.prepare(0)?, parts),
+        Request::Playground([spacing_m, normal_deg]) => {
+            example(Example::playground(spacing_m, normal_deg)?, parts)
         }
         Request::Cancel => Err(Error::Cancelled),
     }
@@ -78,6 +77,11 @@ async fn run(job: &Job, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
     attach("job.toml", job.to_toml().as_bytes(), parts)?;
     attach("summary.json", format!("{:#}\n", outcome.summary).as_bytes(), parts)?;
     Ok(Delivery { summary: outcome.summary, grid, images, sticks: outcome.sticks, ..Delivery::default() })
+}
+
+fn example((job, files): (Job, Vec<File>), parts: &Array) -> Result<Delivery> {
+    files.iter().try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
+    Ok(Delivery { job: Some(job), ..Delivery::default() })
 }
 
 fn export(job: &Job, name: &str, host: &BrowserHost, parts: &Array) -> Result<Delivery> {

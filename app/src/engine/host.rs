@@ -7,7 +7,7 @@ use compute::{Error, Event, Host, Interim, Result, Source, Task, TaskResult};
 use fissura_app::{Reply, next_turn, pack};
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
-use js_sys::{Array, Float32Array};
+use js_sys::{Array, Float32Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
@@ -76,6 +76,9 @@ impl Host for BrowserHost {
                     &Reply::Preview(image, region),
                     &Array::of1(&Float32Array::from(values.as_slice())),
                 );
+            }
+            Event::Checkpoint { name, bytes } => {
+                self.send(&Reply::Checkpoint(name), &Array::of1(&Uint8Array::from(bytes.as_slice())))
             }
             event => self.send(&Reply::Event(event), &Array::new()),
         }

@@ -6,11 +6,12 @@ use leptos::ev;
 use leptos::prelude::*;
 use web_sys::DragEvent;
 
+use crate::beams::BeamViewer;
 use crate::browser::files_in;
 use crate::engine;
 use crate::later::Later;
 use crate::model::ModelViewer;
-use crate::panels::{Datasets, JobPanel, ModelPanel, Welcome};
+use crate::panels::{BeamPanel, Datasets, JobPanel, ModelPanel, Welcome};
 use crate::state::{Screen, Workspace};
 use crate::viewer::Viewer;
 
@@ -23,6 +24,8 @@ pub fn App() -> impl IntoView {
             workspace.open_example(name.to_owned());
         } else if address == "#/model" {
             workspace.show_model();
+        } else if address == "#/fractures" {
+            workspace.show(Screen::Fractures);
         }
     };
     window_event_listener(ev::hashchange, move |_| follow_address());
@@ -43,12 +46,13 @@ pub fn App() -> impl IntoView {
 
     let is_dragging = accept_drops(workspace);
     let current = Memo::new(move |_| workspace.current.get());
-    let is_modelling = Memo::new(move |_| workspace.screen.get() == Screen::Model);
-    let has_work = Memo::new(move |_| current.get().is_some() || is_modelling.get());
+    let showing = Memo::new(move |_| workspace.screen.get());
+    let has_work = Memo::new(move |_| current.get().is_some() || showing.get() != Screen::Survey);
     let work = move || {
-        match is_modelling.get() {
-        true => Some(view! { <ModelViewer /><Later frames=1><ModelPanel /></Later> }.into_any()),
-        false => current.get().map(|dataset| {
+        match showing.get() {
+        Screen::Fractures => Some(view! { <BeamViewer /><Later frames=1><BeamPanel /></Later> }.into_any()),
+        Screen::Model => Some(view! { <ModelViewer /><Later frames=1><ModelPanel /></Later> }.into_any()),
+        Screen::Survey => current.get().map(|dataset| {
             view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> }.into_any()
         }),
     }

@@ -26,6 +26,8 @@ pub struct Ticket(u32);
 pub enum Update {
     Event(Event),
     Preview(String, Region, Float32Array),
+    /// A file's name and its bytes.
+    Checkpoint(String, JsValue),
 }
 
 pub struct Answer {
@@ -55,6 +57,7 @@ impl Ticket {
                 Some((Reply::Preview(image, region), parts)) => {
                     on_update(Update::Preview(image, region, parts.get(0).into()))
                 }
+                Some((Reply::Checkpoint(name), parts)) => on_update(Update::Checkpoint(name, parts.get(0))),
                 Some((Reply::Done(delivery), parts)) => break Ok(Answer::new(*delivery, &parts)),
                 Some((Reply::Failed(error), _)) => break Err(error),
                 None => break Err(Error::Cancelled),

@@ -1,6 +1,7 @@
 //! The page. Its thread only draws: all reading and computing is asked of the engine.
 
 mod app;
+mod beams;
 mod browser;
 mod engine;
 mod figures;

@@ -1,5 +1,6 @@
 //! Examples: an ordinary job, and any synthetic inputs for it.
 
+pub(crate) mod beams;
 mod faults;
 
 use crate::error::{Error, Result};
@@ -37,6 +38,26 @@ impl Example {
             title: "A 3D shot at Soda Lake",
             description: "One elastic shot over fractures 22.5 m apart, in a small model like the geothermal field.",
         },
+        Self {
+            name: "dbi-playground",
+            title: "Double-beam playground",
+            description: "Drag a fracture set's spacing and angle, and see the interference pattern follow. Born data.",
+        },
+        Self {
+            name: "double-beam",
+            title: "Two targets, one source beam",
+            description: "The double-beam paper's sets, 50 m apart at 20° and 0°, found 1320 m down. Born data.",
+        },
+        Self {
+            name: "dbnn",
+            title: "Single fractures by network",
+            description: "Two crossing sets, mapped fracture by fracture beside the plain Fourier picture. Born data.",
+        },
+        Self {
+            name: "soda-lake-fractures",
+            title: "A fracture map at Soda Lake",
+            description: "A set 22.5 m apart, mapped over 63 targets from a fifth of the shots. Born data.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -46,6 +67,11 @@ impl Example {
         })
     }
 
+    /// The example `dbi-playground`, with another set of fractures.
+    pub fn playground(spacing_m: f64, normal_deg: f64) -> Result<(Job, Vec<File>)> {
+        beams::playground(spacing_m, normal_deg)
+    }
+
     /// The job, the files that it names, and any that go with it.
     pub fn prepare(&self, seed: u64) -> Result<(Job, Vec<File>)> {
         let (mut job, files) = match self.name {
@@ -53,6 +79,10 @@ impl Example {
             "soda-lake" => {
                 (Job::from_toml(&job_file!("soda-lake.toml"))?, vec![job_file!("soda-lake-full.toml")])
             }
+            "dbi-playground" => Self::playground(35.0, 30.0)?,
+            "double-beam" => beams::double_beam()?,
+            "dbnn" => beams::dbnn()?,
+            "soda-lake-fractures" => beams::soda_lake(seed)?,
             _ => faults::prepare(seed)?,
         };
         job.set("seed", &seed.to_string())?;

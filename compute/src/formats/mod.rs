@@ -1,5 +1,6 @@
 //! Bytes to volumes and tables, and back. A format is known by its content, never by its name.
 
+mod fracture_map;
 mod import;
 mod marks;
 mod model_tables;
@@ -12,13 +13,14 @@ mod survey;
 mod table;
 mod text;
 
+pub(crate) use fracture_map::{traces_csv, traces_geojson};
 pub(crate) use import::Import;
 pub(crate) use marks::sticks_csv;
 pub use marks::{picks_csv, read_picks};
 pub(crate) use model_tables::{fractures_csv, read_depth_tables, read_fractures, read_places, read_wavelet};
-pub(crate) use npy::write as write_npy;
+pub(crate) use npy::{write as write_npy, write_complex as write_complex_npy};
 pub(crate) use segy::{ShotWriter, write_new as write_new_segy};
-pub(crate) use source::read_whole;
 pub use source::{File, Source};
+pub(crate) use source::{read_up_to, read_whole};
 pub use survey::{Format, Survey};
 pub(crate) use text::{decode_text, is_text};

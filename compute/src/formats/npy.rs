@@ -91,12 +91,24 @@ impl Npy {
 }
 
 pub(crate) fn write(shape: &[usize], values: &[f32], sink: &mut dyn Write) -> io::Result<()> {
-    let shape = &shape.iter().map(|&count| count as u64).collect::<Vec<_>>();
-    // npyz writes a value at a time, so it is left the header alone.
-    let mut header = Vec::new();
-    drop(npyz::WriteOptions::<f32>::new().default_dtype().shape(shape).writer(&mut header).begin_nd()?);
-    sink.write_all(&header)?;
+    sink.write_all(&header(shape)?)?;
     bytemuck::cast_slice(values).chunks(CHUNK_BYTES).try_for_each(|chunk| sink.write_all(chunk))
+}
+
+/// `parts` are each value's real and imaginary part in turn.
+pub(crate) fn write_complex(shape: &[usize], parts: &[f32], sink: &mut dyn Write) -> io::Result<()> {
+    let mut header = header(shape)?;
+    let kind = header.windows(3).position(|text| text == b"<f4").expect("the header names its type");
+    header[kind..kind + 3].copy_from_slice(b"<c8");
+    sink.write_all(&header)?;
+    sink.write_all(bytemuck::cast_slice(parts))
+}
+
+/// npyz writes a value at a time, so it is left the header alone.
+fn header(shape: &[usize]) -> io::Result<Vec<u8>> {
+    let (shape, mut header) = (&shape.iter().map(|&count| count as u64).collect::<Vec<_>>(), Vec::new());
+    drop(npyz::WriteOptions::<f32>::new().default_dtype().shape(shape).writer(&mut header).begin_nd()?);
+    Ok(header)
 }
 
 /// The parser allocates what the length field claims, recurses on brackets and multiplies the

@@ -58,7 +58,11 @@ pub(super) fn read_range(source: &dyn Source, offset: u64, length: usize) -> Res
 
 /// For tables, job files and networks.
 pub(crate) fn read_whole(source: &dyn Source) -> Result<Vec<u8>> {
-    if source.size() > LARGEST_SMALL_FILE_BYTES {
+    read_up_to(source, LARGEST_SMALL_FILE_BYTES)
+}
+
+pub(crate) fn read_up_to(source: &dyn Source, most_bytes: u64) -> Result<Vec<u8>> {
+    if source.size() > most_bytes {
         let cause = format!("at {} MB it is too large for a table or a network", source.size() / 1_000_000);
         return Err(Error::unreadable(source.name(), cause));
     }

@@ -1,6 +1,7 @@
 //! A seismic file whose headers have been read.
 
 use std::io::Write;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::import::Import;
@@ -8,7 +9,7 @@ use super::npy::{self, Npy};
 use super::segy::{self, Segy};
 use super::source::{Source, read_range};
 use crate::error::{Error, Result};
-use crate::volumes::{Gather, Grid, Volume};
+use crate::volumes::{Block, Gather, Grid, Point, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -71,11 +72,25 @@ impl Survey {
 
     /// One shot of a SEG-Y file that is sorted by shot. They count from 0, in the order of the file.
     pub fn gather(&self, shot: usize) -> Result<Gather> {
+        self.as_shots()?.gather(&*self.source, self.grid.axes[2], shot)
+    }
+
+    /// Each trace's source and receiver, in the order of the file.
+    pub(crate) fn places(&self) -> Result<Vec<[Point; 2]>> {
+        self.as_shots()?.all_places(&*self.source)
+    }
+
+    pub(crate) fn read_traces(&self, traces: Range<usize>) -> Result<Block> {
+        self.as_shots()?.read_traces(&*self.source, traces)
+    }
+
+    fn as_shots(&self) -> Result<&Segy> {
         match &self.reader {
-            Reader::Segy(segy) => segy.gather(&*self.source, self.grid.axes[2], shot),
-            Reader::Npy(_) => {
-                Err(Error::unreadable(self.name(), "an array does not say where its shots are"))
-            }
+            Reader::Segy(segy) => Ok(segy),
+            Reader::Npy(_) => Err(Error::unreadable(
+                self.name(),
+                "an array has no source and receiver coordinates; use SEG-Y",
+            )),
         }
     }
 

@@ -131,15 +131,15 @@ impl<'a> Execution<'a> {
             reduce(item, product);
             Ok(())
         };
-        self.try_round(stage, items, work, infallible).await
+        self.try_round(stage, items, |item| Ok(work(item)), infallible).await
     }
 
-    /// As `round`, where reducing may fail.
+    /// As `round`, where preparing or reducing may fail.
     pub async fn try_round<T>(
         &mut self,
         stage: &str,
         items: &[T],
-        work: impl Fn(&T) -> Work,
+        work: impl Fn(&T) -> Result<Work>,
         mut reduce: impl FnMut(&T, Product) -> Result<()>,
     ) -> Result<()> {
         let (host, started) = (self.host, self.host.seconds());
@@ -163,11 +163,10 @@ impl<'a> Execution<'a> {
             advance(number, share_done);
         };
         let mut results = futures::stream::iter(items.iter().enumerate())
-            .map(|(number, item)| {
-                host.submit_watched(
-                    Task { device, work: work(item) },
-                    Box::new(move |interim| watch(number, interim)),
-                )
+            .map(|(number, item)| match work(item) {
+                Ok(work) => host
+                    .submit_watched(Task { device, work }, Box::new(move |interim| watch(number, interim))),
+                Err(error) => Box::pin(std::future::ready(Err(error))),
             })
             .buffered(self.tasks_at_once)
             .enumerate();

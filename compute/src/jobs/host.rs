@@ -63,6 +63,11 @@ pub enum Event {
         total: usize,
     },
     Epoch(Epoch),
+    /// A file from which the job can go on if it is stopped. Each replaces the one before.
+    Checkpoint {
+        name: String,
+        bytes: Vec<u8>,
+    },
     /// A first look at part of the image of this name. Its traces span the whole time range, and may
     /// have fewer samples than the image's.
     Preview {

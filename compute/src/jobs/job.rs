@@ -6,7 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::execution::Running;
 use super::faults::FaultSettings;
+use super::fractures::FractureSettings;
 use super::model::ModelSettings;
+use super::train_beams::TrainSettings;
 use super::train_faults::TrainingSettings;
 use super::values::{nearest, parse, text_of};
 use super::{Parameter, ParameterKind};
@@ -25,6 +27,10 @@ pub enum Command {
     TrainFaults,
     /// Models elastic shot gathers.
     Model,
+    /// Finds fracture sets and single fractures in shot gathers, by double beams.
+    Fractures,
+    /// Trains the double-beam network.
+    Train,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,8 +40,15 @@ pub struct Job {
 }
 
 impl Command {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Info, Self::Attribute, Self::Faults, Self::TrainFaults, Self::Model];
+    pub(super) const ALL: [Self; 7] = [
+        Self::Info,
+        Self::Attribute,
+        Self::Faults,
+        Self::TrainFaults,
+        Self::Model,
+        Self::Fractures,
+        Self::Train,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -44,6 +57,8 @@ impl Command {
             Self::Faults => "faults",
             Self::TrainFaults => "train-faults",
             Self::Model => "model",
+            Self::Fractures => "fractures",
+            Self::Train => "train",
         }
     }
 }
@@ -118,6 +133,8 @@ impl Job {
             Command::Faults => json!(FaultSettings::default()),
             Command::TrainFaults => json!(TrainingSettings::default()),
             Command::Model => json!(ModelSettings::default()),
+            Command::Fractures => json!(FractureSettings::default()),
+            Command::Train => json!(TrainSettings::default()),
         };
         let layers = [json!(Running::default()), own, self.given.clone().into()];
         layers

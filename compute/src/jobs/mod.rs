@@ -4,6 +4,7 @@
 mod attribute;
 mod execution;
 mod faults;
+mod fractures;
 mod host;
 mod info;
 mod job;
@@ -17,6 +18,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod tiling;
+mod train_beams;
 mod train_faults;
 mod values;
 
@@ -38,6 +40,8 @@ pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
         Command::Faults => faults::run(&mut execution).await,
         Command::TrainFaults => train_faults::run(&mut execution).await,
         Command::Model => model::run(&mut execution).await,
+        Command::Fractures => fractures::run(&mut execution).await,
+        Command::Train => train_beams::run(&mut execution).await,
     }?;
     Ok(execution.finish(outcome))
 }

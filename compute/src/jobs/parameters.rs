@@ -1,7 +1,9 @@
 //! Every job's parameters, described once. The page's form, the flags and `job.toml` all come from here.
 
 use super::Command;
+use super::fractures::FRACTURES;
 use super::model::MODEL;
+use super::train_beams::TRAIN;
 use crate::attributes::{Kind, Statistic};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +50,16 @@ pub(super) const fn parameter(
     help: &'static str,
 ) -> Parameter {
     Parameter { key, label, unit, help, kind }
+}
+
+/// One of the numbers in a row.
+pub(super) const fn column(
+    key: &'static str,
+    label: &'static str,
+    unit: &'static str,
+    help: &'static str,
+) -> Parameter {
+    parameter(key, label, unit, NUMBER, help)
 }
 
 #[rustfmt::skip]
@@ -119,6 +131,8 @@ impl Command {
             Self::Faults => [DATA, FAULTS, RUNNING].concat(),
             Self::TrainFaults => [TRAIN_FAULTS, RUNNING].concat(),
             Self::Model => [MODEL, RUNNING].concat(),
+            Self::Fractures => [FRACTURES, RUNNING].concat(),
+            Self::Train => [TRAIN, RUNNING].concat(),
         }
     }
 }

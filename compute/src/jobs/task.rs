@@ -1,16 +1,21 @@
 //! The unit of work that a thread or a Web Worker runs. A task carries all that it needs.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::attributes::{Attribute, Excerpt};
 use crate::devices::{Device, DeviceChoice, Field, Gpu};
+use crate::double_beam::network::{self, Lessons, View};
+use crate::double_beam::{Findings, Listening, Scan, Spectrum, Traces, analyse};
 use crate::elastic::Shot;
 use crate::error::{Error, Result};
 use crate::faults::{Network, Period, Preset, synthetic_examples, thin};
 use crate::learning::Examples;
 use crate::signal::crop;
-use crate::volumes::{Block, Region};
+use crate::volumes::{Block, Point, Region};
 
 /// Its bytes are for workers of the same build, and are not a stored format.
 #[derive(Serialize, Deserialize)]
@@ -50,12 +55,18 @@ pub(super) enum Work {
     Thin { views: Vec<Block>, preset: Preset, sample_count: usize, core: Region },
     SyntheticExamples { seed: u64 },
     Shot { shot: Box<Shot>, preview_prefix: String },
+    Listen { listening: Listening, targets: Vec<Point>, piece: Arc<(Traces, Block)> },
+    Beams { listening: Listening, spectrum: Spectrum, scan: Scan, view: View },
+    Lessons { preset: network::Preset, seeds: Range<u64> },
 }
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Product {
     pub blocks: Vec<Block>,
     pub examples: Examples,
+    pub spectra: Vec<Spectrum>,
+    pub findings: Option<Findings>,
+    pub lessons: Lessons,
     /// The most that the GPU can hold in one array.
     pub gpu_array_bytes: Option<u64>,
 }
@@ -135,6 +146,16 @@ impl Work {
             }),
             Self::Shot { shot, preview_prefix } => {
                 super::model::shoot(shot, preview_prefix, device, watch).await
+            }
+            Self::Listen { listening, targets, piece } => {
+                super::fractures::listen(device, listening, targets, piece).await
+            }
+            Self::Beams { listening, spectrum, scan, view } => Ok(Product {
+                findings: Some(analyse(device, listening, spectrum, scan, view).await?),
+                ..Product::default()
+            }),
+            Self::Lessons { preset, seeds } => {
+                Ok(Product { lessons: Lessons::from_models(*preset, seeds.clone()), ..Product::default() })
             }
             Self::Attribute { attribute, excerpt, core } => {
                 read(&[crop(&attribute.compute(&excerpt.upload(device)), *core)]).await

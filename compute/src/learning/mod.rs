@@ -5,12 +5,14 @@ mod examples;
 mod mlp;
 mod ranking;
 mod score;
+mod stored;
 mod train;
 
 pub(crate) use examples::Examples;
 pub(crate) use mlp::{Activation, Layer, Mlp};
 pub(crate) use ranking::importances;
 pub(crate) use score::Score;
+pub(crate) use stored::{Stored, stored_bytes};
 pub(crate) use train::Trainer;
 
 /// The project's random numbers. This generator's sequence is the same on every platform.

@@ -34,7 +34,7 @@ impl Trainer {
     pub fn new(start: &Mlp) -> Self {
         let device = Device::flex().autodiff();
         let linear = |layer: &Layer| {
-            let (weight, bias) = tensors(layer, &device);
+            let (weight, bias) = layer.tensors(&device);
             Linear { weight: Param::from_tensor(weight), bias: Some(Param::from_tensor(bias)) }
         };
         let model = Model { layers: start.layers.iter().map(linear).collect() };
@@ -63,7 +63,7 @@ impl Trainer {
     pub fn step(&mut self, batch: &Batch, rate: f64, stiffness: f32) {
         let mut loss = -(self.log_probabilities(batch) * batch.weighted_targets.clone()).sum();
         for (linear, start) in self.model.layers.iter().zip(&self.start.layers) {
-            let moved = linear.weight.val() - tensors(start, &self.device).0;
+            let moved = linear.weight.val() - start.tensors(&self.device).0;
             loss = loss + (moved.clone() * moved).sum() * (0.5 * stiffness);
         }
         let gradients = GradientsParams::from_grads(loss.backward(), &self.model);
@@ -92,15 +92,17 @@ impl Trainer {
     }
 }
 
-fn tensors(layer: &Layer, device: &Device) -> (Tensor<2>, Tensor<1>) {
-    let nodes = layer.biases.len();
-    (
-        Tensor::from_data(
-            TensorData::new(layer.weights.clone(), [layer.weights.len() / nodes, nodes]),
-            device,
-        ),
-        Tensor::from_data(TensorData::new(layer.biases.clone(), [nodes]), device),
-    )
+impl Layer {
+    pub fn tensors(&self, device: &Device) -> (Tensor<2>, Tensor<1>) {
+        let nodes = self.biases.len();
+        (
+            Tensor::from_data(
+                TensorData::new(self.weights.clone(), [self.weights.len() / nodes, nodes]),
+                device,
+            ),
+            Tensor::from_data(TensorData::new(self.biases.clone(), [nodes]), device),
+        )
+    }
 }
 
 #[cfg(test)]

@@ -183,3 +183,10 @@ impl Column<'_> {
         below.map(|(_, fault)| fault.throw).sum()
     }
 }
+
+/// Metres down for a metre along x and along y. A negative dip leans the other way.
+pub(crate) fn slopes_of(dip_deg: f64, direction_deg: f64) -> [f64; 2] {
+    let (slope, (sin, cos)) =
+        (dip_deg.clamp(-89.9999, 89.9999).to_radians().tan(), direction_deg.to_radians().sin_cos());
+    [cos, sin].map(|part| if part.abs() < 1e-12 { 0.0 } else { slope * part })
+}

@@ -6,7 +6,7 @@ mod fracture_set;
 mod property;
 mod rock;
 
-pub(crate) use earth::{Body, Earth, Fault, Layer};
+pub(crate) use earth::{Body, Earth, Fault, Layer, slopes_of};
 pub(crate) use fracture::Fracture;
 pub(crate) use fracture_set::FractureSet;
 pub(crate) use property::{DepthTable, Property};

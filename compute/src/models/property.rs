@@ -39,6 +39,14 @@ impl Property {
         }
     }
 
+    pub fn values(&self) -> Box<dyn Iterator<Item = f64> + '_> {
+        match self {
+            Self::Constant(value) => Box::new(std::iter::once(*value)),
+            Self::Table(table) => Box::new(table.0.iter().map(|row| row[1])),
+            Self::Grid(_, block) => Box::new(block.values.iter().map(|value| f64::from(*value))),
+        }
+    }
+
     /// The depths of a table's rows.
     pub fn depths(&self) -> impl Iterator<Item = f64> {
         let rows = match self {

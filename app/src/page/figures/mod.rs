@@ -6,6 +6,7 @@ mod canvas;
 mod colour_bar;
 mod curves;
 mod image_figure;
+mod map_figure;
 mod segments;
 
 pub use axes::{AxisScale, Frame};
@@ -14,6 +15,7 @@ pub use canvas::{prepare_canvas, use_size, wheel_zoom_factor};
 pub use colour_bar::ColourBar;
 pub use curves::{Curve, Curves};
 pub use image_figure::{Gesture, ImageFigure, PixelOfCell};
+pub use map_figure::{MapFigure, MapLayer, ToScreen};
 pub use segments::Segments;
 
 /// SVG path data through points. A single point is drawn as a dot where line ends are round.

@@ -29,7 +29,7 @@ pub fn Datasets() -> impl IntoView {
                 <h1><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</h1>
                 <OpenFiles class="button">"Open…"</OpenFiles>
             </header>
-            <div class="scrolls"><ModelCard />{cards}</div>
+            <div class="scrolls"><ModelCard /><FracturesCard />{cards}</div>
             <footer><h2>"Examples"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
         </aside>
     }
@@ -61,7 +61,9 @@ fn ModelCard() -> impl IntoView {
             .files
             .into_iter()
             .filter(|file| file.name().ends_with(".sgy"));
-        Some(view! { <ul class="layers">{files.map(gathers).collect_view()}</ul> })
+        let is_3d = model.sketch.get().is_some_and(|sketch| sketch.plan.is_some());
+        let send = is_3d.then(|| view! { <button class="small send" on:click=move |_| workspace.send_model_to_fractures()>"Send to Fractures"</button> });
+        Some(view! { <ul class="layers">{files.map(gathers).collect_view()}</ul>{send} })
     };
     view! {
         <section class="dataset model" class:current=is_current>
@@ -69,6 +71,20 @@ fn ModelCard() -> impl IntoView {
                 <button class="dataset-name" on:click=move |_| workspace.show_model()><strong>"Earth model"</strong><small>{extent}</small></button>
             </div>
             {results}
+        </section>
+    }
+}
+
+#[component]
+fn FracturesCard() -> impl IntoView {
+    let workspace = Workspace::get();
+    let shots =
+        move || workspace.beams.job.read().get("data").unwrap_or_else(|| "Find them in shot gathers".into());
+    view! {
+        <section class="dataset" class:current=move || workspace.screen.get() == Screen::Fractures>
+            <div class="dataset-head">
+                <button class="dataset-name" on:click=move |_| workspace.show(Screen::Fractures)><strong>"Fractures"</strong><small>{shots}</small></button>
+            </div>
         </section>
     }
 }
@@ -175,8 +191,12 @@ fn Reading(dataset: Dataset) -> impl IntoView {
         .filter(|key| *key != "data")
         .collect();
     let invalid = RwSignal::new(Vec::new());
+    let send = (summary["geometry"]["kind"] == "gathers").then(|| {
+        view! { <button class="small send" on:click=move |_| workspace.look_for_fractures(dataset.origin().file)>"Send to Fractures"</button> }
+    });
     view! {
         {warnings(&summary)}
+        {send}
         <details>
             <summary>"Geometry and reading options"</summary>
             <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>

@@ -1,5 +1,6 @@
 //! What surrounds the viewer: the first screen, the datasets on the left and the job on the right.
 
+mod beam_panel;
 mod datasets;
 mod fault_inputs;
 mod form;
@@ -13,6 +14,7 @@ mod welcome;
 use leptos::prelude::*;
 use web_sys::HtmlInputElement;
 
+pub use beam_panel::BeamPanel;
 pub use datasets::Datasets;
 pub use job_panel::JobPanel;
 pub use model_panel::ModelPanel;

@@ -68,6 +68,10 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
             percent(&training["held_out_misclassification_before"]).map(|before| format!(", was {before}"));
         format!("{after} of {} picks{}", training["held_out_examples"], before.unwrap_or_default())
     });
+    let beside_fourier = |own: &Value, fourier: &Value| {
+        Some(format!("correlation {:.2}; Fourier {:.2}", own.as_f64()?, fourier.as_f64()?))
+    };
+    let unseen = &summary["correlation"];
     let device = summary["gpu"].as_str().map_or("the CPU".into(), |name| format!("the GPU ({name})"));
     [
         (
@@ -82,10 +86,20 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
         ),
         (
             "Gathers",
-            summary["shots"]
+            summary["traces"]
                 .as_u64()
-                .map(|shots| format!("{shots}, with {} traces in all", summary["traces"])),
+                .map(|traces| format!("{}, with {traces} traces in all", summary["shots"])),
         ),
+        ("Mapped", summary["mapped_fractures"].as_u64().map(|count| format!("{count} fractures"))),
+        (
+            "Against truth",
+            beside_fourier(&summary["score"]["map_correlation"], &summary["score"]["fourier_correlation"]),
+        ),
+        (
+            "Full coverage",
+            beside_fourier(&unseen["full_coverage"]["network"], &unseen["full_coverage"]["fourier"]),
+        ),
+        ("Gaps and noise", beside_fourier(&unseen["degraded"]["network"], &unseen["degraded"]["fourier"])),
         ("Time step", number(&summary["time_step_ms"], 3).map(|step| step + " ms")),
         ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
         ("Avg. precision", number(&summary["score"]["average_precision"], 3)),

@@ -61,9 +61,7 @@ pub(super) fn loss_curves(epochs: &[Epoch]) -> Option<impl IntoView + use<>> {
         name,
         values: epochs.iter().map(|e| value(e).map(f64::from)).collect(),
     };
-    let curves = vec![
-        curve("training picks", |epoch| Some(epoch.loss)),
-        curve("held-out picks", |epoch| epoch.held_out_loss),
-    ];
+    let curves =
+        vec![curve("training", |epoch| Some(epoch.loss)), curve("held out", |epoch| epoch.held_out_loss)];
     (!epochs.is_empty()).then(|| view! { <Curves x_title="Epoch" y_title="Loss" curves /> })
 }

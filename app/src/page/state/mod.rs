@@ -1,5 +1,6 @@
 //! What the page holds, and the actions that change it.
 
+mod beams;
 mod dataset;
 mod film;
 mod layer;
@@ -11,6 +12,7 @@ mod saving;
 mod sketch;
 mod workspace;
 
+pub use beams::{BeamResult, Beams, Target};
 pub use dataset::{Dataset, Mark, Report};
 pub use film::{Film, Picture, WaveField};
 pub use layer::{Layer, Role};

@@ -131,6 +131,7 @@ impl Workspace {
                 let on_update = |update| match update {
                     _ if !run.is_current(ticket) => {}
                     Update::Event(event) => run.show(event),
+                    Update::Checkpoint(..) => {}
                     Update::Preview(name, region, values) => {
                         // The last film stays until this one has something to show.
                         if let Some(film) = film.take() {

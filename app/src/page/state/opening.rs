@@ -20,6 +20,7 @@ enum FileKind {
     Network,
 }
 
+const PLAYGROUND_START: [f64; 2] = [35.0, 30.0];
 const FRAMES_ON_THE_PAGE: &str = "100";
 /// A word in a file's name, and the model's parameter that it suggests.
 const MODEL_FILE_WORDS: [(&str, &str); 9] = [
@@ -89,6 +90,9 @@ impl Workspace {
             self.add_input(file);
             return Ok(());
         }
+        if self.screen.get_untracked() == Screen::Fractures && kind != FileKind::Job {
+            return self.add_to_beams(file, kind);
+        }
         match kind {
             FileKind::Job => self.open_job(file).await,
             FileKind::Picks if self.screen.get_untracked() == Screen::Model => Err(Error::Unreadable {
@@ -122,11 +126,37 @@ impl Workspace {
         part.filter(|_| self.screen.get() == Screen::Model)
     }
 
+    /// As what the job names it, or else as the shots, the velocity or the network.
+    fn add_to_beams(self, file: File, kind: FileKind) -> Result<()> {
+        let name = file.name();
+        let is_named = self
+            .beams
+            .job
+            .read_untracked()
+            .files()
+            .iter()
+            .any(|(_, path)| path.rsplit(['/', '\\']).next() == Some(&name));
+        match kind {
+            _ if is_named => {}
+            FileKind::Network => self.beams.job.write().set("network", &name)?,
+            FileKind::Survey if !name.to_lowercase().ends_with(".npy") => {
+                self.look_for_fractures(file.clone())
+            }
+            _ => self.beams.job.write().set("velocity", &name)?,
+        }
+        self.add_input(file);
+        Ok(())
+    }
+
     async fn open_job(self, file: File) -> Result<()> {
         let answer = Ticket::new().ask(Request::ReadJob, std::slice::from_ref(&file), drop).await?;
         let mut job = answer.delivery.job.expect("the engine sent a job");
-        if job.command() != Command::Model {
-            let cause = "the page opens a model's job file; run this one with `fissura run`".into();
+        if job.command() == Command::Fractures {
+            self.open_beams(job, Vec::new());
+            return Ok(());
+        } else if job.command() != Command::Model {
+            let cause =
+                "the page opens the job files of Model and Fractures; run this one with `fissura run`".into();
             return Err(Error::Unreadable { file: file.name(), cause });
         }
         // The command line makes no film unless asked, but here it is what there is to see.
@@ -165,12 +195,19 @@ impl Workspace {
 
     async fn run_example(self, name: String, ticket: Ticket) -> Result<()> {
         Example::named(&name)?;
-        let Answer { delivery, files, .. } = ticket.ask(Request::PrepareExample(name), &[], drop).await?;
+        let Answer { delivery, files, .. } =
+            ticket.ask(Request::PrepareExample(name.clone()), &[], drop).await?;
         let job = delivery.job.expect("an example has a job");
         if job.command() == Command::Model {
             self.run.end(ticket, RunState::Idle);
             if self.open_model(job) {
                 self.start_model();
+            }
+        } else if job.command() == Command::Fractures {
+            if self.run.is_current(ticket) {
+                self.open_beams(job, files);
+                self.beams.playground.set((name == "dbi-playground").then_some(PLAYGROUND_START));
+                self.start_beams();
             }
         } else {
             let dataset = self.open_fault_example(job, files).await?;

@@ -126,6 +126,7 @@ impl Workspace {
                     _ if !run.is_current(ticket) => {}
                     Update::Event(event) => run.show(event),
                     Update::Preview(_, region, values) => preview.add(region, &values),
+                    Update::Checkpoint(..) => {}
                 };
                 Ok((ticket.ask(Request::Run(job), &files, on_update).await?, files))
             };

@@ -70,6 +70,22 @@ impl Sketch {
         self.bounds().map(|[from, to]| 0.5 * (from + to))
     }
 
+    /// Vp against depth under the middle of the section, as a depth table.
+    pub fn velocity_table(&self) -> String {
+        let Extent { edges: [_, [top, bottom]], pixels: [across, down] } = self.section.extent;
+        let speeds = &self.section.property(0)[across / 2 * down..][..down];
+        let change = |k: usize| {
+            let depth = top + (bottom - top) * k as f64 / down as f64;
+            (speeds[k] != speeds[k - 1])
+                .then(|| format!("{depth:.2},{}\n{depth:.2},{}\n", speeds[k - 1], speeds[k]))
+        };
+        format!(
+            "depth_m,vp_m_s\n{top:.2},{}\n{}",
+            speeds[0],
+            (1..down).filter_map(change).collect::<String>()
+        )
+    }
+
     /// The first and the last node along x, y and z.
     pub fn nodes(&self) -> [[f64; 2]; 3] {
         let spacing = |axis: usize| {

@@ -4,7 +4,7 @@ use compute::{Command, Job, Result};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Dataset, Modelling, Run};
+use super::{Beams, Dataset, Modelling, Run};
 
 /// What fills the workbench.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -13,12 +13,14 @@ pub enum Screen {
     #[default]
     Survey,
     Model,
+    Fractures,
 }
 
 #[derive(Clone, Copy)]
 pub struct Workspace {
     pub screen: RwSignal<Screen>,
     pub model: Modelling,
+    pub beams: Beams,
     /// The tables and grids that jobs name.
     pub inputs: RwSignal<Vec<File>>,
     pub datasets: RwSignal<Vec<Dataset>>,
@@ -42,6 +44,7 @@ impl Workspace {
         let workspace = Self {
             screen: RwSignal::default(),
             model: Modelling::new(),
+            beams: Beams::new(),
             inputs: RwSignal::default(),
             datasets: RwSignal::default(),
             current: RwSignal::default(),

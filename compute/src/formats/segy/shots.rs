@@ -1,11 +1,13 @@
 //! Shot gathers, with each trace's source and receiver in its header.
 
+use std::ops::Range;
+
 use super::Segy;
 use super::header::{FILE_HEADER_BYTES, Header, TRACE_HEADER_BYTES, file, trace};
 use super::write::{Sampling, coordinate_divisor, scalar_of, scaled_delay, text_header};
 use crate::error::{Error, Result};
 use crate::formats::source::{Records, Source};
-use crate::volumes::{Axis, Gather, Point, offset};
+use crate::volumes::{Axis, Block, Gather, Point, offset};
 
 const COMMON_SOURCE: i64 = 5;
 /// Trace identification codes of a three-component sensor, along x, y and z.
@@ -104,19 +106,41 @@ impl Segy {
         let mut gather =
             gather.ok_or_else(|| Error::unreadable(source.name(), format!("it has only {shots} shots")))?;
 
-        let Records { offset, bytes_each, .. } = self.layout.traces;
-        let own = Records {
-            offset: offset + first as u64 * bytes_each as u64,
-            bytes_each,
-            count: gather.receivers.len(),
-        };
-        gather.values.resize(own.count * time.count, 0.0);
-        own.for_each(source, |number, bytes| {
-            let samples = &mut gather.values[number * time.count..][..time.count];
-            self.layout.encoding.decode(&bytes[self.layout.header_bytes..], samples);
+        gather.values = self.read_traces(source, first..first + gather.receivers.len())?.values;
+        Ok(gather)
+    }
+
+    /// Each trace's source and receiver. Angles of latitude and longitude are refused.
+    pub fn all_places(&self, source: &dyn Source) -> Result<Vec<[Point; 2]>> {
+        let mut places = Vec::with_capacity(self.layout.traces.count);
+        self.layout.traces.for_each(source, |_, bytes| {
+            let header = self.layout.header(bytes);
+            if (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)) {
+                return Err(Error::unreadable(
+                    source.name(),
+                    "its coordinates are angles; project them to metres",
+                ));
+            }
+            places.push(self.places(header));
             Ok(())
         })?;
-        Ok(gather)
+        Ok(places)
+    }
+
+    /// (1, trace, sample), by their places in the file.
+    pub fn read_traces(&self, source: &dyn Source, traces: Range<usize>) -> Result<Block> {
+        let Records { offset, bytes_each, .. } = self.layout.traces;
+        let own = Records {
+            offset: offset + traces.start as u64 * bytes_each as u64,
+            bytes_each,
+            count: traces.len(),
+        };
+        let mut block = Block::zeros([1, traces.len(), self.layout.sample_count]);
+        own.for_each(source, |number, bytes| {
+            self.layout.encoding.decode(&bytes[self.layout.header_bytes..], block.trace_mut(0, number));
+            Ok(())
+        })?;
+        Ok(block)
     }
 
     /// The source and the receiver, in metres, with depth counted down from the elevations' zero.

@@ -9,7 +9,7 @@ use crate::jobs::Host;
 use crate::jobs::properties::Properties;
 use crate::jobs::rows::{Row, each};
 use crate::learning::Random;
-use crate::models::{Body, Earth, Fault, Fracture, FractureSet, Layer, Property, Rock};
+use crate::models::{Body, Earth, Fault, Fracture, FractureSet, Layer, Property, Rock, slopes_of};
 use crate::volumes::{Lattice, difference, dot};
 
 /// The widest stencil has this many.
@@ -215,12 +215,10 @@ fn centre(row: &Row, lattice: &Lattice) -> [f64; 3] {
     [x, if lattice.is_3d() { y } else { lattice.origin[1] }, z]
 }
 
-/// Metres down for a metre along x and along y. A negative dip leans the other way.
 fn slopes(row: &Row, usual_dip: f64, steepest: f64) -> Result<[f64; 2]> {
-    let (dip, (sin, cos)) = (row.or("dip", usual_dip), row.or("direction", 0.0).to_radians().sin_cos());
+    let dip = row.or("dip", usual_dip);
     if dip.abs() > steepest {
         return Err(row.error(&format!("the dip is {dip}°, and must be at most {steepest}")));
     }
-    let slope = dip.clamp(-89.9999, 89.9999).to_radians().tan();
-    Ok([cos, sin].map(|part| if part.abs() < 1e-12 { 0.0 } else { slope * part }))
+    Ok(slopes_of(dip, row.or("direction", 0.0)))
 }

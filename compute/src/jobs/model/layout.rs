@@ -1,16 +1,12 @@
 //! Where the sources and the receivers are.
 
-use rand::SeedableRng;
-
 use super::ModelSettings;
 use crate::error::{Error, Result};
 use crate::formats::read_places;
 use crate::jobs::Host;
-use crate::jobs::rows::{Row, Rows, each};
-use crate::learning::Random;
+use crate::jobs::rows::{Rows, each, random_share};
 use crate::volumes::{Lattice, Point, offset};
 
-const MOST_IN_A_GRID: f64 = 4e6;
 /// Along x and y, where no receivers are given.
 const MOST_USUAL_RECEIVERS: [usize; 2] = [400, 40];
 /// Modelled beyond the longest offset, so that a receiver's stencil stays out of the absorbing cells.
@@ -39,16 +35,10 @@ impl Layout {
         if receivers.is_empty() {
             receivers = over_the_top(lattice);
         }
-        if !(settings.shot_share > 0.0 && settings.shot_share <= 1.0) {
-            return Err(Error::bad_parameter("shot_share", "must be above 0 and at most 1; a fifth is 0.2"));
-        }
         if settings.max_offset.is_some_and(|metres| metres <= 0.0) {
             return Err(Error::bad_parameter("max_offset", "must be above 0"));
         }
-        let count = ((settings.shot_share * sources.len() as f64).round() as usize).max(1);
-        let mut chosen =
-            rand::seq::index::sample(&mut Random::seed_from_u64(seed), sources.len(), count).into_vec();
-        chosen.sort_unstable();
+        let chosen = random_share(sources.len(), settings.shot_share, seed)?;
         let sources = chosen.into_iter().map(|index| (index + 1, sources[index])).collect();
         Ok(Self { sources, receivers, max_offset: settings.max_offset })
     }
@@ -89,7 +79,9 @@ fn places(
         table.as_ref().map_or(Ok(Vec::new()), |name| read_places(&*host.open(name)?, lattice))?;
     let in_table = places.len();
     for row in each(grid_key, rows) {
-        places.extend(grid(&row, lattice)?);
+        let [x, y, z] = row.point(middle_of_top(lattice));
+        places
+            .extend(row.grid([x, if lattice.is_3d() { y } else { lattice.origin[1] }, z], lattice.is_3d())?);
     }
     for (index, place) in places.iter().enumerate() {
         if let Some(axis) = lattice.axis_outside(*place) {
@@ -104,33 +96,6 @@ fn places(
         }
     }
     Ok(places)
-}
-
-/// Lines along x, one after another in y.
-fn grid(row: &Row, lattice: &Lattice) -> Result<Vec<Point>> {
-    let first = row.point(middle_of_top(lattice));
-    let steps =
-        |axis: usize, name: &str| match [row.get(&format!("{name}_end")), row.get(&format!("{name}_step"))] {
-            [None, None] => Ok((1.0, 0.0)),
-            [Some(end), Some(step)] if step > 0.0 => Ok((
-                ((end - first[axis]).abs() / step + 1e-6).floor() + 1.0,
-                step.copysign(end - first[axis]),
-            )),
-            _ => {
-                Err(row
-                    .error(&format!("{name}_end and {name}_step go together, and the step must be above 0")))
-            }
-        };
-    let (across, x_step) = steps(0, "x")?;
-    let ((lines, y_step), y) =
-        if lattice.is_3d() { (steps(1, "y")?, first[1]) } else { ((1.0, 0.0), lattice.origin[1]) };
-    if across * lines > MOST_IN_A_GRID {
-        return Err(
-            row.error(&format!("there would be more than {MOST_IN_A_GRID} places; lengthen the steps"))
-        );
-    }
-    let place = |k: f64| [first[0] + k % across * x_step, y + (k / across).floor() * y_step, first[2]];
-    Ok((0..(across * lines) as u32).map(|k| place(k.into())).collect())
 }
 
 fn middle_of_top(lattice: &Lattice) -> Point {

@@ -38,7 +38,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
         let shot = Shot { threads, ..setup.shot(index) };
         let (fractures, prefix) =
             if has_fractures { (shot.fractures.clone(), "") } else { (Arc::from([]), "unfractured_") };
-        Work::Shot { shot: Box::new(Shot { fractures, ..shot }), preview_prefix: prefix.into() }
+        Ok(Work::Shot { shot: Box::new(Shot { fractures, ..shot }), preview_prefix: prefix.into() })
     };
     let reduce = |&(index, has_fractures): &(usize, bool), product: Product| {
         outputs.add(index, has_fractures, product.blocks)

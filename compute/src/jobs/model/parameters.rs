@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::elastic::{Order, SourceKind};
 use crate::jobs::ParameterKind::{self, Choice, Counts, File, NumberOrFile, Numbers, Rows};
-use crate::jobs::parameters::{NUMBER, Parameter, parameter};
+use crate::jobs::parameters::{NUMBER, Parameter, column, parameter};
 use crate::jobs::properties::Given;
 use crate::jobs::rows;
 
@@ -90,10 +90,6 @@ impl Default for ModelSettings {
             frames: 0,
         }
     }
-}
-
-const fn column(key: &'static str, label: &'static str, unit: &'static str, help: &'static str) -> Parameter {
-    parameter(key, label, unit, NUMBER, help)
 }
 
 const UP_TO_THREE: ParameterKind = Numbers { fewest: 1, most: 3 };

@@ -2,6 +2,7 @@
 
 mod attribute_definitions;
 mod attribute_physics;
+mod double_beam;
 mod mechanism;
 mod modelling;
 mod real_faults;

@@ -1,0 +1,113 @@
+//! The survey from above, with its targets, its joined fractures and the chosen target's beams; and their rose.
+
+use leptos::prelude::*;
+
+use crate::figures::{MapFigure, Segments, ToScreen, path_through};
+use crate::state::{BeamResult, Beams, Target};
+
+const ROSE_PETALS: usize = 18;
+
+#[component]
+pub fn SurveyMap(beams: Beams) -> impl IntoView {
+    let shows_all = RwSignal::new(beams.result.get_untracked().is_none_or(|result| result.targets.len() < 4));
+    let extent = Memo::new(move |_| beams.result.get().map(|result| extent(&result, shows_all.get())));
+    let marks = move |screen: ToScreen| {
+        beams.chosen().map_or_else(Vec::new, |(result, chosen)| marks(&result, chosen, &screen))
+    };
+    let choose = move |[x, y]: [f64; 2]| {
+        let Some(result) = beams.result.get_untracked() else { return };
+        let distance = |k: &usize| (result.targets[*k].x - x).hypot(result.targets[*k].y - y);
+        beams
+            .target
+            .set((0..result.targets.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0));
+    };
+    let figure = move || {
+        let (centre, reach) = extent.get()?;
+        let layers = Callback::new(|()| Vec::new());
+        Some(
+            view! { <MapFigure label="Map" titles=["x (m)", "y (m)"] centre reach layers marks=Callback::new(marks) on_point=Callback::new(choose) /> },
+        )
+    };
+    view! {
+        <section class="view">
+            <header title="Click a target. Filled ones have fractures, open ones have none, and crosses cannot be seen.">
+                "Map"<Segments label="Extent" choices=vec![("Survey", true), ("Targets", false)] chosen=shows_all choose=move |it| shows_all.set(it) />
+            </header>
+            {figure}
+        </section>
+    }
+}
+
+/// Of the sets' strikes, with north up. A petal's area is the summed strength.
+#[component]
+pub fn Rose(beams: Beams) -> impl IntoView {
+    let petals = move || {
+        let (result, mut sums) = (beams.result.get()?, [0.0; ROSE_PETALS]);
+        let width_deg = 180.0 / ROSE_PETALS as f64;
+        for set in result.targets.iter().flat_map(|target| &target.sets) {
+            sums[((180.0 - set.normal_deg) / width_deg).round() as usize % ROSE_PETALS] += set.strength;
+        }
+        let most = sums.into_iter().fold(1e-30, f64::max);
+        let petal = |k: usize| {
+            let corner = |side: f64| {
+                let ((east, north), radius) = (
+                    ((k as f64 + side) * width_deg).to_radians().sin_cos(),
+                    48.0 * (sums[k % ROSE_PETALS] / most).sqrt(),
+                );
+                [radius * east, -radius * north]
+            };
+            path_through([[0.0; 2], corner(-0.5), corner(0.5)]) + "Z"
+        };
+        Some((0..2 * ROSE_PETALS).map(petal).collect::<String>())
+    };
+    view! {
+        <section class="view">
+            <header>"Strikes"</header>
+            <svg class="rose" viewBox="-62 -62 124 124" role="img" aria-label="Rose diagram of the sets' strikes">
+                <g class="axes">
+                    <path d="M-48 0H48M0-48V48M-48 0a48 48 0 1 0 96 0a48 48 0 1 0-96 0" />
+                    <text y="-52" text-anchor="middle">"N"</text>
+                    <text x="52" y="3">"E"</text>
+                </g>
+                <path class="petals" d=petals />
+            </svg>
+        </section>
+    }
+}
+
+/// The centre, and the distance to a side.
+fn extent(result: &BeamResult, shows_all: bool) -> ([f64; 2], f64) {
+    let stations = result.places("sources").chain(result.places("receivers")).filter(|_| shows_all);
+    let places: Vec<[f64; 2]> = result.targets.iter().map(|it| [it.x, it.y]).chain(stations).collect();
+    let [x, y] = [0, 1].map(|k| {
+        places.iter().fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it[k]), high.max(it[k])])
+    });
+    let margin = if shows_all { 0.0 } else { 11.0 * result.targets[0].pixel_m };
+    ([x, y].map(|[low, high]| 0.5 * (low + high)), 0.53 * (x[1] - x[0]).max(y[1] - y[0]) + margin)
+}
+
+fn marks(result: &BeamResult, chosen: usize, screen: &ToScreen) -> Vec<(&'static str, String)> {
+    let dots = |name: &str| result.places(name).map(|place| path_through([screen(place)])).collect();
+    let of = |target: &Target, shape: &str| path_through([screen([target.x, target.y])]).replace("h0", shape);
+    let with = |verdict: &str, shape: &str| {
+        result.targets.iter().filter(|it| it.verdict == verdict).map(|it| of(it, shape)).collect()
+    };
+    let ends: Vec<[f64; 2]> = result.places("lines").map(screen).collect();
+    let target = &result.targets[chosen];
+    let legs = |end: usize| {
+        let beams = target.sets.iter().flat_map(|set| &set.beams);
+        beams.map(|ends| path_through([ends[end], [target.x, target.y]].map(screen))).collect()
+    };
+    const SMALL_RING: &str = "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0";
+    vec![
+        ("stations", dots("receivers")),
+        ("shots", dots("sources")),
+        ("mapped", ends.chunks(2).map(|line| path_through(line.iter().copied())).collect()),
+        ("beam down", legs(0)),
+        ("beam up", legs(1)),
+        ("target found", with("fractures", SMALL_RING)),
+        ("target", with("no fractures", SMALL_RING)),
+        ("target", with("cannot be seen", "m-3 -3l6 6m0 -6l-6 6")),
+        ("chosen", of(target, "m-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0")),
+    ]
+}

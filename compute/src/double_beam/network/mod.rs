@@ -1,0 +1,80 @@
+//! The double-beam neural network, from a target's pattern to a map of its fractures.
+
+mod file;
+mod inputs;
+mod models;
+mod training;
+mod view;
+
+use burn::tensor::Device;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::Pattern;
+use crate::learning::{Layer, Random};
+pub(crate) use training::{Lessons, Trainer};
+pub(crate) use view::{PIXELS, View, correlation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Preset {
+    Compact,
+    /// 1860, 4000, 4000 and 441 nodes, all sigmoid, with half of them dropped in training.
+    Paper,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Network {
+    pub preset: Preset,
+    pub view: View,
+    /// That it has been trained for.
+    pub epochs: usize,
+    layers: Vec<Layer>,
+}
+
+impl Preset {
+    fn widths(self) -> [usize; 4] {
+        match self {
+            Self::Compact => [inputs::COMPACT_INPUTS, 96, 48, 1],
+            Self::Paper => [2 * View::of(self).scan.len(), 4000, 4000, PIXELS * PIXELS],
+        }
+    }
+
+    /// The rows for a whole map.
+    fn inputs(self, view: &View, pattern: &Pattern) -> Vec<f32> {
+        match self {
+            Self::Compact => inputs::compact(view, pattern, 0..PIXELS * PIXELS),
+            Self::Paper => inputs::paper(pattern),
+        }
+    }
+}
+
+impl Network {
+    /// Made by `fissura train`, with every default.
+    pub fn built_in() -> Self {
+        Self::from_bytes("the built-in network", include_bytes!("built_in.safetensors")).expect("it is sound")
+    }
+
+    /// With Glorot's uniform weights.
+    pub fn untrained(preset: Preset, random: &mut Random) -> Self {
+        let layer = |&[inputs, outputs]: &[usize; 2]| {
+            let limit = (6.0 / (inputs + outputs) as f32).sqrt();
+            Layer {
+                weights: (0..inputs * outputs).map(|_| random.random_range(-limit..limit)).collect(),
+                biases: vec![0.0; outputs],
+            }
+        };
+        Self {
+            preset,
+            view: View::of(preset),
+            epochs: 0,
+            layers: preset.widths().array_windows().map(layer).collect(),
+        }
+    }
+
+    /// One map after another. The patterns are on the view's scan, at any wavelength.
+    pub fn maps<'a>(&self, patterns: impl Iterator<Item = &'a Pattern>) -> Vec<f32> {
+        let inputs = patterns.flat_map(|pattern| self.preset.inputs(&self.view, pattern)).collect();
+        training::Perceptron::of(self, &Device::flex()).predict(self.preset, inputs)
+    }
+}
