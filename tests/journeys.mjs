@@ -3,5 +3,6 @@ import "./journeys/command_line.mjs";
 import "./journeys/faults_page.mjs";
 import "./journeys/viewer.mjs";
 import "./journeys/modelling.mjs";
+import "./journeys/fractures.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";

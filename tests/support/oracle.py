@@ -61,6 +61,11 @@ def shot_geometry(path, trace):
         print(json.dumps(found))
 
 
+def describe(path):
+    array = np.load(path)
+    print(array.dtype, *array.shape)
+
+
 def rough_model(side, prefix):
     """Vp, Vs and density with no two columns alike."""
     random = np.random.default_rng(0)

@@ -94,6 +94,7 @@ fn fractures(summary: &Value) -> Vec<String> {
             ["spacing_m", "normal_deg", "strength"].map(|key| number(&set[key]));
         let offsets: Vec<_> =
             list(&set["offsets_m"]).iter().map(|offset| format!("{:.0}", number(offset))).collect();
+        let normal = normal.round() % 180.0;
         let doubt =
             if set["frequencies_agree"] == true { "" } else { "; not confirmed by another frequency" };
         format!(

@@ -13,8 +13,9 @@ use crate::devices::{Device, Kernel, Shader, apply};
 use crate::error::Result;
 use crate::volumes::{Block, Shape};
 
-/// A cell whose weight is under e to this power is left out.
-const FAINTEST: f32 = -5.0;
+/// A cell whose weight is under e to this power is left out. Weights fade to that over the last two powers,
+/// since an edge would draw a ring of the reflections.
+const FAINTEST: f32 = -6.0;
 const ROWS: usize = 12;
 const DIRECTIONS: usize = 72;
 /// A wavenumber with less than this share of the most weight is not seen.
@@ -126,7 +127,11 @@ impl Beams {
         let (mut stack, mut gradient) =
             (Stack { is_seen: k[0].hypot(k[1]) <= self.reach(k), ..Stack::default() }, [Complex32::ZERO; 2]);
         for (cell, [x, y], exponent) in self.near(k) {
-            let (size, [a, b, c], [xx, xy, yy]) = (exponent.re.exp(), cell.exponents, cell.curvature);
+            let (size, [a, b, c], [xx, xy, yy]) = (
+                exponent.re.exp() * (0.5 * (exponent.re - FAINTEST)).min(1.0),
+                cell.exponents,
+                cell.curvature,
+            );
             let weight = Complex32::from_polar(size, exponent.im);
             let pulls = [-(2.0 * a * x + b * y), -(b * x + 2.0 * c * y)];
             for (axis, curvatures) in [[xx, xy], [xy, yy]].into_iter().enumerate() {
@@ -188,13 +193,13 @@ impl Kernel for Stacking<'_> {
                 let (x, y) = (rows[0] - k[0], rows[1] - k[1]);
                 let (xx, xy, yy) = (x * x, x * y, y * y);
                 let fall = rows[2] * xx + rows[3] * xy + rows[4] * yy;
-                let is_near = fall.simd_gt(FAINTEST);
-                if is_near.all_false() {
+                if fall.simd_gt(FAINTEST).all_false() {
                     continue;
                 }
                 let turns = (rows[5] * xx + rows[6] * xy + rows[7] * yy) * (1.0 / TAU);
                 let [re, im] = exponential(fall.max(FAINTEST), (turns - turns.round_ties_even()) * TAU);
-                let (re, im) = (is_near.select(re, zero), is_near.select(im, zero));
+                let fade = ((fall - FAINTEST) * 0.5).max(0.0).min(1.0);
+                let (re, im) = (re * fade, im * fade);
                 let power = re * re + im * im;
                 sums[0] += rows[8] * re - rows[9] * im;
                 sums[1] += rows[8] * im + rows[9] * re;

@@ -15,7 +15,7 @@ fn compute(index: u32, at: vec3i) -> f32 {
         if fall <= number(1) {
             continue;
         }
-        let size = exp(fall);
+        let size = exp(fall) * min(0.5 * (fall - number(1)), 1.0);
         let turns = dot(vec3f(row(5, cell), row(6, cell), row(7, cell)), squares) / 6.2831853;
         let phase = 6.2831853 * (turns - round(turns));
         switch at.z {

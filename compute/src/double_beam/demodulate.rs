@@ -6,7 +6,7 @@ use realfft::num_complex::Complex32;
 use crate::devices::{Field, Kernel, Shader, apply};
 use crate::volumes::Shape;
 
-const REACH_IN_WIDTHS: f32 = 3.3;
+const REACH_IN_WIDTHS: f32 = 3.8;
 /// The CPU has the window at this many places between two samples.
 const SHIFTS: usize = 256;
 

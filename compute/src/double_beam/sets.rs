@@ -9,16 +9,24 @@ use super::Scan;
 use super::beams::{Beams, Stack, Wavenumber};
 
 /// A set stands this far above unrelated traces, in power, and this far above the pattern's own median.
-const LEAST_SIGNIFICANCE: f32 = 8.0;
-const LEAST_CONTRAST: f32 = 14.0;
-/// Of the strongest set's power. Fainter peaks are its side lobes, or waves that met two sets.
-const LEAST_SHARE: f32 = 0.03;
-const MOST_CANDIDATES: usize = 8;
+const LEAST_SIGNIFICANCE: f32 = 12.0;
+const LEAST_CONTRAST: f32 = 5.0;
+/// Of the clearest set's strength. Fainter peaks are its side lobes or its tips, or waves that met two sets.
+const LEAST_SHARE: f32 = 0.22;
+const MOST_CANDIDATES: usize = 12;
 /// Peaks closer than this belong to one set.
-const SAME_DIRECTION_DEG: f32 = 9.0;
-/// A dipping reflector is heard from one side alone, at a wavenumber in proportion to the frequency.
-const LEAST_BALANCE: f32 = 0.15;
+const SAME_DIRECTION_DEG: f32 = 12.0;
+/// Fractures are heard alike from both sides, with one wavenumber and one phase at every frequency. A dipping
+/// reflector is heard from one side, at a wavenumber in proportion to the frequency, and what leaks from
+/// stronger events changes its phase.
+const LEAST_BALANCE: f32 = 0.5;
 const MOST_DRIFT: f32 = 0.55;
+const MOST_TURN_DEG: f32 = 60.0;
+/// A peak this clear may be more one-sided, as dipping fractures are, and may turn, as with a wrong depth.
+const BEYOND_DOUBT: f32 = 250.0;
+const LEAST_BALANCE_BEYOND_DOUBT: f32 = 0.25;
+/// A side counts if it has this share of the other's coverage.
+const LEAST_COVERAGE: f32 = 0.1;
 const AGREEMENT: f32 = 0.06;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,7 +86,7 @@ pub(super) fn pick(scan: &Scan, beams: &[Beams], frequencies: &[f64], stacks: &[
         let Some(set) = measure(wavenumbers[index], beams, frequencies, scores[index] / background) else {
             continue;
         };
-        let is_faint = sets.first().is_some_and(|first| set.contrast < LEAST_SHARE * first.contrast);
+        let is_faint = sets.first().is_some_and(|first| set.strength < LEAST_SHARE * first.strength);
         match sets
             .iter_mut()
             .find(|other| angle_between(other.normal_deg, set.normal_deg) < SAME_DIRECTION_DEG)
@@ -127,15 +135,27 @@ fn measure(peak: Wavenumber, beams: &[Beams], frequencies: &[f64], contrast: f32
     let [values, coverages] = [|it: &Stack| it.value.norm(), |it: &Stack| it.coverage]
         .map(|term| [0, 1].map(|side| total(side, term)));
     let balance = |[a, b]: [f32; 2]| a.min(b) / a.max(b);
-    let is_one_sided = balance(coverages) > 0.1
-        && balance([0, 1].map(|side| values[side] / coverages[side])) < LEAST_BALANCE;
-    if drifts || is_one_sided {
+    let has_both_sides = balance(coverages) > LEAST_COVERAGE;
+    let evenness =
+        if has_both_sides { balance([0, 1].map(|side| values[side] / coverages[side])) } else { 1.0 };
+    let audible: Vec<&Sides> = sides.iter().zip(&own).filter_map(|(sides, k)| k.map(|_| sides)).collect();
+    let turn = |[lower, higher]: &[&Sides; 2]| {
+        let covered = (0..2).filter(|&side| has_both_sides || coverages[side] >= coverages[1 - side]);
+        covered
+            .map(|side| (higher.stacks[side].value * lower.stacks[side].value.conj()).arg().abs())
+            .fold(0.0, f32::max)
+    };
+    let is_steady =
+        audible.len() > 1 && audible.array_windows().all(|pair| turn(pair).to_degrees() < MOST_TURN_DEG);
+    let is_beyond_doubt =
+        contrast.min(0.5 * strongest) > BEYOND_DOUBT && evenness > LEAST_BALANCE_BEYOND_DOUBT;
+    if drifts || !(is_beyond_doubt || (is_steady && evenness > LEAST_BALANCE)) {
         return None;
     }
 
     // Of the two phases that the sides may share, physics says that it is the one nearer to zero.
     let common = |it: &Sides| {
-        if balance(coverages) > 0.1 { 0.5 * (it.stacks[0].value * it.stacks[1].value).arg() } else { 0.0 }
+        if has_both_sides { 0.5 * (it.stacks[0].value * it.stacks[1].value).arg() } else { 0.0 }
     };
     let opposite = |it: &Sides| {
         let turn = Complex32::from_polar(1.0, -common(it));

@@ -113,26 +113,26 @@ pub(super) fn dbnn() -> Result<(Job, Vec<File>)> {
 
 /// Part of the neural network paper's set-up: its fractures, depth and wavelet, and a random fifth of the shots.
 pub(super) fn soda_lake(seed: u64) -> Result<(Job, Vec<File>)> {
-    let all = grid([-630.0; 2], [630.0; 2], 108.0);
+    let all = grid([-630.0, -360.0], [630.0, 360.0], 90.0);
     let chosen = rand::seq::index::sample(&mut Random::seed_from_u64(seed), all.len(), all.len() / 5);
     let scene = Scene {
         velocity: vec![[110.0, 2200.0], [110.0, 2450.0], [230.0, 2450.0], [230.0, 2750.0]],
         vp_vs: 2.0,
         patches: vec![Patch {
             centre: [0.0, 0.0, 300.0],
-            side_m: 450.0,
+            side_m: 360.0,
             height_m: 9.0,
             spacing_m: 22.5,
             normal_deg: 0.0,
             offset_m: 0.0,
         }],
         sources: chosen.iter().map(|k| all[k]).collect(),
-        receivers: grid([-675.0, -540.0], [675.0, 540.0], 27.0),
+        receivers: grid([-630.0, -450.0], [630.0, 450.0], 18.0),
         peak_hz: 30.0,
-        record_ms: [160.0, 640.0],
+        record_ms: [200.0, 600.0],
     };
     scene.job(&[
-        ("target", "x=-360,y=-270,z=300,x_end=360,x_step=90,y_end=270,y_step=90"),
+        ("target", "x=-360,y=-180,z=300,x_end=360,x_step=90,y_end=180,y_step=90"),
         ("frequency", "72,82"),
         ("scan", "15,40"),
     ])

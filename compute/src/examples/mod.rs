@@ -56,7 +56,7 @@ impl Example {
         Self {
             name: "soda-lake-fractures",
             title: "A fracture map at Soda Lake",
-            description: "A set 22.5 m apart, mapped over 63 targets from a fifth of the shots. Born data.",
+            description: "A set 22.5 m apart, mapped over 45 targets from a fifth of the shots. Born data.",
         },
     ];
 
@@ -74,15 +74,32 @@ impl Example {
 
     /// The job, the files that it names, and any that go with it.
     pub fn prepare(&self, seed: u64) -> Result<(Job, Vec<File>)> {
+        let with = |(job, files): (Job, Vec<File>), elastic: [File; 3]| {
+            (job, files.into_iter().chain(elastic).collect())
+        };
         let (mut job, files) = match self.name {
             "waves" => (Job::from_toml(&job_file!("waves.toml"))?, Vec::new()),
             "soda-lake" => {
                 (Job::from_toml(&job_file!("soda-lake.toml"))?, vec![job_file!("soda-lake-full.toml")])
             }
             "dbi-playground" => Self::playground(35.0, 30.0)?,
-            "double-beam" => beams::double_beam()?,
+            "double-beam" => with(
+                beams::double_beam()?,
+                [
+                    job_file!("double-beam-shots.toml"),
+                    job_file!("double-beam.toml"),
+                    job_file!("double-beam-velocity.csv"),
+                ],
+            ),
             "dbnn" => beams::dbnn()?,
-            "soda-lake-fractures" => beams::soda_lake(seed)?,
+            "soda-lake-fractures" => with(
+                beams::soda_lake(seed)?,
+                [
+                    job_file!("soda-lake-full.toml"),
+                    job_file!("soda-lake-fractures.toml"),
+                    job_file!("soda-lake-velocity.csv"),
+                ],
+            ),
             _ => faults::prepare(seed)?,
         };
         job.set("seed", &seed.to_string())?;

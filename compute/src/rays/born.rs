@@ -9,6 +9,7 @@ use crate::volumes::{Axis, Point, moved, offset};
 
 /// Arrivals are gathered on a time axis this much finer than the traces'.
 const FINER: usize = 4;
+/// At three times the peak frequency. With fewer than two, the row of pieces would scatter as a set of its own.
 const PIECES_A_WAVELENGTH: f64 = 2.2;
 const TABLE_STEP_M: f64 = 4.0;
 
@@ -109,7 +110,7 @@ impl BornSurvey<'_> {
         for fracture in self.fractures {
             let slowing = if self.wave == Wave::Ps { self.vp_vs } else { 1.0 };
             let size =
-                self.velocity.at(fracture.centre) / (2.0 * self.peak_hz * slowing * PIECES_A_WAVELENGTH);
+                self.velocity.at(fracture.centre) / (3.0 * self.peak_hz * slowing * PIECES_A_WAVELENGTH);
             let ([strike, dip, normal], extents) = (fracture.axes(), [fracture.length_m, fracture.height_m]);
             let [along, down] = extents.map(|metres| (metres / size).ceil());
             for k in (0..(along * down) as u32).map(f64::from) {

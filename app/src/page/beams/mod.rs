@@ -61,7 +61,8 @@ fn TargetChoice(beams: Beams) -> impl IntoView {
                 let strike = (180.0 - set.normal_deg.round()) % 180.0;
                 format!(
                     "{:.1} m apart, normal {:.0}°, strike N{strike:03}°{doubt}",
-                    set.spacing_m, set.normal_deg
+                    set.spacing_m,
+                    set.normal_deg.round() % 180.0
                 )
             })
             .collect();

@@ -53,7 +53,7 @@ fn Analysis(invalid: RwSignal<Vec<&'static str>>) -> impl IntoView {
             set[number] = event_target_value(&event).parse().unwrap_or(set[number]);
             workspace.move_playground(set);
         };
-        view! { <label class="field"><span>{label}" "{value}{unit}</span><input type="range" aria-label=label min=min max=max prop:value=value on:input=slide /></label> }
+        view! { <label class="field even"><span>{label}" "{value}{unit}</span><input type="range" aria-label=label min=min max=max prop:value=value on:input=slide /></label> }
     };
     let is_playground = Memo::new(move |_| playground.read().is_some());
     let sliders = move || {

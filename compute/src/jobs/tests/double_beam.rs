@@ -260,8 +260,11 @@ fn the_examples_find_what_they_describe() {
     let field = run("soda-lake-fractures");
     println!("soda lake: {}", field["score"]);
     for target in field["targets"].as_array().unwrap() {
-        if ["x", "y"].iter().all(|key| target[key].as_f64().unwrap().abs() < 200.0) {
-            matching(target, [22.5, 0.0, 0.0]);
+        let [x, y] = ["x", "y"].map(|key| target[key].as_f64().unwrap().abs());
+        if x.max(y) < 150.0 {
+            assert_found(target, &[[22.5, 0.0, 0.0]]);
+        } else if x > 300.0 {
+            assert_eq!(target["verdict"], "no fractures", "{target}");
         }
     }
 }
