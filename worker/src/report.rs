@@ -118,11 +118,15 @@ fn fractures(summary: &Value) -> Vec<String> {
         )
     };
     let mut lines: Vec<String> = targets.iter().map(target).collect();
+    let scan = list(&summary["spacings_m"]);
     if lines.len() > MOST_TARGETS_LISTED {
         let count = |verdict: &str| targets.iter().filter(|target| target["verdict"] == verdict).count();
         lines = ["fractures", "no fractures", "cannot be seen"]
             .map(|verdict| format!("Targets, {verdict}: {}", count(verdict)))
             .into();
+    }
+    if let [finest, .., widest] = scan {
+        lines.insert(0, format!("Spacings from {:.0} to {:.0} m were tried", number(finest), number(widest)));
     }
     if let [Some(map), Some(fourier)] =
         ["map_correlation", "fourier_correlation"].map(|key| summary["score"][key].as_f64())

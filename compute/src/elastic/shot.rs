@@ -134,7 +134,7 @@ impl Shot {
             }
             if !values.iter().all(|value| value.is_finite()) {
                 return Err(Error::Unsuitable(
-                    "the waves grew without bound; smooth the model's sharpest contrasts of density".into(),
+                    "waves trapped in a fluid or a soft layer grew without bound in the absorbing sides; shorten the duration, or widen the model".into(),
                 ));
             }
             taken = end;

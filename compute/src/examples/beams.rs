@@ -132,7 +132,7 @@ pub(super) fn soda_lake(seed: u64) -> Result<(Job, Vec<File>)> {
         record_ms: [200.0, 600.0],
     };
     scene.job(&[
-        ("target", "x=-360,y=-180,z=300,x_end=360,x_step=90,y_end=180,y_step=90"),
+        ("target", "x=-337.5,y=-135,z=300,x_end=340,x_step=67.5,y_end=140,y_step=67.5"),
         ("frequency", "72,82"),
         ("scan", "15,40"),
     ])

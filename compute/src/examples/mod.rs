@@ -56,7 +56,7 @@ impl Example {
         Self {
             name: "soda-lake-fractures",
             title: "A fracture map at Soda Lake",
-            description: "A set 22.5 m apart, mapped over 45 targets from a fifth of the shots. Born data.",
+            description: "A set 22.5 m apart, mapped over 55 targets from a fifth of the shots. Born data.",
         },
     ];
 

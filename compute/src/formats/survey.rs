@@ -75,8 +75,8 @@ impl Survey {
         self.as_shots()?.gather(&*self.source, self.grid.axes[2], shot)
     }
 
-    /// Each trace's source and receiver, in the order of the file.
-    pub(crate) fn places(&self) -> Result<Vec<[Point; 2]>> {
+    /// Each trace's source and receiver, in the order of the file, and whether they are angles.
+    pub(crate) fn places(&self) -> Result<(Vec<[Point; 2]>, bool)> {
         self.as_shots()?.all_places(&*self.source)
     }
 

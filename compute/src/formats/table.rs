@@ -40,7 +40,7 @@ impl<'a> Table<'a> {
             .find_map(|(_, line)| DELIMITERS.into_iter().find_map(|delimiter| as_header(line, delimiter)))
             .ok_or_else(|| Error::unreadable(file, format!("no line is a header like {expected_header}")))?;
         let rows = lines
-            .filter(|(_, line)| !line.trim_start().starts_with('#') && as_header(line, delimiter).is_none())
+            .filter(|(_, line)| !is_comment(line) && as_header(line, delimiter).is_none())
             .map(|(line, text)| Row { line, cells: split(text, delimiter) })
             .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
             .collect();
@@ -94,6 +94,14 @@ impl<'a> Table<'a> {
             format!("line {}, column {}: “{value}” {problem}", row.line, self.columns[column]),
         )
     }
+}
+
+/// A row that starts with a spreadsheet's error value is a damaged row.
+fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
+    line.trim_start()
+        .strip_prefix('#')
+        .is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
 }
 
 fn split(line: &str, delimiter: char) -> Vec<String> {

@@ -48,6 +48,11 @@ impl Lattice {
         [0, 1, 2].map(|axis| 0.5 * (self.origin[axis] + self.end()[axis]))
     }
 
+    pub fn diagonal_m(&self) -> f64 {
+        let diagonal = difference(self.end(), self.origin);
+        dot(diagonal, diagonal).sqrt()
+    }
+
     /// The first axis along which the point lies beyond the nodes, by more than a typed number's rounding.
     pub fn axis_outside(&self, point: Point) -> Option<usize> {
         let is_inside = |axis: usize| {

@@ -9,7 +9,7 @@ use crate::figures::{ColourBar, MapFigure, MapLayer, ToScreen, path_through};
 use crate::state::{BeamResult, Beams, Workspace};
 
 const SIZE: Paint = Paint { map: ColourMap::Inferno, range: [0.0, 1.0], opacity: 1.0, fades_out: false };
-/// Over the size: grey where nothing can be seen, and white off the scan.
+/// Over the size: grey where nothing can be seen.
 const COVER: Paint = Paint { map: ColourMap::Grey, range: [0.0, 1.0], opacity: 1.0, fades_out: true };
 
 #[component]
@@ -31,6 +31,8 @@ pub fn PatternView(beams: Beams) -> impl IntoView {
         let spokes = (0..6)
             .map(|k| path_through([0.0, 180.0].map(|turn| at(widest.get(), 30.0 * f64::from(k) + turn))));
         let net = ticks(0.0, widest.get(), 4.0, 0.0).into_iter().map(|tick| ring(tick.value)).chain(spokes);
+        let finest = beams.result.get().map_or(0.0, |result| result.spacings_m[0]);
+        let off_scan = ring(finest) + &ring(widest.get()) + &ring(2.0 * widest.get());
         let circle = |[spacing, normal]: [f64; 2]| {
             path_through([at(spacing, normal)]).replace("h0", "m-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0")
         };
@@ -40,6 +42,7 @@ pub fn PatternView(beams: Beams) -> impl IntoView {
         let truth =
             beams.playground.get().map(|[spacing, normal]| path_through([at(spacing, normal + 180.0)]));
         vec![
+            ("off-scan", off_scan),
             ("net", net.collect()),
             ("picked", found.unwrap_or_default()),
             ("grip", truth.unwrap_or_default()),
@@ -111,7 +114,7 @@ fn layers(result: &Arc<BeamResult>, target: usize, frequency: usize) -> Vec<MapL
     };
     let cover =
         move |place: [f64; 2]| match indices(place) {
-            None => 1.0,
+            None => 0.0,
             Some([angle, spacing]) => {
                 if at(&coverage, (angle + 0.5) as usize, (spacing + 0.5) as usize) > 0.0 { 0.0 } else { 0.72 }
             }

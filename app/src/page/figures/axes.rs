@@ -5,6 +5,8 @@ use plot::ticks;
 
 /// Room for the labels on the left, above, on the right and below.
 const MARGINS: [f64; 4] = [52.0, 6.0, 12.0, 32.0];
+/// With fewer, a small plot could be left with 0 alone.
+const FEWEST_TICKS: f64 = 4.0;
 
 /// The plot's rectangle within its figure, in CSS pixels.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,9 +58,12 @@ pub(super) fn axes(frame: Frame, scales: &[AxisScale; 2]) -> impl IntoView + use
     let mut lines = format!("M{left} {top}H{right}V{bottom}H{left}Z");
     let mut labels = Vec::new();
     for (axis, scale) in scales.iter().enumerate() {
-        for tick in
-            ticks(scale.ends[0], scale.ends[1], frame.size[axis] / [56.0, 32.0][axis], scale.finest_step)
-        {
+        for tick in ticks(
+            scale.ends[0],
+            scale.ends[1],
+            (frame.size[axis] / [56.0, 32.0][axis]).max(FEWEST_TICKS),
+            scale.finest_step,
+        ) {
             let [x, y] = frame.pixel_at([scale.fraction_of(tick.value); 2]);
             lines += &if axis == 0 { format!("M{x:.1} {bottom}v4") } else { format!("M{left} {y:.1}h-4") };
             let (x, y, anchor) =

@@ -1,10 +1,11 @@
 //! One step of the whole grid, in a single pass through memory.
 //!
 //! The stresses follow a few planes behind the velocities, while those are still in cache, and the planes
-//! are taken in bands of rows so that they fit there. Each thread takes a slab of planes. The velocities
+//! are taken in bands of rows so that they fit there. Threads take slabs of planes. The velocities
 //! near a slab's ends need its neighbours' old stresses, and its neighbours need them, so they go first.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use super::planes::{Memories, Stepper};
 use super::rows::Window;
@@ -12,6 +13,8 @@ use crate::elastic::scheme::Scheme;
 
 /// Of one component in one plane. From 30 to 60 kB is equally fast with a megabyte of cache a core.
 const VALUES_IN_A_BAND: usize = 8000;
+/// So that a slow core holds up the others less.
+const SLABS_A_THREAD: usize = 3;
 
 pub(super) fn step(
     scheme: &Scheme,
@@ -25,7 +28,9 @@ pub(super) fn step(
     // Planes are numbered as they are stored, with the empty ones first.
     let mut velocities: Vec<&mut [f32]> = velocities.chunks_exact_mut(mesh.velocities().steps[0]).collect();
     let mut stresses: Vec<&mut [f32]> = stresses.chunks_exact_mut(mesh.stresses().steps[0]).collect();
-    let slab_count = threads.min(count / (4 * radius)).max(1);
+    let wanted =
+        if threads > 1 { (SLABS_A_THREAD * threads).min(count / (12 * radius)).max(threads) } else { 1 };
+    let slab_count = wanted.min(count / (4 * radius)).max(1);
     let slabs: Vec<Range<usize>> =
         (0..slab_count).map(|slab| slab * count / slab_count..(slab + 1) * count / slab_count).collect();
     let core = |slab: &Range<usize>| {
@@ -37,7 +42,7 @@ pub(super) fn step(
     let ends = slabs.iter().map(|slab| {
         planes.by_ref().take(slab.len()).filter(|(x, _)| !core(slab).contains(x)).collect::<Vec<_>>()
     });
-    in_parallel(ends, |planes| {
+    in_parallel(threads, ends, |planes| {
         let mut stepper = Stepper::new(scheme);
         for (x, (plane, memories)) in planes {
             stepper.step_velocities(
@@ -70,7 +75,7 @@ pub(super) fn step(
     let edge = |band: usize, lag: usize| {
         if band == band_count { ny } else { (band * ny / band_count).saturating_sub(lag) }
     };
-    in_parallel(work, |(slab, mut velocities, stresses, memories)| {
+    in_parallel(threads, work, |(slab, mut velocities, stresses, memories)| {
         let (core, mut stepper) = (core(slab), Stepper::new(scheme));
         let bands = (0..band_count).map(|band| [0, radius].map(|lag| edge(band, lag)..edge(band + 1, lag)));
         let planes =
@@ -102,11 +107,13 @@ pub(super) fn step(
     });
 }
 
-/// The first piece is done on this thread.
-fn in_parallel<T: Send>(mut pieces: impl Iterator<Item = T>, work: impl Fn(T) + Sync) {
-    let first = pieces.next();
+/// Each thread takes the next piece when it is free. This thread is one of them.
+fn in_parallel<T: Send>(threads: usize, pieces: impl Iterator<Item = T>, work: impl Fn(T) + Sync) {
+    let pieces = Mutex::new(pieces.collect::<Vec<T>>());
+    let next = || pieces.lock().ok()?.pop();
+    let work_through = || std::iter::from_fn(next).for_each(&work);
     std::thread::scope(|scope| {
-        pieces.for_each(|piece| drop(scope.spawn(|| work(piece))));
-        first.map(&work);
+        (1..threads).for_each(|_| drop(scope.spawn(work_through)));
+        work_through();
     });
 }

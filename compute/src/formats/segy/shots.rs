@@ -110,21 +110,16 @@ impl Segy {
         Ok(gather)
     }
 
-    /// Each trace's source and receiver. Angles of latitude and longitude are refused.
-    pub fn all_places(&self, source: &dyn Source) -> Result<Vec<[Point; 2]>> {
-        let mut places = Vec::with_capacity(self.layout.traces.count);
+    /// Each trace's source and receiver, and whether the headers call them latitudes and longitudes.
+    pub fn all_places(&self, source: &dyn Source) -> Result<(Vec<[Point; 2]>, bool)> {
+        let (mut places, mut are_angles) = (Vec::with_capacity(self.layout.traces.count), false);
         self.layout.traces.for_each(source, |_, bytes| {
             let header = self.layout.header(bytes);
-            if (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)) {
-                return Err(Error::unreadable(
-                    source.name(),
-                    "its coordinates are angles; project them to metres",
-                ));
-            }
+            are_angles |= (2..=4).contains(&header.signed(trace::COORDINATE_UNITS));
             places.push(self.places(header));
             Ok(())
         })?;
-        Ok(places)
+        Ok((places, are_angles))
     }
 
     /// (1, trace, sample), by their places in the file.

@@ -240,7 +240,11 @@ fn warn(warnings: &mut Vec<String>, targets: &[Target]) {
         target.sets().any(|(set, _)| set.common_phases_deg.iter().all(|it| it.abs() > DOUBTFUL_PHASE_DEG))
     };
     type Test<'a> = &'a dyn Fn(&Target) -> bool;
-    let troubles: [(Test, &str); 3] = [
+    let troubles: [(Test, &str); 4] = [
+        (
+            &|target| target.found.traces > 0 && target.found.share_seen < LEAST_SHARE_SEEN,
+            "the rays are too steep to see the spacings of the scan. Try a higher frequency, or wider spacings",
+        ),
         (
             &|target| target.found.traces == 0,
             "no trace has rays to the target within its recorded time. Check the coordinates, the depth and the velocity",

@@ -15,6 +15,7 @@ use crate::rays::Wave;
 use crate::volumes::{Lattice, Point};
 
 const MOST_TARGETS: usize = 20_000;
+const FEWEST_SHOTS: usize = 4;
 const ANGLES: usize = 45;
 const SPACINGS: usize = 24;
 /// In wavelengths.
@@ -56,6 +57,16 @@ impl Setup {
             ["cut off", "interval", "different times"].iter().any(|word| warning.contains(word))
         };
         execution.warnings.extend(files.iter().flat_map(|it| &it.survey.warnings).filter(is_news).cloned());
+
+        if files[0].shot_count < FEWEST_SHOTS {
+            execution.warnings.push(format!(
+                "With only {} of them, the shots may miss a set or mismeasure it.",
+                files[0].shot_count
+            ));
+        }
+        if settings.wave == Wave::Ps && files.len() == 1 {
+            execution.warnings.push("The shots are read as the velocity along x. Without those along y, sets that face y are faint.".into());
+        }
 
         let velocity = velocity(&settings, execution)?;
         if !(1.16..=10.0).contains(&settings.vp_vs) {
@@ -159,7 +170,11 @@ fn targets(settings: &FractureSettings, shots: &Shots, slopes: [f64; 2]) -> Resu
     });
     let mut targets = Vec::new();
     for row in each("target", &settings.target) {
-        let first = row.point([middle[0], middle[1], row.require("z")?]);
+        let first = row.point([
+            middle[0],
+            middle[1],
+            row.get("z").ok_or_else(|| row.error("the depth is missing; a target is X,Y,Z"))?,
+        ]);
         let on_horizon =
             |[x, y, z]: Point| [x, y, z + slopes[0] * (x - first[0]) + slopes[1] * (y - first[1])];
         targets.extend(row.grid(first, true)?.into_iter().map(on_horizon));

@@ -35,8 +35,14 @@ pub(super) struct Shots {
 impl Shots {
     pub fn open(name: &str, component: usize, share: f64, seed: u64, host: &dyn Host) -> Result<Self> {
         let survey = Survey::open(host.open(name)?, &Import::default())?;
-        let places = survey.places()?;
+        let (places, are_angles) = survey.places()?;
         check_layout(survey.name(), &places)?;
+        if are_angles {
+            return Err(Error::unreadable(
+                survey.name(),
+                "byte 89 says that its coordinates are angles; project them to metres",
+            ));
+        }
 
         let (mut sources, mut runs) = (Vec::<[u64; 3]>::new(), Vec::new());
         for run in places.chunk_by(|a, b| a[0] == b[0]) {

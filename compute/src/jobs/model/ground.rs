@@ -10,7 +10,7 @@ use crate::jobs::properties::Properties;
 use crate::jobs::rows::{Row, each};
 use crate::learning::Random;
 use crate::models::{Body, Earth, Fault, Fracture, FractureSet, Layer, Property, Rock, slopes_of};
-use crate::volumes::{Lattice, difference, dot};
+use crate::volumes::Lattice;
 
 /// The widest stencil has this many.
 const FEWEST_NODES: u64 = 8;
@@ -78,8 +78,7 @@ pub(super) fn fractures(
     seed: u64,
     host: &dyn Host,
 ) -> Result<Vec<Fracture>> {
-    let diagonal = difference(lattice.end(), lattice.origin);
-    let whole_model = (2.0 * dot(diagonal, diagonal).sqrt()).ceil();
+    let whole_model = (2.0 * lattice.diagonal_m()).ceil();
     let mut fractures = match &settings.fractures {
         Some(name) => read_fractures(&*host.open(name)?, lattice)?,
         None => Vec::new(),

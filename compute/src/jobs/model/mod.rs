@@ -47,11 +47,14 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
 
     let mut summary = setup.summary();
     summary["traces"] = json!(outputs.traces);
+    execution.warnings.extend(outputs.regrowth_ms.map(|ms| {
+        format!("After about {ms:.0} ms the traces grow again, and are wrong. The absorbing sides amplify some waves that are trapped along a fluid or a soft layer. Shorten the duration, or widen the model.")
+    }));
     if outputs.silent_shots > 0 {
         let count = outputs.silent_shots;
         execution
             .warnings
-            .push(format!("{count} shots have no receiver within the longest offset, and no traces."));
+            .push(format!("{count} of the shots recorded nothing. No wave reached a receiver in time, no receiver is within the longest offset, or the source is an explosion on a fluid's free surface."));
     }
     Ok(Outcome { summary, files: outputs.finish(), ..Outcome::default() })
 }

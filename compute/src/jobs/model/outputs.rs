@@ -17,7 +17,10 @@ pub(super) struct Outputs<'a> {
     /// A shot's traces and film, until those without the fractures arrive.
     waiting: Vec<Block>,
     pub traces: u64,
+    /// With no receivers, or none that moved.
     pub silent_shots: usize,
+    /// The earliest time from which any shot grows again.
+    pub regrowth_ms: Option<f64>,
 }
 
 impl<'a> Outputs<'a> {
@@ -44,6 +47,7 @@ impl<'a> Outputs<'a> {
             waiting: Vec::new(),
             traces: 0,
             silent_shots: 0,
+            regrowth_ms: None,
         })
     }
 
@@ -72,7 +76,9 @@ impl<'a> Outputs<'a> {
         }
         if has_fractures {
             self.traces += count as u64;
-            self.silent_shots += usize::from(count == 0);
+            self.silent_shots += usize::from(blocks[0].values.iter().all(|value| *value == 0.0));
+            self.regrowth_ms =
+                self.regrowth_ms.into_iter().chain(regrowth_ms(self.setup, &blocks[0])).reduce(f64::min);
             self.waiting = if self.setup.gives_scattered { blocks } else { Vec::new() };
         }
         Ok(())
@@ -99,4 +105,21 @@ impl<'a> Outputs<'a> {
             start += length;
         }
     }
+}
+
+/// A matched layer amplifies guided waves whose energy runs against their phase, as those along a sea floor or
+/// in soil over rock can. Once every wave has had time to leave, nothing else makes a record louder.
+fn regrowth_ms(setup: &Setup, traces: &Block) -> Option<f64> {
+    const WINDOWS: usize = 8;
+    let time = setup.first.timing.samples;
+    let quiet = time.index_of(setup.clearing_ms) as usize;
+    let length = time.count.checked_sub(quiet).filter(|_| setup.first.edges.absorbing > 0)? / WINDOWS;
+    let peak = |from: usize, count: usize| {
+        traces.traces().flat_map(|it| &it[from..from + count]).fold(0.0, |peak, it| it.abs().max(peak))
+    };
+    let peaks: Vec<f32> = (0..WINDOWS).map(|window| peak(quiet + window * length, length)).collect();
+    let faintest = (0..WINDOWS).min_by(|a, b| peaks[*a].total_cmp(&peaks[*b]))?;
+    let has_grown = peaks[WINDOWS - 1] > 5.0 * peaks[faintest] && peaks[WINDOWS - 1] > 1e-4 * peak(0, quiet);
+    (has_grown && length as f64 * time.step * setup.first.timing.peak_hz > 1e3)
+        .then(|| time.value_at((quiet + faintest * length) as f64))
 }

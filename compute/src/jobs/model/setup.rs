@@ -11,9 +11,9 @@ use crate::elastic::{Edges, Film, Order, Shot, SourceKind, Timing};
 use crate::error::{Error, Result};
 use crate::formats::read_wavelet;
 use crate::jobs::execution::{Execution, Needs};
-use crate::models::Extremes;
+use crate::models::{Extremes, Layer};
 use crate::signal::Wavelet;
-use crate::volumes::{Lattice, Point, difference, dot};
+use crate::volumes::{Lattice, Point};
 
 const MOST_ABSORBING_CELLS: u64 = 200;
 const MOST_FRAMES: u64 = 10_000;
@@ -28,6 +28,8 @@ pub(super) struct Setup {
     /// Where the film's section and plan cross.
     pub focus: Point,
     pub gives_scattered: bool,
+    /// By when the slowest wave has had time to cross the model and come back.
+    pub clearing_ms: f64,
     cells_per_wavelength: f64,
 }
 
@@ -60,6 +62,15 @@ impl Setup {
         }
         if !earth.faults.is_empty() && earth.layers.is_empty() {
             warnings.push("Faults displace layers, and the model has none.".into());
+        }
+        let is_flat_and_below = |layer: &&Layer| layer.slopes == [0.0; 2] && layer.top > lattice.end()[2];
+        if let Some(layer) = earth.layers.iter().find(is_flat_and_below) {
+            warnings.push(format!("The layer with its top at {} m lies below the model.", layer.top));
+        }
+        if duration < 1e3 * wavelet.lead_s() {
+            warnings.push(format!(
+                "The record ends {duration} ms after the wavelet's peak, before the wavelet does."
+            ));
         }
         let coarsest = lattice.axes().iter().map(|&axis| lattice.spacing[axis]).fold(0.0, f64::max);
         let cells_per_wavelength = rocks.slowest / highest_hz / coarsest;
@@ -112,7 +123,14 @@ impl Setup {
             let problem = format!("no receiver is that near to source {}", layout.sources[0].0);
             return Err(Error::bad_parameter("max_offset", problem));
         }
-        Ok(Self { layout, first, focus, gives_scattered, cells_per_wavelength })
+        Ok(Self {
+            layout,
+            first,
+            focus,
+            gives_scattered,
+            clearing_ms: 2e3 * lattice.diagonal_m() / rocks.slowest,
+            cells_per_wavelength,
+        })
     }
 
     pub fn model(&self) -> &Lattice {
@@ -232,8 +250,8 @@ fn check_ranges(settings: &ModelSettings, lattice: &Lattice) -> Result<()> {
 fn check_length(timing: &Timing) -> Result<()> {
     let problem = if timing.samples.count > usize::from(u16::MAX) {
         format!(
-            "SEG-Y holds 65535 samples, and these are {} ms apart; shorten it, or lengthen the interval",
-            timing.samples.step
+            "SEG-Y holds 65535 samples, and these are {} ms apart for a wavelet of {:.0} Hz; shorten it, lengthen the interval, or check that the wavelet's times are in ms",
+            timing.samples.step, timing.peak_hz
         )
     } else if timing.steps > MOST_STEPS {
         let step_ms = (1e3 * timing.step_s) as f32;
@@ -248,8 +266,7 @@ fn check_length(timing: &Timing) -> Result<()> {
 
 /// Long enough for a wave of middling speed to cross the model and come part of the way back.
 fn usual_duration_ms(lattice: &Lattice, rocks: Extremes) -> f64 {
-    let diagonal = difference(lattice.end(), lattice.origin);
-    two_digits(2.6e3 * dot(diagonal, diagonal).sqrt() / (rocks.fastest + rocks.slowest))
+    two_digits(2.6e3 * lattice.diagonal_m() / (rocks.fastest + rocks.slowest))
 }
 
 fn coarse_grid_warning(cells: f64, slowest: f64, highest_hz: f64, order: Order) -> String {

@@ -207,12 +207,30 @@ fn a_coarse_grid_is_warned_of_with_a_spacing_that_will_do() {
 }
 
 #[test]
+fn a_record_that_is_empty_or_grows_again_is_warned_of() {
+    let sea = [
+        ("shape", "40,30"),
+        ("spacing", "4"),
+        ("vp", "1500"),
+        ("vs", "0"),
+        ("layer", "top=40,vp=3000"),
+        ("surface", "free"),
+        ("frequency", "15"),
+    ];
+    assert!(model(&[], &sea).warns_of("recorded nothing"));
+    let long =
+        |duration: &str| model(&[], &[&sea[..], &[("source_grid", "z=10"), ("duration", duration)]].concat());
+    assert!(long("4000").warns_of("grow again") && long("1200").summary["warnings"] == serde_json::json!([]));
+}
+
+#[test]
 fn what_cannot_be_modelled_is_refused_by_name_before_any_shot() {
     let mut holed = Block::from_fn([1, 60, 40], |_| 2500.0);
     holed.trace_mut(0, 3)[2] = f32::NAN;
     let files = [
         npy("holed.npy", &holed),
         File::new("rising.csv", "depth,vp\n10,2000\n5,2100\n"),
+        File::new("sheet.csv", "x,z\n10,0\n#REF!,0\n"),
         File::new("knots.csv", "depth,vp (knots)\n10,2000\n"),
         File::new("far.csv", "x,y,z\n10,0,0\n400,0,0\n"),
         File::new("cracks.csv", "x,z,height,compliance\n10,10,5,1e-10\n10,10,5,-1e-10\n"),
@@ -223,6 +241,7 @@ fn what_cannot_be_modelled_is_refused_by_name_before_any_shot() {
         ("density", "2.3", "density: the density is 2.3"),
         ("vp", "holed.npy", "at x 15, y 0, z 10.0 m, Vp is NaN"),
         ("vp", "rising.csv", "line 3, column depth"),
+        ("sources", "sheet.csv", "line 3, column x: “#REF!”"),
         ("vp", "knots.csv", "is in “knots”; give it in m/s"),
         ("vp", "", "give a number, a depth table"),
         ("layer", "top=50,vp=3000; top=90,vp=2000,vs=1900", "in layer 2, Vs is 1900"),
