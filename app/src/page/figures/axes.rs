@@ -6,7 +6,7 @@ use plot::ticks;
 /// Room for the labels on the left, above, on the right and below.
 const MARGINS: [f64; 4] = [52.0, 6.0, 12.0, 32.0];
 /// With fewer, a small plot could be left with 0 alone.
-const FEWEST_TICKS: f64 = 4.0;
+const FEWEST_TICKS: f64 = 5.0;
 
 /// The plot's rectangle within its figure, in CSS pixels.
 #[derive(Clone, Copy, PartialEq)]

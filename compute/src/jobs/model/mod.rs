@@ -1,5 +1,6 @@
 //! Elastic modelling. Each shot is a task, and another if it is also shot without the fractures.
 
+mod checks;
 mod ground;
 mod layout;
 mod outputs;

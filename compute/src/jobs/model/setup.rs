@@ -4,20 +4,20 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::checks::{
+    check_length, check_ranges, two_digits, warning_of_grid, warnings_of_layers, warnings_of_record,
+};
 use super::layout::Layout;
 use super::parameters::{Answer, Surface};
 use super::{ModelSettings, ground};
-use crate::elastic::{Edges, Film, Order, Shot, SourceKind, Timing};
+use crate::elastic::{Edges, Film, Shot, Timing};
 use crate::error::{Error, Result};
 use crate::formats::read_wavelet;
 use crate::jobs::execution::{Execution, Needs};
-use crate::models::{Extremes, Layer};
+use crate::models::Extremes;
 use crate::signal::Wavelet;
 use crate::volumes::{Lattice, Point};
 
-const MOST_ABSORBING_CELLS: u64 = 200;
-const MOST_FRAMES: u64 = 10_000;
-const MOST_STEPS: usize = 5_000_000;
 /// The estimate looks at no more shots than this.
 const SHOTS_SAMPLED: usize = 64;
 
@@ -50,47 +50,27 @@ impl Setup {
         let timing = Timing::choose(&lattice, settings.order, rocks, &wavelet, duration, settings.interval);
         check_length(&timing)?;
 
-        let warnings = &mut execution.warnings;
-        let (given, highest_hz) = (fractures.len(), wavelet.band().highest_hz);
+        let given = fractures.len();
         fractures.retain(|fracture| fracture.spans_in(&lattice).is_some());
         if fractures.len() < given {
-            warnings
+            execution
+                .warnings
                 .push(format!("{} of the {given} fractures lie outside the model.", given - fractures.len()));
         }
         if settings.scattered == Answer::Yes && fractures.is_empty() {
-            warnings.push("There are no fractures, so there is no scattered field.".into());
-        }
-        if !earth.faults.is_empty() && earth.layers.is_empty() {
-            warnings.push("Faults displace layers, and the model has none.".into());
-        }
-        let is_flat_and_below = |layer: &&Layer| layer.slopes == [0.0; 2] && layer.top > lattice.end()[2];
-        if let Some(layer) = earth.layers.iter().find(is_flat_and_below) {
-            warnings.push(format!("The layer with its top at {} m lies below the model.", layer.top));
-        }
-        if duration < 1e3 * wavelet.lead_s() {
-            warnings.push(format!(
-                "The record ends {duration} ms after the wavelet's peak, before the wavelet does."
-            ));
+            execution.warnings.push("There are no fractures, so there is no scattered field.".into());
         }
         let coarsest = lattice.axes().iter().map(|&axis| lattice.spacing[axis]).fold(0.0, f64::max);
+        let highest_hz = wavelet.band().highest_hz;
         let cells_per_wavelength = rocks.slowest / highest_hz / coarsest;
-        if cells_per_wavelength < settings.order.cells_per_wavelength() * (1.0 - 1e-9) {
-            warnings.push(coarse_grid_warning(
-                cells_per_wavelength,
-                rocks.slowest,
-                highest_hz,
-                settings.order,
-            ));
-        }
-        if timing.passed_hz() < highest_hz
-            && settings.interval.is_some_and(|ms| timing.cutoff_hz == 500.0 / ms)
-        {
-            warnings.push(format!(
-                "Samples {} ms apart keep the wavelet up to {:.0} Hz of its {highest_hz:.0} Hz. The rest is filtered out.",
-                timing.samples.step,
-                timing.passed_hz()
-            ));
-        }
+        execution.warnings.extend(warnings_of_layers(&earth));
+        execution.warnings.extend(warnings_of_record(&settings, &timing, &wavelet, duration));
+        execution.warnings.extend(warning_of_grid(
+            cells_per_wavelength,
+            rocks.slowest,
+            highest_hz,
+            settings.order,
+        ));
 
         let source = layout.sources[0].1;
         let depth = match fractures.len() {
@@ -220,72 +200,7 @@ impl Setup {
     }
 }
 
-fn check_ranges(settings: &ModelSettings, lattice: &Lattice) -> Result<()> {
-    let is_whole_microseconds =
-        |ms: f64| (0.001..=32.767).contains(&ms) && (ms * 1e3 - (ms * 1e3).round()).abs() < 1e-6;
-    let problems = [
-        ("frequency", !(0.01..=1e5).contains(&settings.frequency), "must be from 0.01 to 100000 Hz".into()),
-        ("duration", settings.duration.is_some_and(|ms| ms <= 0.0), "must be above 0".into()),
-        (
-            "interval",
-            settings.interval.is_some_and(|ms| !is_whole_microseconds(ms)),
-            "SEG-Y takes whole microseconds, from 0.001 to 32.767 ms".into(),
-        ),
-        (
-            "absorbing",
-            settings.absorbing > MOST_ABSORBING_CELLS,
-            format!("must be at most {MOST_ABSORBING_CELLS}"),
-        ),
-        ("frames", settings.frames > MOST_FRAMES, format!("must be at most {MOST_FRAMES}")),
-        (
-            "source_type",
-            settings.source_type == SourceKind::ForceY && !lattice.is_3d(),
-            "a 2D model moves only along x and z".into(),
-        ),
-    ];
-    let first: Option<(&str, bool, String)> = problems.into_iter().find(|(_, is_wrong, _)| *is_wrong);
-    first.map_or(Ok(()), |(key, _, problem)| Err(Error::bad_parameter(key, problem)))
-}
-
-fn check_length(timing: &Timing) -> Result<()> {
-    let problem = if timing.samples.count > usize::from(u16::MAX) {
-        format!(
-            "SEG-Y holds 65535 samples, and these are {} ms apart for a wavelet of {:.0} Hz; shorten it, lengthen the interval, or check that the wavelet's times are in ms",
-            timing.samples.step, timing.peak_hz
-        )
-    } else if timing.steps > MOST_STEPS {
-        let step_ms = (1e3 * timing.step_s) as f32;
-        format!(
-            "it would take more than {MOST_STEPS} steps of {step_ms} ms; shorten it, or widen the spacing"
-        )
-    } else {
-        return Ok(());
-    };
-    Err(Error::bad_parameter("duration", problem))
-}
-
 /// Long enough for a wave of middling speed to cross the model and come part of the way back.
 fn usual_duration_ms(lattice: &Lattice, rocks: Extremes) -> f64 {
     two_digits(2.6e3 * lattice.diagonal_m() / (rocks.fastest + rocks.slowest))
-}
-
-fn coarse_grid_warning(cells: f64, slowest: f64, highest_hz: f64, order: Order) -> String {
-    let spacing = |order: Order| two_digits(slowest / highest_hz / order.cells_per_wavelength());
-    let otherwise = match order {
-        Order::Fourth => format!(", or order 8 and {} m", spacing(Order::Eighth)),
-        Order::Eighth => String::new(),
-    };
-    format!(
-        "The grid is too coarse, so waves will smear: the slowest, at {slowest:.0} m/s, has {:.1} cells a wavelength \
-         at {highest_hz:.0} Hz and needs {}. Use a spacing of {} m or less{otherwise}, or a lower frequency.",
-        (10.0 * cells).floor() / 10.0,
-        order.cells_per_wavelength(),
-        spacing(order),
-    )
-}
-
-/// Rounded down.
-fn two_digits(value: f64) -> f64 {
-    let exponent = value.log10().floor() - 1.0;
-    format!("{}e{exponent}", (value / 10.0_f64.powf(exponent) + 1e-9).floor()).parse().unwrap_or(value)
 }

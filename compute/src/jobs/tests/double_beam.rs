@@ -25,7 +25,7 @@ fn sets(target: &Value) -> &[Value] {
     target["sets"].as_array().unwrap()
 }
 
-fn matching<'a>(target: &'a Value, [spacing, normal, _]: Truth) -> &'a Value {
+fn matching(target: &Value, [spacing, normal, _]: Truth) -> &Value {
     let fits = |set: &&Value| {
         let [found_spacing, found_normal] = ["spacing_m", "normal_deg"].map(|key| set[key].as_f64().unwrap());
         (found_spacing / spacing - 1.0).abs() < 0.05
