@@ -2,7 +2,7 @@
 const REPEATS = 3;
 
 export const print = (name, figure) => console.log(`${name.padEnd(58)}${figure}`);
-export const middle = (figures) => figures.toSorted((a, b) => a - b)[Math.floor(figures.length / 2)];
+export const middle = (figures) => [...figures].sort((a, b) => a - b)[Math.floor(figures.length / 2)];
 
 export async function seconds(action) {
   const start = performance.now();

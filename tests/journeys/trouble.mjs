@@ -64,7 +64,7 @@ test("an array is read again with the spacing that the user gives", needsData, (
     await app.button("Read again").click();
     await app.page.getByText("484 × 76 · 2 ms").waitFor();
     await app.run();
-    assert.equal(await app.page.locator(".dataset").count(), 1);
+    assert.equal(await app.page.locator(".dataset:has([title=Close])").count(), 1);
     assert.ok((await app.summary()).period_ms < 15);
   }));
 

@@ -81,6 +81,7 @@ mod tests {
                     ParameterKind::Choice(choices) => choices,
                     ParameterKind::File => &["C:\\my \"data\"\\小.sgy"],
                     ParameterKind::Numbers { most: 1, .. } => &["0.25"],
+                    ParameterKind::Numbers { fewest: 3, .. } => &["-12.5,8,0"],
                     ParameterKind::Numbers { .. } => &["-12.5,8"],
                     ParameterKind::Counts(_) => &["2"],
                     ParameterKind::Shape => &["20,10", "20,30,10"],

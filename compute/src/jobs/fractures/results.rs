@@ -14,6 +14,8 @@ use crate::volumes::{Block, Lattice, Point, Region, difference, dot, moved, offs
 
 /// With less of the scan than this in sight, finding nothing says nothing.
 const LEAST_SHARE_SEEN: f32 = 0.15;
+/// Of the job's strongest set. In quiet data that one shows this faintly at targets well away from it.
+const LEAST_STRENGTH: f32 = 0.02;
 /// Beyond this, a phase common to both sides might as well be its opposite.
 const DOUBTFUL_PHASE_DEG: f32 = 60.0;
 const MAPS_AT_ONCE: usize = 16;
@@ -50,6 +52,7 @@ pub(super) async fn gather(
         setup.targets.iter().zip(findings).zip(maps.chunks_exact_mut(PIXELS * PIXELS))
     {
         found.sets.iter_mut().for_each(|set| set.strength /= strongest);
+        found.sets.retain(|set| set.strength >= LEAST_STRENGTH);
         // The network scales whatever it is shown, so it would make something even of noise.
         if !found.sets.iter().any(|set| set.is_seen) {
             map.fill(0.0);
