@@ -12,6 +12,7 @@ use crate::devices::DeviceChoice;
 use crate::error::{Error, Result, WAY_TO_A_LARGER_MACHINE};
 use crate::faults::Epoch;
 use crate::formats::Survey;
+use crate::learning::gpu_for_tensors;
 use crate::volumes::{Block, Region, Volume};
 
 /// A GPU runs one task while the next is prepared. More would only hold more memory.
@@ -172,18 +173,34 @@ impl<'a> Execution<'a> {
             .enumerate();
         while let Some((number, result)) = results.next().await {
             let result = result?;
-            if let Some(failure) = result.gpu_failure
-                && self.gpu_name.take().is_some()
-            {
-                self.warnings
-                    .push(format!("The GPU failed, so the job went on with the CPU. It reported: {failure}"));
-            }
+            result.gpu_failure.inspect(|failure| self.give_up_gpu(failure));
             reduce(&items[number], result.product?)?;
             advance(number, 1.0);
             host.checkpoint().await?;
         }
         self.time(stage, started);
         Ok(())
+    }
+
+    /// Work on burn, done on the job's own thread. If the GPU fails, it is begun again on the CPU.
+    pub async fn with_tensors<T>(
+        &mut self,
+        mut work: impl AsyncFnMut(&Self, &burn::tensor::Device) -> Result<T>,
+    ) -> Result<T> {
+        if self.gpu_name.is_some() {
+            match async { work(self, &gpu_for_tensors().await?).await }.await {
+                Err(Error::Gpu(failure)) => self.give_up_gpu(&failure),
+                result => return result,
+            }
+        }
+        work(self, &burn::tensor::Device::flex()).await
+    }
+
+    fn give_up_gpu(&mut self, failure: &str) {
+        if self.gpu_name.take().is_some() {
+            self.warnings
+                .push(format!("The GPU failed, so the job went on with the CPU. It reported: {failure}"));
+        }
     }
 
     pub fn preview(host: &dyn Host, image: &str, region: Region, block: Block) {

@@ -1,14 +1,14 @@
 //! Trains the double-beam network. Making the models is shared among tasks.
 
+use burn::tensor::Device;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::execution::{Execution, Needs};
 use super::parameters::{Parameter, parameter};
 use super::task::Work;
 use super::{Event, Host, Outcome, ParameterKind};
-use crate::devices::DeviceChoice;
 use crate::double_beam::network::{Lessons, Network, PIXELS, Preset, Trainer};
 use crate::error::{Error, Result};
 use crate::faults::Epoch;
@@ -20,6 +20,7 @@ const MODELS_A_TASK: u64 = 250;
 const MOST_MODELS: u64 = 1_000_000;
 const SCORED_MODELS: u64 = 500;
 const WATCHED_MODELS: u64 = 40;
+const STEPS_A_READING: usize = 64;
 const SAMPLES: u64 = 4;
 /// The paper's network is 100 MB. Training holds it, its gradients, two moments and copies in passing.
 const LARGEST_NETWORK_BYTES: u64 = 128 << 20;
@@ -63,6 +64,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     let firsts: Vec<u64> = (0..models).step_by(MODELS_A_TASK as usize).collect();
     let samples = models * Lessons::numbers_a_model(preset) as u64
         + if preset == Preset::Paper { PAPER_TRAINING_BYTES / 4 } else { 0 };
+    execution.open_device().await?;
     execution.estimate(Needs { samples, volumes: 1, tasks: firsts.len(), bytes_per_task: 10_000_000 })?;
     let mut network = match network {
         Some(name) => read_network(&name, host)?,
@@ -80,9 +82,6 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
             format!("must be more than the {} that it has had", network.epochs),
         ));
     }
-    if execution.running.device == DeviceChoice::Gpu {
-        execution.warnings.push("Networks are trained on the CPU.".into());
-    }
 
     let (mut lessons, start) = (Lessons::default(), seed.wrapping_mul(MOST_MODELS) >> 1);
     let work = |first: &u64| Work::Lessons {
@@ -91,39 +90,49 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     };
     execution.round("Making models", &firsts, work, |_, product| lessons.append(product.lessons)).await?;
 
-    let (started, mut trainer, mut curve) = (host.seconds(), Trainer::new(&network), Vec::new());
-    for epoch in network.epochs..epochs {
-        let random = &mut Random::seed_from_u64(seed ^ ((epoch as u64 + 1) << 32));
-        let (batches, mut loss) = (trainer.batches(&lessons, random), 0.0);
-        for (number, rows) in batches.iter().enumerate() {
-            let (done, total) = (epoch * batches.len() + number, epochs.saturating_mul(batches.len()));
-            loss += trainer.step(&lessons, rows, done as f64 / total as f64, random) / batches.len() as f32;
-            if preset == Preset::Paper || number % 64 == 0 {
-                execution.progress("Training", done, total);
+    let (started, mut curve) = (host.seconds(), Vec::new());
+    let train = async |execution: &Execution<'_>, device: &Device| {
+        let mut trainer = Trainer::new(&network, device);
+        for epoch in network.epochs..epochs {
+            let random = &mut Random::seed_from_u64(seed ^ ((epoch as u64 + 1) << 32));
+            let (batches, mut loss) = (trainer.batches(&lessons, random), 0.0);
+            for (number, rows) in (1..).zip(&batches) {
+                let (done, total) =
+                    (epoch * batches.len() + number - 1, epochs.saturating_mul(batches.len()));
+                trainer.step(&lessons, rows, done as f64 / total as f64, random);
+                if preset == Preset::Paper || number % STEPS_A_READING == 0 || number == batches.len() {
+                    loss += trainer.take_loss().await? / batches.len() as f32;
+                    execution.progress("Training", done, total);
+                }
+                host.checkpoint().await?;
             }
-            host.checkpoint().await?;
+            network = trainer.network(epoch + 1).await?;
+            curve.push(report_epoch(host, &network, device, loss).await?);
         }
-        network = trainer.network(epoch + 1);
-        let [scores, _] = network.scores(WATCHED_MODELS);
-        let point = Epoch {
-            loss,
-            held_out_loss: Some(scores.loss),
-            held_out_misclassification: None,
-            progress: [0; 2],
-        };
-        curve.push(json!({ "epoch": epoch + 1, "loss": loss, "held_out_loss": scores.loss, "correlation": scores.network, "fourier": scores.fourier }));
-        host.report(Event::Epoch(point));
-        let pictures = Block::new([SAMPLES as usize, 3, PIXELS * PIXELS], network.samples(SAMPLES));
-        Execution::preview(host, "samples", Region::whole(pictures.shape), pictures);
-        host.report(Event::Checkpoint { name: "unfinished.safetensors".into(), bytes: network.to_bytes() });
-    }
+        network.scores(device, SCORED_MODELS).await
+    };
+    let [full, degraded] = execution.with_tensors(train).await?;
     execution.time("Training", started);
 
-    let [full, degraded] = network.scores(SCORED_MODELS);
     let summary = json!({ "preset": preset, "epochs": epochs, "models": models, "curve": curve, "correlation": { "full_coverage": full, "degraded": degraded } });
     Ok(Outcome {
         summary,
         files: vec![File::new("network.safetensors", network.to_bytes())],
         ..Outcome::default()
     })
+}
+
+/// Gives the epoch's point on the summary's curve.
+async fn report_epoch(host: &dyn Host, network: &Network, device: &Device, loss: f32) -> Result<Value> {
+    let [scores, _] = network.scores(device, WATCHED_MODELS).await?;
+    let point =
+        Epoch { loss, held_out_loss: Some(scores.loss), held_out_misclassification: None, progress: [0; 2] };
+    host.report(Event::Epoch(point));
+    let pictures =
+        Block::new([SAMPLES as usize, 3, PIXELS * PIXELS], network.samples(device, SAMPLES).await?);
+    Execution::preview(host, "samples", Region::whole(pictures.shape), pictures);
+    host.report(Event::Checkpoint { name: "unfinished.safetensors".into(), bytes: network.to_bytes() });
+    Ok(
+        json!({ "epoch": network.epochs, "loss": loss, "held_out_loss": scores.loss, "correlation": scores.network, "fourier": scores.fourier }),
+    )
 }

@@ -6,6 +6,7 @@ mod mlp;
 mod ranking;
 mod score;
 mod stored;
+mod tensors;
 mod train;
 
 pub(crate) use examples::Examples;
@@ -13,6 +14,7 @@ pub(crate) use mlp::{Activation, Layer, Mlp};
 pub(crate) use ranking::importances;
 pub(crate) use score::Score;
 pub(crate) use stored::{Stored, stored_bytes};
+pub(crate) use tensors::{gpu_for_tensors, read_tensor};
 pub(crate) use train::Trainer;
 
 /// The project's random numbers. This generator's sequence is the same on every platform.

@@ -11,6 +11,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::Pattern;
+use crate::error::Result;
 use crate::learning::{Layer, Random};
 pub(crate) use training::{Lessons, Trainer};
 pub(crate) use view::{PIXELS, View, correlation};
@@ -55,8 +56,12 @@ impl Network {
         Self::from_bytes("the built-in network", include_bytes!("built_in.safetensors")).expect("it is sound")
     }
 
-    /// With Glorot's uniform weights.
     pub fn untrained(preset: Preset, random: &mut Random) -> Self {
+        Self::with_widths(preset, preset.widths(), random)
+    }
+
+    /// With Glorot's uniform weights.
+    fn with_widths(preset: Preset, widths: [usize; 4], random: &mut Random) -> Self {
         let layer = |&[inputs, outputs]: &[usize; 2]| {
             let limit = (6.0 / (inputs + outputs) as f32).sqrt();
             Layer {
@@ -68,13 +73,17 @@ impl Network {
             preset,
             view: View::of(preset),
             epochs: 0,
-            layers: preset.widths().array_windows().map(layer).collect(),
+            layers: widths.array_windows().map(layer).collect(),
         }
     }
 
     /// One map after another. The patterns are on the view's scan, at any wavelength.
-    pub fn maps<'a>(&self, patterns: impl Iterator<Item = &'a Pattern>) -> Vec<f32> {
+    pub async fn maps<'a>(
+        &self,
+        device: &Device,
+        patterns: impl Iterator<Item = &'a Pattern>,
+    ) -> Result<Vec<f32>> {
         let inputs = patterns.flat_map(|pattern| self.preset.inputs(&self.view, pattern)).collect();
-        training::Perceptron::of(self, &Device::flex()).predict(self.preset, inputs)
+        training::Perceptron::of(self, device).predict(self.preset, device, inputs).await
     }
 }

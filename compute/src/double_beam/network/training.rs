@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::models::{Conditions, Model};
 use super::{Network, PIXELS, Preset, View, correlation, inputs};
-use crate::learning::{Layer, Random};
+use crate::error::Result;
+use crate::learning::{Layer, Random, read_tensor};
 
 const PIXELS_A_MODEL: usize = 40;
 /// Seeds from here on are never trained on.
@@ -39,6 +40,8 @@ pub(crate) struct Trainer {
     perceptron: Perceptron,
     optimizer: ModuleOptimizer,
     device: Device,
+    /// Of the steps since they were last read. Reading each would leave a GPU waiting.
+    losses: Vec<Tensor<1>>,
 }
 
 #[derive(Module, Debug)]
@@ -77,47 +80,49 @@ impl Lessons {
 
 impl Network {
     /// With full coverage, and then with spacings under 20 m hidden and 30% noise.
-    pub fn scores(&self, models: u64) -> [Scores; 2] {
-        [Conditions::Ideal, Conditions::Degraded].map(|conditions| {
-            let made = |view: &View| -> Vec<Model> {
-                (0..models).map(|k| Model::random(view, conditions, FIRST_UNSEEN + k)).collect()
-            };
-            let (own, papers) = (made(&self.view), View::of(Preset::Paper));
-            let maps = self.maps(own.iter().map(|model| &model.pattern));
-            let pairs = || maps.chunks(PIXELS * PIXELS).zip(&own);
-            let errors = pairs()
-                .flat_map(|(map, model)| map.iter().zip(&model.truth).map(|(a, b)| f64::from(a - b).powi(2)));
-            Scores {
-                network: pairs().map(|(map, model)| correlation(map, &model.truth)).sum::<f32>()
-                    / models as f32,
-                fourier: made(&papers)
-                    .iter()
-                    .map(|it| correlation(&papers.fourier(&it.pattern), &it.truth))
-                    .sum::<f32>()
-                    / models as f32,
-                loss: (errors.sum::<f64>() / maps.len() as f64) as f32,
-            }
-        })
+    pub async fn scores(&self, device: &Device, models: u64) -> Result<[Scores; 2]> {
+        Ok([
+            self.score(device, models, Conditions::Ideal).await?,
+            self.score(device, models, Conditions::Degraded).await?,
+        ])
     }
 
     /// For a few unseen models in turn: the truth, the Fourier picture and the network's.
-    pub fn samples(&self, count: u64) -> Vec<f32> {
-        let pictures = |k: u64| {
-            let Model { pattern, truth } = Model::random(&self.view, Conditions::Ideal, FIRST_UNSEEN + k);
-            [truth, self.view.fourier(&pattern), self.maps([&pattern].into_iter())].concat()
-        };
-        (0..count).flat_map(pictures).collect()
+    pub async fn samples(&self, device: &Device, count: u64) -> Result<Vec<f32>> {
+        let models = unseen(&self.view, Conditions::Ideal, count);
+        let maps = self.maps(device, models.iter().map(|model| &model.pattern)).await?;
+        let pictures =
+            |(model, map): (&Model, &[f32])| [&model.truth, &self.view.fourier(&model.pattern), map].concat();
+        Ok(models.iter().zip(maps.chunks(PIXELS * PIXELS)).flat_map(pictures).collect())
+    }
+
+    async fn score(&self, device: &Device, models: u64, conditions: Conditions) -> Result<Scores> {
+        let (own, papers) = (unseen(&self.view, conditions, models), View::of(Preset::Paper));
+        let maps = self.maps(device, own.iter().map(|model| &model.pattern)).await?;
+        let pairs = || maps.chunks(PIXELS * PIXELS).zip(&own);
+        let errors = pairs()
+            .flat_map(|(map, model)| map.iter().zip(&model.truth).map(|(a, b)| f64::from(a - b).powi(2)));
+        Ok(Scores {
+            network: pairs().map(|(map, model)| correlation(map, &model.truth)).sum::<f32>() / models as f32,
+            fourier: unseen(&papers, conditions, models)
+                .iter()
+                .map(|it| correlation(&papers.fourier(&it.pattern), &it.truth))
+                .sum::<f32>()
+                / models as f32,
+            loss: (errors.sum::<f64>() / maps.len() as f64) as f32,
+        })
     }
 }
 
 impl Trainer {
-    pub fn new(start: &Network) -> Self {
-        let device = Device::flex().autodiff();
+    pub fn new(start: &Network, device: &Device) -> Self {
+        let device = device.clone().autodiff();
         Self {
             preset: start.preset,
             perceptron: Perceptron::of(start, &device),
             optimizer: AdamConfig::new().init(),
             device,
+            losses: Vec::new(),
         }
     }
 
@@ -128,8 +133,7 @@ impl Trainer {
         rows.chunks(if self.preset == Preset::Paper { 100 } else { 512 }).map(<[usize]>::to_vec).collect()
     }
 
-    /// Gives the batch's loss.
-    pub fn step(&mut self, lessons: &Lessons, rows: &[usize], share_done: f64, random: &mut Random) -> f32 {
+    pub fn step(&mut self, lessons: &Lessons, rows: &[usize], share_done: f64, random: &mut Random) {
         let [inputs, .., outputs] = self.preset.widths();
         let gathered = |values: &[f32], width: usize| {
             let values: Vec<f32> =
@@ -153,20 +157,23 @@ impl Trainer {
         let rate = if self.preset == Preset::Paper { 1e-3 } else { 6e-3 * (1.01 - share_done) };
         let gradients = GradientsParams::from_grads(loss.backward(), &self.perceptron);
         self.perceptron = self.optimizer.step(rate, self.perceptron.clone(), gradients);
-        values_of(loss)[0]
+        self.losses.push(loss.detach());
     }
 
-    pub fn network(&self, epochs: usize) -> Network {
-        let layer = |linear: &Linear| Layer {
-            weights: values_of(linear.weight.val()),
-            biases: values_of(linear.bias.as_ref().expect("every layer has biases").val()),
-        };
-        Network {
-            preset: self.preset,
-            view: View::of(self.preset),
-            epochs,
-            layers: self.perceptron.layers.iter().map(layer).collect(),
+    /// The summed loss of the steps since the last call, of which there must be one.
+    pub async fn take_loss(&mut self) -> Result<f32> {
+        Ok(read_tensor(Tensor::cat(std::mem::take(&mut self.losses), 0)).await?.iter().sum())
+    }
+
+    pub async fn network(&self, epochs: usize) -> Result<Network> {
+        let mut layers = Vec::new();
+        for linear in &self.perceptron.layers {
+            layers.push(Layer {
+                weights: read_tensor(linear.weight.val()).await?,
+                biases: read_tensor(linear.bias.as_ref().expect("every layer has biases").val()).await?,
+            });
         }
+        Ok(Network { preset: self.preset, view: View::of(self.preset), epochs, layers })
     }
 }
 
@@ -179,17 +186,14 @@ impl Perceptron {
         Self { layers: network.layers.iter().map(linear).collect() }
     }
 
-    pub fn predict(&self, preset: Preset, inputs: Vec<f32>) -> Vec<f32> {
+    pub async fn predict(&self, preset: Preset, device: &Device, inputs: Vec<f32>) -> Result<Vec<f32>> {
         const ROWS_AT_ONCE: usize = 2048;
-        let width = preset.widths()[0];
-        let batch = |rows: &[f32]| {
-            let rows = Tensor::from_data(
-                TensorData::new(rows.to_vec(), [rows.len() / width, width]),
-                &Device::flex(),
-            );
-            values_of(self.forward(preset, rows, |values| values))
-        };
-        inputs.chunks(ROWS_AT_ONCE * width).flat_map(batch).collect()
+        let (width, mut outputs) = (preset.widths()[0], Vec::new());
+        for rows in inputs.chunks(ROWS_AT_ONCE * width) {
+            let rows = Tensor::from_data(TensorData::new(rows.to_vec(), [rows.len() / width, width]), device);
+            outputs.extend(read_tensor(self.forward(preset, rows, |values| values)).await?);
+        }
+        Ok(outputs)
     }
 
     fn forward(
@@ -205,6 +209,30 @@ impl Perceptron {
     }
 }
 
-fn values_of<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
-    tensor.into_data().try_into_vec().expect("the tensors are f32")
+fn unseen(view: &View, conditions: Conditions, count: u64) -> Vec<Model> {
+    (0..count).map(|k| Model::random(view, conditions, FIRST_UNSEEN + k)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The full width takes thousands of steps of a second each to leave its first plateau.
+    #[test]
+    fn the_papers_design_learns_when_it_is_narrowed() {
+        let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
+        let [inputs, .., outputs] = Preset::Paper.widths();
+        let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
+        let (mut trainer, lessons) =
+            (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..2000));
+        for _ in 0..30 {
+            for rows in trainer.batches(&lessons, random) {
+                trainer.step(&lessons, &rows, 0.0, random);
+            }
+        }
+        let score = async { trainer.network(1).await?.score(&device, 100, Conditions::Ideal).await };
+        let correlation = pollster::block_on(score).unwrap().network;
+        eprintln!("NARROW {correlation}");
+        assert!(correlation > 0.15, "{correlation}");
+    }
 }

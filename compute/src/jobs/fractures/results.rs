@@ -35,12 +35,16 @@ pub(super) async fn gather(
     setup: &Setup,
     findings: Vec<Findings>,
 ) -> Result<Outcome> {
-    let mut maps = Vec::new();
-    for (number, some) in findings.chunks(MAPS_AT_ONCE).enumerate() {
-        execution.progress("Mapping", number * MAPS_AT_ONCE, findings.len());
-        maps.extend(setup.network.maps(some.iter().map(|it| &it.for_network)));
-        execution.host.checkpoint().await?;
-    }
+    let map_all = async |execution: &Execution<'_>, device: &burn::tensor::Device| {
+        let mut maps = Vec::new();
+        for (number, some) in findings.chunks(MAPS_AT_ONCE).enumerate() {
+            execution.progress("Mapping", number * MAPS_AT_ONCE, findings.len());
+            maps.extend(setup.network.maps(device, some.iter().map(|it| &it.for_network)).await?);
+            execution.host.checkpoint().await?;
+        }
+        Ok(maps)
+    };
+    let mut maps = execution.with_tensors(map_all).await?;
     let strongest = findings
         .iter()
         .flat_map(|it| &it.sets)

@@ -271,7 +271,8 @@ fn the_examples_find_what_they_describe() {
 
 #[test]
 fn the_built_in_network_maps_unseen_models() {
-    let [full, degraded] = Network::built_in().scores(500);
+    let [full, degraded] =
+        pollster::block_on(Network::built_in().scores(&burn::tensor::Device::flex(), 500)).unwrap();
     println!("{full:?}, {degraded:?}");
     assert!(
         full.network >= 0.90 && degraded.network >= 0.75 && full.fourier < 0.8 && degraded.fourier < 0.65
@@ -301,6 +302,19 @@ fn training_passes_the_fourier_picture_and_goes_on_from_where_it_was_stopped() {
     assert!(
         host.refusal(Command::Train, &[("network", "half"), ("epochs", "1")]).contains("more than the 1")
     );
+}
+
+#[test]
+fn training_on_the_gpu_follows_the_cpu() {
+    let [cpu, gpu] = ["cpu", "gpu"].map(|device| {
+        let settings = [("models", "120"), ("epochs", "2"), ("device", device)];
+        TestHost::new([]).run(Command::Train, &settings).unwrap().summary
+    });
+    assert_eq!(gpu["device"], "gpu", "{}", gpu["warnings"]);
+    for path in ["/curve/0/loss", "/curve/1/loss", "/correlation/full_coverage/network"] {
+        let [cpu, gpu] = [&cpu, &gpu].map(|summary| summary.pointer(path).unwrap().as_f64().unwrap());
+        assert!((gpu / cpu - 1.0).abs() < 0.01, "{path} is {gpu}, and {cpu} on the CPU");
+    }
 }
 
 #[test]
