@@ -25,7 +25,8 @@ pub enum WasmToolchain {
 
 impl WasmToolchain {
     pub fn find_or_install() -> Result<Self> {
-        if let Some(ready) = [Self::Default, Self::Debian].into_iter().find(|toolchain| toolchain.is_ready())
+        // Debian's is ready only if it was built here, and a change of compiler would build every dependency again.
+        if let Some(ready) = [Self::Debian, Self::Default].into_iter().find(|toolchain| toolchain.is_ready())
         {
             return Ok(ready);
         }
