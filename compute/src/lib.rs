@@ -8,6 +8,7 @@
 mod examples;
 mod jobs;
 
+mod corridors;
 mod double_beam;
 mod elastic;
 mod faults;

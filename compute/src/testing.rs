@@ -62,14 +62,7 @@ pub fn shared_file(name: &str) -> Option<File> {
 
 /// A cube, or a line if it is one trace wide.
 pub fn npy(name: &str, block: &Block) -> File {
-    let mut file = File::new(name, []);
-    crate::formats::write_npy(
-        &block.shape[usize::from(block.shape[0] == 1)..],
-        &block.values,
-        &mut file.bytes,
-    )
-    .unwrap();
-    file
+    File::npy(name, &block.shape[usize::from(block.shape[0] == 1)..], &block.values)
 }
 
 /// Runs tasks on this thread, passing them through their bytes as a Web Worker would.

@@ -38,6 +38,16 @@ pub fn command() -> clap::Command {
             job(Command::Fractures, "Find fracture sets and single fractures in 3D shot gathers")
                 .args(running()),
             job(Command::Train, "Train the network that maps single fractures").args(running()),
+            job(Command::Dfn, "Draw a random network of fracture corridors, and predict its image")
+                .args(running()),
+            job(
+                Command::Diffractions,
+                "Image the diffractions in 3D traces, by dip, azimuth and opening angle",
+            )
+            .args(running()),
+            job(Command::Decompose, "Keep chosen dips and azimuths of a migrated image").args(running()),
+            job(Command::Corridors, "Recover fracture corridors from an image by its merge tree")
+                .args(running()),
             subcommand("run", "Run a job file")
                 .arg(
                     path("file", "JOB.toml")

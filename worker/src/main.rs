@@ -50,6 +50,10 @@ fn dispatch() -> Result<()> {
         "train-faults" => run_job(Command::TrainFaults),
         "model" => run_job(Command::Model),
         "fractures" => run_job(Command::Fractures),
+        "dfn" => run_job(Command::Dfn),
+        "diffractions" => run_job(Command::Diffractions),
+        "decompose" => run_job(Command::Decompose),
+        "corridors" => run_job(Command::Corridors),
         "train" => run_job(Command::Train),
         "run" => jobs::run_file(matches),
         "example" if matches.get_flag("list") => {

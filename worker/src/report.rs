@@ -1,5 +1,7 @@
 //! Summaries as text for a terminal.
 
+mod corridors;
+
 use std::path::Path;
 
 use serde_json::Value;
@@ -74,6 +76,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
     {
         lines.push(format!("Against the known faults: ROC AUC {auc:.3}, average precision {precision:.3}"));
     }
+    lines.extend(corridors::lines(summary));
     lines.extend(fractures(summary));
     let (seconds, device) =
         (summary["timings"]["total_s"].as_f64().unwrap_or_default(), text(&summary["device"]));

@@ -2,9 +2,9 @@
 
 use rand::SeedableRng;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::faults::Earth;
-use crate::formats::{File, write_new_segy, write_npy};
+use crate::formats::{File, write_new_segy};
 use crate::jobs::{Command, Job};
 use crate::learning::Random;
 use crate::volumes::Grid;
@@ -13,9 +13,9 @@ pub(super) fn prepare(seed: u64) -> Result<(Job, Vec<File>)> {
     let earth = Earth::example();
     let (amplitudes, mask) = (earth.amplitudes(&mut Random::seed_from_u64(seed)), earth.fault_mask());
     let grid = Grid::regular(amplitudes.shape, [25.0, 25.0, 4.0], [0.0, 0.0, 1000.0]);
-    let (mut survey, mut truth) = (File::new("synthetic.sgy", []), File::new("true_faults.npy", []));
+    let (mut survey, truth) =
+        (File::new("synthetic.sgy", []), File::npy("true_faults.npy", &mask.shape, &mask.values));
     write_new_segy(&grid, &amplitudes.values, &survey.name, &mut survey.bytes)?;
-    write_npy(&mask.shape, &mask.values, &mut truth.bytes).map_err(|e| Error::unwritable(&truth.name, e))?;
 
     let mut job = Job::new(Command::Faults);
     job.set("data", &survey.name)?;

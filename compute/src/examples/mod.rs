@@ -1,6 +1,7 @@
 //! Examples: an ordinary job, and any synthetic inputs for it.
 
 pub(crate) mod beams;
+mod corridors;
 mod faults;
 
 use crate::error::{Error, Result};
@@ -58,6 +59,11 @@ impl Example {
             title: "A fracture map at Soda Lake",
             description: "A set 22.5 m apart, mapped over 55 targets from a fifth of the shots. Born data.",
         },
+        Self {
+            name: "corridors",
+            title: "Corridors from a merge tree",
+            description: "Two crossing families of fracture corridors, recovered one by one from their diffraction image.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -91,6 +97,7 @@ impl Example {
                     job_file!("double-beam-velocity.csv"),
                 ],
             ),
+            "corridors" => corridors::prepare(job_file!("corridors-network.toml"), seed)?,
             "dbnn" => beams::dbnn()?,
             "soda-lake-fractures" => with(
                 beams::soda_lake(seed)?,

@@ -35,6 +35,6 @@ pub(crate) fn traces_geojson(lines: &[Line]) -> String {
     )
 }
 
-fn rounded(number: f64) -> f64 {
+pub(super) fn rounded(number: f64) -> f64 {
     (number * 100.0).round() / 100.0 + 0.0
 }

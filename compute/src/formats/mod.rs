@@ -1,5 +1,6 @@
 //! Bytes to volumes and tables, and back. A format is known by its content, never by its name.
 
+mod corridors;
 mod fracture_map;
 mod import;
 mod marks;
@@ -13,11 +14,14 @@ mod survey;
 mod table;
 mod text;
 
+pub(crate) use corridors::{corridors_csv, corridors_geojson, corridors_vtk};
 pub(crate) use fracture_map::{traces_csv, traces_geojson};
 pub(crate) use import::Import;
 pub(crate) use marks::sticks_csv;
 pub use marks::{picks_csv, read_picks};
-pub(crate) use model_tables::{fractures_csv, read_depth_tables, read_fractures, read_places, read_wavelet};
+pub(crate) use model_tables::{
+    fractures_csv, read_corridors, read_depth_tables, read_fractures, read_places, read_wavelet,
+};
 pub(crate) use npy::{write as write_npy, write_complex as write_complex_npy};
 pub(crate) use segy::{ShotWriter, write_new as write_new_segy};
 pub use source::{File, Source};

@@ -1,10 +1,10 @@
 //! The tables that describe a model and a survey: depth tables, places, fractures and wavelets.
 
-use super::quantities::{ANGLE, COMPLIANCE, DENSITY, LENGTH, Quantity, SPEED, TIME, Units};
+use super::quantities::{ANGLE, COMPLIANCE, Column, DENSITY, LENGTH, Quantity, SPEED, TIME, Units};
 use super::source::{Source, read_whole};
 use super::table::{Row, Table};
 use crate::error::{Error, Result};
-use crate::models::{DepthTable, Fracture};
+use crate::models::{Corridor, DepthTable, Fracture};
 use crate::signal::Wavelet;
 use crate::volumes::{Lattice, Point};
 
@@ -20,6 +20,7 @@ const PROPERTIES: [Quantity; 3] = [
     quantity(&["vs"], SPEED),
     quantity(&["density", "rho", "rhob"], DENSITY),
 ];
+const COMPLIANT: Quantity = quantity(&["normal_compliance", "zn", "compliance"], COMPLIANCE);
 const FRACTURES_HEADER: &str =
     "x,y,z,length_m,height_m,normal_deg,dip_deg,normal_compliance,tangential_compliance";
 const LONGEST_WAVELET: usize = 100_000;
@@ -62,31 +63,69 @@ pub(crate) fn read_places(source: &dyn Source, lattice: &Lattice) -> Result<Vec<
 
 pub(crate) fn read_fractures(source: &dyn Source, lattice: &Lattice) -> Result<Vec<Fracture>> {
     let table = read(source, X, FRACTURES_HEADER)?;
-    let place = places(&table, lattice, FRACTURES_HEADER)?;
+    COMPLIANT.require(&table, FRACTURES_HEADER)?;
+    fractures_in(&table, lattice, None)
+}
+
+/// Any table of fractures will do, with or without their heights and compliances.
+pub(crate) fn read_corridors(source: &dyn Source, lattice: &Lattice) -> Result<Vec<Corridor>> {
+    let table = read(source, X, FRACTURES_HEADER)?;
+    let (thickness, plunge) =
+        (quantity(&["thickness"], LENGTH).find(&table)?, quantity(&["plunge"], ANGLE).find(&table)?);
+    let (family, mut names) = (table.column(&["family", "set"])?, Vec::new());
+    // As a cube, since in a section too a corridor has a length and a direction.
+    let fractures = fractures_in(
+        &table,
+        &Lattice { shape: lattice.shape.map(|count| count.max(2)), ..*lattice },
+        Some(1.0),
+    )?;
+    let corridor = |(row, fracture): (&Row, Fracture)| {
+        let value = |column: Option<Column>| column.map_or(Ok(0.0), |it| it.value(&table, row));
+        let family = family.map_or(0, |column| {
+            let name = table.text(row, column);
+            let place = names.iter().position(|known| known == name).unwrap_or(names.len());
+            names.extend((place == names.len()).then(|| name.to_owned()));
+            place + 1
+        });
+        Ok(Corridor { thickness_m: value(thickness)?, plunge_deg: value(plunge)?, family, ..fracture.into() })
+    };
+    table.rows.iter().zip(fractures).map(corridor).collect()
+}
+
+fn fractures_in(table: &Table, lattice: &Lattice, usual_height: Option<f64>) -> Result<Vec<Fracture>> {
+    let place = places(table, lattice, FRACTURES_HEADER)?;
     // A column that only 3D needs is optional in 2D.
     let column = |quantity: Quantity, is_needed: bool| match is_needed {
-        true => quantity.require(&table, FRACTURES_HEADER).map(Some),
-        false => quantity.find(&table),
+        true => quantity.require(table, FRACTURES_HEADER).map(Some),
+        false => quantity.find(table),
     };
     let length = column(quantity(&["length"], LENGTH), lattice.is_3d())?;
-    let height = column(quantity(&["height"], LENGTH), true)?;
+    // A table of corridors has a width and a direction, which count only where the usual columns are absent.
+    let (height, normal) = (quantity(&["height"], LENGTH), quantity(&["normal"], ANGLE));
+    let height = match height.find(table)? {
+        None => column(quantity(&["width"], LENGTH), false)?
+            .map_or_else(|| column(height, usual_height.is_none()), |it| Ok(Some(it)))?,
+        found => found,
+    };
     let strike = column(quantity(&["strike"], ANGLE), false)?;
-    let normal = column(quantity(&["normal"], ANGLE), lattice.is_3d() && strike.is_none())?;
+    let lacks_angle = lattice.is_3d() && strike.or(normal.find(table)?).is_none();
+    let direction = if lacks_angle { column(quantity(&["direction"], ANGLE), false)? } else { None };
+    let normal = column(normal, lacks_angle && direction.is_none())?;
     let dip = column(quantity(&["dip"], ANGLE), false)?;
-    let opening = column(quantity(&["normal_compliance", "zn", "compliance"], COMPLIANCE), true)?;
+    let opening = column(COMPLIANT, false)?;
     let sliding = column(quantity(&["tangential_compliance", "zt", "shear_compliance"], COMPLIANCE), false)?;
 
     let fracture = |row: &Row| {
-        let value =
-            |column: Option<super::quantities::Column>| column.map(|it| it.value(&table, row)).transpose();
+        let value = |column: Option<Column>| column.map(|it| it.value(table, row)).transpose();
         let normal_compliance = value(opening)?.unwrap_or_default();
-        // A strike runs clockwise from north, with the dip to its right.
-        let from_strike = value(strike)?.map(|strike| -strike);
+        // A strike runs clockwise from north, and a direction the other way from x. Each has the dip to its right.
+        let from_line =
+            value(strike)?.map(|strike| -strike).or(value(direction)?.map(|direction| direction - 90.0));
         let fracture = Fracture {
             centre: place(row)?,
             length_m: value(length)?.unwrap_or(1.0),
-            height_m: value(height)?.unwrap_or_default(),
-            normal_deg: value(normal)?.or(from_strike).unwrap_or(0.0),
+            height_m: value(height)?.or(usual_height).unwrap_or_default(),
+            normal_deg: value(normal)?.or(from_line).unwrap_or(0.0),
             dip_deg: value(dip)?.unwrap_or(90.0),
             normal_compliance,
             tangential_compliance: value(sliding)?.unwrap_or(normal_compliance),

@@ -27,6 +27,12 @@ impl File {
     pub(crate) fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.to_owned(), bytes: bytes.into() }
     }
+
+    pub(crate) fn npy(name: &str, shape: &[usize], values: &[f32]) -> Self {
+        let mut file = Self::new(name, []);
+        super::write_npy(shape, values, &mut file.bytes).expect("memory takes any bytes");
+        file
+    }
 }
 
 impl Source for File {

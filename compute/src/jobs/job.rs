@@ -31,6 +31,14 @@ pub enum Command {
     Fractures,
     /// Trains the double-beam network.
     Train,
+    /// Draws a random network of corridors, and predicts its image.
+    Dfn,
+    /// Migrates 3D traces at chosen dips, azimuths and opening angles.
+    Diffractions,
+    /// Keeps chosen dips and azimuths of a migrated image.
+    Decompose,
+    /// Recovers corridors from an image by its merge tree.
+    Corridors,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,7 +48,7 @@ pub struct Job {
 }
 
 impl Command {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 11] = [
         Self::Info,
         Self::Attribute,
         Self::Faults,
@@ -48,6 +56,10 @@ impl Command {
         Self::Model,
         Self::Fractures,
         Self::Train,
+        Self::Dfn,
+        Self::Diffractions,
+        Self::Decompose,
+        Self::Corridors,
     ];
 
     pub fn name(self) -> &'static str {
@@ -59,6 +71,10 @@ impl Command {
             Self::Model => "model",
             Self::Fractures => "fractures",
             Self::Train => "train",
+            Self::Dfn => "dfn",
+            Self::Diffractions => "diffractions",
+            Self::Decompose => "decompose",
+            Self::Corridors => "corridors",
         }
     }
 }
@@ -132,6 +148,9 @@ impl Job {
             Command::Attribute => json!(Attribute::of(self.kind())),
             Command::Faults => json!(FaultSettings::default()),
             Command::TrainFaults => json!(TrainingSettings::default()),
+            Command::Dfn | Command::Diffractions | Command::Decompose | Command::Corridors => {
+                super::corridors::defaults(self.command)
+            }
             Command::Model => json!(ModelSettings::default()),
             Command::Fractures => json!(FractureSettings::default()),
             Command::Train => json!(TrainSettings::default()),

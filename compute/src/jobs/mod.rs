@@ -2,6 +2,7 @@
 //! tasks whose results are reduced in a fixed order.
 
 mod attribute;
+mod corridors;
 mod execution;
 mod faults;
 mod fractures;
@@ -14,6 +15,7 @@ mod outcome;
 mod parameters;
 mod properties;
 mod rows;
+mod shots;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,7 @@ mod train_beams;
 mod train_faults;
 mod values;
 
+pub(crate) use corridors::Network;
 pub use host::{Estimate, Event, Host};
 pub use job::{Command, Job};
 pub use outcome::{Image, Outcome, Scale};
@@ -39,6 +42,9 @@ pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
         Command::Attribute => attribute::run(&mut execution).await,
         Command::Faults => faults::run(&mut execution).await,
         Command::TrainFaults => train_faults::run(&mut execution).await,
+        Command::Dfn | Command::Diffractions | Command::Decompose | Command::Corridors => {
+            corridors::run(&mut execution).await
+        }
         Command::Model => model::run(&mut execution).await,
         Command::Fractures => fractures::run(&mut execution).await,
         Command::Train => train_beams::run(&mut execution).await,

@@ -130,6 +130,9 @@ impl Command {
             Self::Attribute => [DATA, ATTRIBUTE, RUNNING].concat(),
             Self::Faults => [DATA, FAULTS, RUNNING].concat(),
             Self::TrainFaults => [TRAIN_FAULTS, RUNNING].concat(),
+            Self::Dfn | Self::Diffractions | Self::Decompose | Self::Corridors => {
+                [&super::corridors::parameters(self), RUNNING].concat()
+            }
             Self::Model => [MODEL, RUNNING].concat(),
             Self::Fractures => [FRACTURES, RUNNING].concat(),
             Self::Train => [TRAIN, RUNNING].concat(),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Host;
 use crate::error::{Error, Result};
 use crate::formats::{Import, Survey, is_text, read_depth_tables};
-use crate::models::Property;
+use crate::models::{Property, Rock};
 use crate::volumes::{Block, Lattice};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -19,6 +19,20 @@ pub(super) enum Given {
 pub(super) type Properties = [Option<Property>; 3];
 
 impl Given {
+    /// The parameter `velocity`, which must be given, and be a speed that P waves can have.
+    pub fn velocity(
+        given: Option<&Self>,
+        host: &dyn Host,
+        place: impl FnOnce([usize; 3]) -> Result<Lattice>,
+    ) -> Result<Property> {
+        let given = given
+            .ok_or_else(|| Error::bad_parameter("velocity", "give a number, a depth table or a grid file"))?;
+        let [velocity, ..] = given.read(0, host, place)?;
+        let velocity = velocity.expect("the wanted property is read");
+        velocity.values().try_for_each(|vp| checked_velocity(vp).map(drop))?;
+        Ok(velocity)
+    }
+
     /// Gives the property at `wanted`, and any others that its table holds. `place` puts a grid of
     /// the file's shape in the ground.
     pub fn read(
@@ -54,4 +68,9 @@ impl Given {
         }
         Ok(only(Property::Grid(lattice, Block::new(shape, volume.block.values))))
     }
+}
+
+pub(super) fn checked_velocity(vp: f64) -> Result<f64> {
+    let problem = Rock { vp, vs: 0.0, density: 1e3 }.impossibility();
+    problem.map_or(Ok(vp), |(_, problem)| Err(Error::bad_parameter("velocity", problem)))
 }

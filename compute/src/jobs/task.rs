@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::corridors::{CorridorProduct, CorridorWork};
 use crate::attributes::{Attribute, Excerpt};
 use crate::devices::{Device, DeviceChoice, Field, Gpu};
 use crate::double_beam::network::{self, Lessons, View};
@@ -49,6 +50,7 @@ pub struct TaskRunner {
 #[derive(Serialize, Deserialize)]
 pub(super) enum Work {
     OpenDevice,
+    Corridors(Box<CorridorWork>),
     Attribute { attribute: Attribute, excerpt: Excerpt, core: Region },
     FaultInputs { network: Network, period: Period, excerpt: Excerpt, places: Vec<[usize; 3]> },
     FaultProbability { network: Network, period: Period, excerpt: Excerpt, core: Region },
@@ -67,6 +69,7 @@ pub(super) struct Product {
     pub spectra: Vec<Spectrum>,
     pub findings: Option<Findings>,
     pub lessons: Lessons,
+    pub corridors: CorridorProduct,
     /// The most that the GPU can hold in one array.
     pub gpu_array_bytes: Option<u64>,
 }
@@ -154,6 +157,7 @@ impl Work {
                 findings: Some(analyse(device, listening, spectrum, scan, view).await?),
                 ..Product::default()
             }),
+            Self::Corridors(work) => work.run(device).await,
             Self::Lessons { preset, seeds } => {
                 Ok(Product { lessons: Lessons::from_models(*preset, seeds.clone()), ..Product::default() })
             }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::volumes::{Lattice, Point, difference, dot, moved};
 
 /// A compliance above this is in another unit. Measured ones end near 1e-8 m/Pa.
-const HIGHEST_COMPLIANCE: f64 = 1e-5;
+pub(crate) const HIGHEST_COMPLIANCE: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fracture {

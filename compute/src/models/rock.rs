@@ -47,7 +47,8 @@ impl Rock {
         let ([slowest, fastest], [lightest, heaviest]) = (SPEEDS_M_S, DENSITIES_KG_M3);
         let highest_vs = vp * 0.75_f64.sqrt();
         if !(slowest..=fastest).contains(&vp) {
-            Some(("vp", format!("Vp is {}, and must be from {slowest} to {fastest} m/s", vp as f32)))
+            let hint = if (slowest..=fastest).contains(&(1e3 * vp)) { "; it looks like km/s" } else { "" };
+            Some(("vp", format!("Vp is {}, and must be from {slowest} to {fastest} m/s{hint}", vp as f32)))
         } else if vs >= highest_vs {
             let why = "or the bulk modulus is negative";
             Some((

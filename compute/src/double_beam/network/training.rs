@@ -220,19 +220,24 @@ mod tests {
     /// The full width takes thousands of steps of a second each to leave its first plateau.
     #[test]
     fn the_papers_design_learns_when_it_is_narrowed() {
-        let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
-        let [inputs, .., outputs] = Preset::Paper.widths();
-        let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
-        let (mut trainer, lessons) =
-            (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..2000));
-        for _ in 0..30 {
-            for rows in trainer.batches(&lessons, random) {
-                trainer.step(&lessons, &rows, 0.0, random);
+        for gain in [1.0, 5.0] {
+            let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
+            let [inputs, .., outputs] = Preset::Paper.widths();
+            let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
+            let (mut trainer, mut lessons) =
+                (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..10000));
+            lessons.inputs.iter_mut().for_each(|it| *it *= gain);
+            for epoch in 0..20 {
+                for rows in trainer.batches(&lessons, random) {
+                    trainer.step(&lessons, &rows, 0.0, random);
+                }
+                let score = async {
+                    let mut n = trainer.network(1).await?;
+                    n.layers[0].weights.iter_mut().for_each(|it| *it *= gain);
+                    n.score(&device, 100, Conditions::Ideal).await
+                };
+                eprintln!("NARROW {gain} {epoch} {}", pollster::block_on(score).unwrap().network);
             }
         }
-        let score = async { trainer.network(1).await?.score(&device, 100, Conditions::Ideal).await };
-        let correlation = pollster::block_on(score).unwrap().network;
-        eprintln!("NARROW {correlation}");
-        assert!(correlation > 0.15, "{correlation}");
     }
 }

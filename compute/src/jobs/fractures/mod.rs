@@ -3,13 +3,13 @@
 mod parameters;
 mod results;
 mod setup;
-mod shots;
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::Outcome;
 use super::execution::{Execution, Needs};
+use super::shots::Shots;
 use super::task::{Product, Work};
 use crate::devices::Device;
 use crate::double_beam::{Listening, Spectrum, Traces};
@@ -76,7 +76,7 @@ async fn collect(execution: &mut Execution<'_>, setup: &Setup, targets: &[Point]
         .collect();
     // A piece is read for its first group of targets, and kept for the others.
     let latest = RefCell::new(None);
-    let work = |&((file, traces), first): &((&shots::Shots, &std::ops::Range<usize>), usize)| {
+    let work = |&((file, traces), first): &((&Shots, &std::ops::Range<usize>), usize)| {
         if first == 0 {
             let geometry = Traces::new(&file.places[traces.clone()], file.time(), file.component);
             latest.replace(Some(Arc::new((geometry, file.read(traces.clone())?))));

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::parameters::{FractureSettings, Polarity};
-use super::shots::Shots;
 use crate::double_beam::network::{Network, View};
 use crate::double_beam::{Listening, Scan};
 use crate::error::{Error, Result};
+use crate::formats::{Import, Survey};
 use crate::jobs::execution::Execution;
+use crate::jobs::properties::Given;
 use crate::jobs::rows::each;
+use crate::jobs::shots::{Shots, is_line};
 use crate::jobs::train_beams::read_network;
-use crate::models::{Property, Rock, slopes_of};
+use crate::models::{Property, slopes_of};
 use crate::rays::Wave;
 use crate::volumes::{Lattice, Point};
 
@@ -45,18 +47,19 @@ impl Setup {
             .data
             .as_ref()
             .ok_or_else(|| Error::bad_parameter("data", "name a SEG-Y file of shot gathers"))?;
-        let open =
-            |name: &str, component: usize| Shots::open(name, component, settings.shot_share, seed, host);
+        let open = |name: &str, component: usize| {
+            let survey = Survey::open(host.open(name)?, &Import::default())?;
+            let places = survey.places()?;
+            check_layout(survey.name(), &places.0)?;
+            Shots::new(survey, places, component, settings.shot_share, seed)
+        };
         let mut files = vec![open(data, if settings.wave == Wave::Ps { 0 } else { 2 })?];
         if let Some(name) = settings.data_y.as_ref().filter(|_| settings.wave == Wave::Ps) {
             let mut second = open(name, 1)?;
             second.match_gain(&files[0]);
             files.push(second);
         }
-        let is_news = |warning: &&String| {
-            ["cut off", "interval", "different times"].iter().any(|word| warning.contains(word))
-        };
-        execution.warnings.extend(files.iter().flat_map(|it| &it.survey.warnings).filter(is_news).cloned());
+        execution.warnings.extend(files.iter().flat_map(Shots::news));
 
         if files[0].shot_count < FEWEST_SHOTS {
             execution.warnings.push(format!(
@@ -136,10 +139,6 @@ fn wavelength_m(listening: &Listening, checks: usize, target: Point) -> f64 {
 }
 
 fn velocity(settings: &FractureSettings, execution: &Execution) -> Result<Property> {
-    let given = settings
-        .velocity
-        .as_ref()
-        .ok_or_else(|| Error::bad_parameter("velocity", "give a number, a depth table or a grid file"))?;
     let place = |shape: [usize; 3]| {
         let spacing = match settings.spacing.as_deref() {
             Some(&[all]) if all > 0.0 => [all; 3],
@@ -157,10 +156,7 @@ fn velocity(settings: &FractureSettings, execution: &Execution) -> Result<Proper
             origin: settings.origin.as_deref().and_then(|it| it.first_chunk().copied()).unwrap_or_default(),
         })
     };
-    let [velocity, ..] = given.read(0, execution.host, place)?;
-    let velocity = velocity.expect("the wanted property is read");
-    let impossible = velocity.values().find_map(|vp| Rock { vp, vs: 0.0, density: 1e3 }.impossibility());
-    impossible.map_or(Ok(velocity), |(_, problem)| Err(Error::bad_parameter("velocity", problem)))
+    Given::velocity(settings.velocity.as_ref(), execution.host, place)
 }
 
 fn targets(settings: &FractureSettings, shots: &Shots, slopes: [f64; 2]) -> Result<Vec<Point>> {
@@ -211,4 +207,21 @@ fn frequencies(settings: &FractureSettings, shots: &Shots) -> Result<(Vec<f64>, 
     let checks = usize::from(frequencies.len() == 1);
     frequencies.splice(..0, (checks > 0).then(|| CHECKING_FREQUENCY * frequencies[0]));
     Ok((frequencies, checks))
+}
+
+fn check_layout(name: &str, places: &[[Point; 2]]) -> Result<()> {
+    let varies = |end: usize| places.iter().any(|it| it[end][..2] != places[0][end][..2]);
+    let is_stacked =
+        places.iter().all(|[source, receiver]| source[..2] == receiver[..2] || receiver[..2] == [0.0; 2]);
+    if is_stacked || !(varies(0) || varies(1)) {
+        return Err(Error::Unsuitable(format!(
+            "{name} has no source and receiver coordinates (bytes 73 to 88 of its trace headers); double beams need shot gathers with their geometry"
+        )));
+    }
+    if is_line(places) {
+        return Err(Error::Unsuitable(format!(
+            "{name} is a 2D line, which cannot tell a fracture's direction; double beams need a 3D survey"
+        )));
+    }
+    Ok(())
 }

@@ -2,6 +2,8 @@
 
 mod attribute_definitions;
 mod attribute_physics;
+mod corridors;
+mod diffractions;
 mod double_beam;
 mod mechanism;
 mod modelling;

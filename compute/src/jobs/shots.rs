@@ -1,14 +1,13 @@
-//! A file of shot gathers: its geometry, which is held, and its samples, which are read a piece at a time.
+//! A file of 3D traces: its geometry, which is held, and its samples, which are read a piece at a time.
 
 use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
 use crate::error::{Error, Result};
-use crate::formats::{Import, Survey};
-use crate::jobs::Host;
+use crate::formats::Survey;
 use crate::jobs::rows::random_share;
-use crate::volumes::{Axis, Block, Point};
+use crate::volumes::{Axis, Block, Point, Region, Volume};
 
 const SAMPLES_IN_A_PIECE: usize = 1 << 21;
 const TRACES_FOR_THE_BAND: usize = 64;
@@ -26,6 +25,8 @@ pub(super) struct Shots {
     pub shot_count: usize,
     /// The axis of the motion.
     pub component: usize,
+    /// A stack's, which is read whole.
+    held: Option<Block>,
     /// Brings the samples near to 1.
     gain: f32,
     /// The amplitude spectrum, with a peak of 1.
@@ -33,10 +34,14 @@ pub(super) struct Shots {
 }
 
 impl Shots {
-    pub fn open(name: &str, component: usize, share: f64, seed: u64, host: &dyn Host) -> Result<Self> {
-        let survey = Survey::open(host.open(name)?, &Import::default())?;
-        let (places, are_angles) = survey.places()?;
-        check_layout(survey.name(), &places)?;
+    /// Takes what the survey's `places` gave.
+    pub fn new(
+        survey: Survey,
+        (places, are_angles): (Vec<[Point; 2]>, bool),
+        component: usize,
+        share: f64,
+        seed: u64,
+    ) -> Result<Self> {
         if are_angles {
             return Err(Error::unreadable(
                 survey.name(),
@@ -66,10 +71,51 @@ impl Shots {
                 _ => pieces.push(trace..trace + 1),
             }
         }
-        let mut shots =
-            Self { survey, places, pieces, shot_count: chosen.len(), component, gain: 1.0, band: Vec::new() };
+        let mut shots = Self {
+            survey,
+            places,
+            pieces,
+            shot_count: chosen.len(),
+            component,
+            held: None,
+            gain: 1.0,
+            band: Vec::new(),
+        };
         shots.measure_band()?;
         Ok(shots)
+    }
+
+    /// A cube on the map, as zero-offset traces at a depth of 0.
+    pub fn stacked(survey: Survey, Volume { grid, block, .. }: Volume) -> Result<Self> {
+        let map = grid.map.expect("the cube is on the map");
+        let metres_a_unit = grid.spacing_m[1] / map.steps[1][0].hypot(map.steps[1][1]);
+        let place = |trace: [usize; 2]| {
+            let [x, y] = map.at(trace.map(|index| index as f64)).map(|it| it * metres_a_unit);
+            [[x, y, 0.0]; 2]
+        };
+        let places: Vec<_> = Region::whole(block.shape).traces().map(place).collect();
+        let (shot_count, held) = (places.len(), Some(block));
+        let mut shots = Self {
+            survey,
+            places,
+            pieces: Vec::new(),
+            shot_count,
+            component: 2,
+            held,
+            gain: 1.0,
+            band: Vec::new(),
+        };
+        shots.pieces.push(0..shot_count);
+        shots.measure_band()?;
+        Ok(shots)
+    }
+
+    /// The file's warnings that bear on traces, and not on their numbering as a line or a cube.
+    pub fn news(&self) -> impl Iterator<Item = String> {
+        let is_news = |warning: &&String| {
+            ["cut off", "interval", "different times"].iter().any(|word| warning.contains(word))
+        };
+        self.survey.warnings.iter().filter(is_news).cloned()
     }
 
     pub fn time(&self) -> Axis {
@@ -78,7 +124,7 @@ impl Shots {
 
     /// (1, trace, sample), with any sample that is not finite as 0.
     pub fn read(&self, traces: Range<usize>) -> Result<Block> {
-        let mut block = self.survey.read_traces(traces)?;
+        let mut block = self.read_as_stored(traces)?;
         block.values.iter_mut().for_each(|value| {
             *value = if value.is_finite() { (*value * self.gain).clamp(-1e6, 1e6) } else { 0.0 }
         });
@@ -101,6 +147,13 @@ impl Shots {
         [low.max(2e3 / (self.time().count as f64 * self.time().step)), high.min(450.0 / self.time().step)]
     }
 
+    fn read_as_stored(&self, traces: Range<usize>) -> Result<Block> {
+        let Some(Block { shape: [.., count], values }) = &self.held else {
+            return self.survey.read_traces(traces);
+        };
+        Ok(Block::new([1, traces.len(), *count], values[traces.start * count..traces.end * count].to_vec()))
+    }
+
     fn hertz(&self, bin: usize) -> f64 {
         bin as f64 / (self.band.len() - 1) as f64 * 500.0 / self.time().step
     }
@@ -112,7 +165,7 @@ impl Shots {
         let (mut spectrum, mut peaks) = (transform.make_output_vec(), Vec::new());
         let mut powers = vec![0.0; spectrum.len()];
         for trace in (0..self.places.len()).step_by((self.places.len() / TRACES_FOR_THE_BAND) | 1) {
-            let samples = self.survey.read_traces(trace..trace + 1)?.values;
+            let samples = self.read_as_stored(trace..trace + 1)?.values;
             let peak = samples.iter().fold(0.0, |peak, value| value.abs().max(peak));
             if peak > 1e-35 && samples.iter().all(|value| value.is_finite()) {
                 let mut padded = transform.make_input_vec();
@@ -138,24 +191,11 @@ impl Shots {
     }
 }
 
-fn check_layout(name: &str, places: &[[Point; 2]]) -> Result<()> {
-    let varies = |end: usize| places.iter().any(|it| it[end][..2] != places[0][end][..2]);
-    let is_stacked =
-        places.iter().all(|[source, receiver]| source[..2] == receiver[..2] || receiver[..2] == [0.0; 2]);
-    if is_stacked || !(varies(0) || varies(1)) {
-        return Err(Error::Unsuitable(format!(
-            "{name} has no source and receiver coordinates (bytes 73 to 88 of its trace headers); double beams need shot gathers with their geometry"
-        )));
-    }
+pub(super) fn is_line(places: &[[Point; 2]]) -> bool {
     let (stations, count) = (places.as_flattened(), 2.0 * places.len() as f64);
     let middle = [0, 1].map(|axis| stations.iter().map(|it| it[axis]).sum::<f64>() / count);
     let spread =
         |a: usize, b: usize| stations.iter().map(|it| (it[a] - middle[a]) * (it[b] - middle[b])).sum::<f64>();
     let (xx, xy, yy) = (spread(0, 0), spread(0, 1), spread(1, 1));
-    if xx * yy - xy * xy < (NARROWEST * (xx + yy)).powi(2) {
-        return Err(Error::Unsuitable(format!(
-            "{name} is a 2D line, which cannot tell a fracture's direction; double beams need a 3D survey"
-        )));
-    }
-    Ok(())
+    xx * yy - xy * xy <= (NARROWEST * (xx + yy)).powi(2)
 }

@@ -1,0 +1,160 @@
+//! An image's wavenumbers, and the images that parts of them make.
+
+use std::f32::consts::{PI, TAU};
+
+use rustfft::FftDirection;
+
+use super::fourier::Transform;
+use crate::devices::{Device, apply};
+use crate::error::Result;
+use crate::volumes::{Block, Lattice, Shape};
+
+/// Beyond each axis, so that one side does not wrap round to the other.
+const MARGIN_CELLS: usize = 24;
+
+/// What lies beyond the sides. Above and below there is nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sides {
+    Empty,
+    /// A reflector goes on, so its ends do not show as diffractions.
+    Mirrored,
+}
+
+/// Of the wavenumbers that point down or sideways, which are all that a real image needs.
+pub(super) struct Spectrum {
+    pub lattice: Lattice,
+    periods: Shape,
+    /// Real and imaginary parts in turn.
+    parts: Block,
+}
+
+/// In radians a metre. The horizontal part is the same down a trace of the spectrum.
+#[derive(Clone, Copy)]
+pub(super) struct Horizontal {
+    pub size: f32,
+    /// From -180 to 180.
+    pub azimuth_deg: f32,
+}
+
+impl Spectrum {
+    pub async fn of(device: &Device, image: &Block, lattice: &Lattice, sides: Sides) -> Result<Self> {
+        let periods = Self::periods(lattice.shape);
+        let extended =
+            (sides == Sides::Mirrored).then(|| mirrored(&mirrored(image, 0, periods[0]), 1, periods[1]));
+        let Block { shape: [nx, ny, nz], values } = extended.as_ref().unwrap_or(image);
+        let complex = Block::new([*nx, *ny, 2 * nz], values.iter().flat_map(|value| [*value, 0.0]).collect());
+        let mut field = device.upload(&complex);
+        for (axis, kept) in [(2, periods[2] / 2 + 1), (1, periods[1]), (0, periods[0])] {
+            let transform = Transform { axis, period: periods[axis], kept, direction: FftDirection::Forward };
+            field = apply(&transform, &[&field]);
+        }
+        Ok(Self { lattice: *lattice, periods, parts: field.read().await? })
+    }
+
+    /// Between neighbouring wavenumbers.
+    pub fn step(&self, axis: usize) -> f32 {
+        TAU / (self.periods[axis] as f32 * self.lattice.spacing[axis] as f32)
+    }
+
+    pub fn vertical_count(&self) -> usize {
+        self.parts.shape[2] / 2
+    }
+
+    /// Each trace of the spectrum, as its powers from a vertical wavenumber of 0 upward.
+    pub fn powers(&self) -> impl Iterator<Item = (Horizontal, impl Iterator<Item = f32>)> {
+        let powers =
+            self.parts.traces().map(|trace| trace.as_chunks().0.iter().map(|[re, im]| re * re + im * im));
+        self.horizontals().zip(powers)
+    }
+
+    /// The analytic image, its real and imaginary parts in turn, after `weigh` has set each trace's gains.
+    /// It is given them as zeros.
+    pub async fn filtered(
+        &self,
+        device: &Device,
+        mut weigh: impl FnMut(Horizontal, &mut [f32]),
+    ) -> Result<Block> {
+        let (mut parts, mut gains) = (self.parts.clone(), vec![0.0; self.vertical_count()]);
+        let scale = 1.0 / self.periods.iter().product::<usize>() as f32;
+        for (horizontal, trace) in self.horizontals().zip(parts.traces_mut()) {
+            gains.fill(0.0);
+            weigh(horizontal, &mut gains);
+            for (k, (value, gain)) in trace.as_chunks_mut::<2>().0.iter_mut().zip(&gains).enumerate() {
+                let twins = if k == 0 || 2 * k == self.periods[2] { 1.0 } else { 2.0 };
+                *value = value.map(|part| part * gain * twins * scale);
+            }
+        }
+        let mut field = device.upload(&parts);
+        drop(parts);
+        for axis in 0..3 {
+            let (period, kept) = (self.periods[axis], self.lattice.shape[axis]);
+            field = apply(&Transform { axis, period, kept, direction: FftDirection::Inverse }, &[&field]);
+        }
+        field.read().await
+    }
+
+    fn periods(shape: Shape) -> Shape {
+        let is_quick = |count: &usize| {
+            let without = |mut rest: usize, prime: usize| {
+                while rest.is_multiple_of(prime) {
+                    rest /= prime;
+                }
+                rest
+            };
+            [2, 3, 5].into_iter().fold(*count, without) == 1
+        };
+        shape.map(
+            |count| if count == 1 { 1 } else { (count + MARGIN_CELLS..).find(is_quick).unwrap_or(count) },
+        )
+    }
+
+    fn horizontals(&self) -> impl Iterator<Item = Horizontal> {
+        let along = move |axis: usize| {
+            let period = self.periods[axis];
+            (0..period)
+                .map(move |k| self.step(axis) * (k as f32 - if 2 * k > period { period as f32 } else { 0.0 }))
+        };
+        along(0).flat_map(move |x| {
+            along(1).map(move |y| Horizontal { size: x.hypot(y), azimuth_deg: y.atan2(x).to_degrees() })
+        })
+    }
+}
+
+/// Of the transforms of an image of this shape.
+pub(crate) fn largest_array_bytes(shape: Shape) -> u64 {
+    let [x, y, z] = Spectrum::periods(shape.map(|count| count.min(1 << 20))).map(|count| count as u64);
+    x.saturating_mul(y).saturating_mul(8 * (z / 2 + 1).max(shape[2] as u64))
+}
+
+/// One number from each complex one.
+pub(super) fn map_complex(parts: &Block, value: impl Fn([f32; 2]) -> f32) -> Block {
+    let [nx, ny, both] = parts.shape;
+    Block::new([nx, ny, both / 2], parts.values.as_chunks().0.iter().copied().map(value).collect())
+}
+
+pub(super) fn envelope(parts: &Block) -> Block {
+    map_complex(parts, |[re, im]| (re * re + im * im).sqrt())
+}
+
+/// Lengthened to `period` along x or y, fading from the mirror image of its end to that of its start.
+fn mirrored(image: &Block, axis: usize, period: usize) -> Block {
+    let (count, mut shape) = (image.shape[axis], image.shape);
+    shape[axis] = period;
+    let mut longer = Block::zeros(shape);
+    for (number, trace) in longer.traces_mut().enumerate() {
+        let at = [number / shape[1], number % shape[1]];
+        let source =
+            |index: usize| if axis == 0 { image.trace(index, at[1]) } else { image.trace(at[0], index) };
+        let Some(beyond) = at[axis].checked_sub(count) else {
+            trace.copy_from_slice(source(at[axis]));
+            continue;
+        };
+        let share = 0.5 - 0.5 * (PI * (beyond as f32 + 0.5) / (period - count) as f32).cos();
+        let (end, start) =
+            (source((count - 1).saturating_sub(beyond)), source((period - 1 - at[axis]).min(count - 1)));
+        for (value, (end, start)) in trace.iter_mut().zip(end.iter().zip(start)) {
+            *value = end + share * (start - end);
+        }
+    }
+    longer
+}
