@@ -101,6 +101,11 @@ pub fn describe(exception: &JsValue) -> String {
         .unwrap_or_default()
 }
 
+/// A job file from the command line names its files with their folders, which a browser does not know.
+pub fn base_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
 pub fn new_file(name: &str, parts: &Array) -> compute::Result<web_sys::File> {
     web_sys::File::new_with_blob_sequence(parts, name)
         .map_err(|error| Error::Unwritable { file: name.to_owned(), cause: describe(&error) })

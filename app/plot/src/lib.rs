@@ -3,6 +3,7 @@
 
 mod camera;
 mod colours;
+mod dendrogram;
 mod history;
 mod lines;
 mod rows;
@@ -12,6 +13,7 @@ mod viewport;
 
 pub use camera::{Camera, Patch, patches_back_to_front};
 pub use colours::{ColourMap, Paint, Palette};
+pub use dendrogram::{Branch, Dendrogram, Stem};
 pub use history::History;
 pub use lines::cells_between;
 pub use rows::Rows;

@@ -1,4 +1,4 @@
-//! The page as a whole: its two screens, the address, dropped files and notices.
+//! The page as a whole: its screens, the address, dropped files and notices.
 
 use std::time::Duration;
 
@@ -8,10 +8,11 @@ use web_sys::DragEvent;
 
 use crate::beams::BeamViewer;
 use crate::browser::files_in;
+use crate::corridors::CorridorViewer;
 use crate::engine;
 use crate::later::Later;
 use crate::model::ModelViewer;
-use crate::panels::{BeamPanel, Datasets, JobPanel, ModelPanel, Welcome};
+use crate::panels::{BeamPanel, CorridorPanel, Datasets, JobPanel, ModelPanel, Welcome};
 use crate::state::{Screen, Workspace};
 use crate::viewer::Viewer;
 
@@ -26,6 +27,8 @@ pub fn App() -> impl IntoView {
             workspace.show_model();
         } else if address == "#/fractures" {
             workspace.show(Screen::Fractures);
+        } else if address == "#/corridors" {
+            workspace.show(Screen::Corridors);
         }
     };
     window_event_listener(ev::hashchange, move |_| follow_address());
@@ -51,6 +54,7 @@ pub fn App() -> impl IntoView {
     let work = move || {
         match showing.get() {
         Screen::Fractures => Some(view! { <BeamViewer /><Later frames=1><BeamPanel /></Later> }.into_any()),
+        Screen::Corridors => Some(view! { <CorridorViewer /><Later frames=1><CorridorPanel /></Later> }.into_any()),
         Screen::Model => Some(view! { <ModelViewer /><Later frames=1><ModelPanel /></Later> }.into_any()),
         Screen::Survey => current.get().map(|dataset| {
             view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> }.into_any()

@@ -3,6 +3,7 @@
 mod app;
 mod beams;
 mod browser;
+mod corridors;
 mod engine;
 mod figures;
 mod later;

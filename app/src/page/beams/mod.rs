@@ -37,7 +37,7 @@ pub fn BeamViewer() -> impl IntoView {
         }
     };
     let content = move || {
-        match (beams.shows_training.get(), has_result.get()) {
+        match (beams.showing.get() == 1, has_result.get()) {
         (true, _) => view! { <TrainingPictures beams /> }.into_any(),
         (false, true) => results().into_any(),
         (false, false) => view! { <p class="empty">"Choose 3D shot gathers, a velocity and a target's depth, and press Run."</p> }.into_any(),

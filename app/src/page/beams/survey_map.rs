@@ -2,10 +2,8 @@
 
 use leptos::prelude::*;
 
-use crate::figures::{MapFigure, Segments, ToScreen, path_through};
+use crate::figures::{MapFigure, RoseFigure, Segments, ToScreen, path_through};
 use crate::state::{BeamResult, Beams, Target};
-
-const ROSE_PETALS: usize = 18;
 
 #[component]
 pub fn SurveyMap(beams: Beams) -> impl IntoView {
@@ -38,41 +36,14 @@ pub fn SurveyMap(beams: Beams) -> impl IntoView {
     }
 }
 
-/// Of the sets' strikes, with north up. A petal's area is the summed strength.
 #[component]
 pub fn Rose(beams: Beams) -> impl IntoView {
-    let petals = move || {
-        let (result, mut sums) = (beams.result.get()?, [0.0; ROSE_PETALS]);
-        let width_deg = 180.0 / ROSE_PETALS as f64;
-        for set in result.targets.iter().flat_map(|target| &target.sets) {
-            sums[((180.0 - set.normal_deg) / width_deg).round() as usize % ROSE_PETALS] += set.strength;
-        }
-        let most = sums.into_iter().fold(1e-30, f64::max);
-        let petal = |k: usize| {
-            let corner = |side: f64| {
-                let ((east, north), radius) = (
-                    ((k as f64 + side) * width_deg).to_radians().sin_cos(),
-                    48.0 * (sums[k % ROSE_PETALS] / most).sqrt(),
-                );
-                [radius * east, -radius * north]
-            };
-            path_through([[0.0; 2], corner(-0.5), corner(0.5)]) + "Z"
-        };
-        Some((0..2 * ROSE_PETALS).map(petal).collect::<String>())
-    };
-    view! {
-        <section class="view">
-            <header>"Strikes"</header>
-            <svg class="rose" viewBox="-62 -62 124 124" role="img" aria-label="Rose diagram of the sets' strikes">
-                <g class="axes">
-                    <path d="M-48 0H48M0-48V48M-48 0a48 48 0 1 0 96 0a48 48 0 1 0-96 0" />
-                    <text y="-52" text-anchor="middle">"N"</text>
-                    <text x="52" y="3">"E"</text>
-                </g>
-                <path class="petals" d=petals />
-            </svg>
-        </section>
-    }
+    let strikes = Signal::derive(move || {
+        let targets = beams.result.get();
+        let sets = targets.iter().flat_map(|result| &result.targets).flat_map(|target| &target.sets);
+        sets.map(|set| [180.0 - set.normal_deg, set.strength]).collect()
+    });
+    view! { <section class="view"><header>"Strikes"</header><RoseFigure label="Rose diagram of the sets' strikes" strikes /></section> }
 }
 
 /// The centre, and the distance to a side.

@@ -1,20 +1,16 @@
 //! A square picture in metres, with y upward: an image of a function, and marks over it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use plot::{Paint, Viewport};
+use plot::Paint;
 
-use super::{AxisScale, Bitmap, Gesture, ImageFigure, PixelOfCell};
-use crate::later::Work;
+use super::{AxisScale, CellLayer, Gesture, GridFigure, ToScreen};
 
 const CELLS: usize = 240;
 
 /// A value at any place, and how to colour it.
 pub type MapLayer = (Paint, Arc<dyn Fn([f64; 2]) -> f32 + Send + Sync>);
-/// From a place in metres to the screen.
-pub type ToScreen = Box<dyn Fn([f64; 2]) -> [f64; 2]>;
 
 #[component]
 pub fn MapFigure(
@@ -33,25 +29,8 @@ pub fn MapFigure(
     let place = move |[column, row]: [usize; 2]| {
         [centre[0] - reach + (column as f64 + 0.5) * size, centre[1] + reach - (row as f64 + 0.5) * size]
     };
-    let paint = move |cells: [Range<usize>; 2]| -> Work<Bitmap> {
-        let sampled = move |(paint, value): MapLayer| {
-            let values = move |columns: &[usize], rows: &[usize]| {
-                rows.iter()
-                    .flat_map(|&row| columns.iter().map(move |&column| [column, row]))
-                    .map(|cell| value(place(cell)))
-                    .collect()
-            };
-            (paint, values)
-        };
-        let layers = layers.run(());
-        Box::new(move || Bitmap::paint(cells, layers.into_iter().map(sampled)))
-    };
-    let drawn = move |pixel: PixelOfCell| {
-        let (first, second, corner) = (pixel([0; 2]), pixel([1; 2]), place([0; 2]));
-        marks.run(Box::new(move |at| {
-            [0, 1].map(|k| first[k] + (at[k] - corner[k]) / [size, -size][k] * (second[k] - first[k]))
-        }))
-    };
+    let in_cells =
+        move |(paint, value): MapLayer| -> CellLayer { (paint, Arc::new(move |cell| value(place(cell)))) };
     let on_gesture = move |gesture| {
         if let Gesture::Press(cell) | Gesture::Drag(cell) = gesture {
             on_point.run(place(cell));
@@ -63,13 +42,13 @@ pub fn MapFigure(
         finest_step: 0.0,
     };
     view! {
-        <ImageFigure
+        <GridFigure
             label
-            viewport=RwSignal::new(Viewport::whole([CELLS; 2]))
+            cells=[CELLS; 2]
             scales=[scale(0, reach), scale(1, -reach)]
             aspect=Some(1.0)
-            paint=Callback::new(paint)
-            marks=Callback::new(drawn)
+            layers=Callback::new(move |()| layers.run(()).into_iter().map(in_cells).collect())
+            marks
             on_gesture=Callback::new(on_gesture)
         />
     }

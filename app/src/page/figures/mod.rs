@@ -3,20 +3,28 @@
 mod axes;
 mod bitmap;
 mod canvas;
+mod chart;
 mod colour_bar;
 mod curves;
+mod grid_figure;
 mod image_figure;
 mod map_figure;
+mod rose;
 mod segments;
+mod turnable;
 
 pub use axes::{AxisScale, Frame};
 pub use bitmap::Bitmap;
 pub use canvas::{prepare_canvas, use_size, wheel_zoom_factor};
+pub use chart::{Chart, Series};
 pub use colour_bar::ColourBar;
 pub use curves::{Curve, Curves};
+pub use grid_figure::{CellLayer, GridFigure, ToScreen};
 pub use image_figure::{Gesture, ImageFigure, PixelOfCell};
-pub use map_figure::{MapFigure, MapLayer, ToScreen};
+pub use map_figure::{MapFigure, MapLayer};
+pub use rose::RoseFigure;
 pub use segments::Segments;
+pub use turnable::{Scene, Turnable, edges_along};
 
 /// SVG path data through points. A single point is drawn as a dot where line ends are round.
 pub fn path_through(points: impl IntoIterator<Item = [f64; 2]>) -> String {

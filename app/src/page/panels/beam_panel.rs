@@ -6,40 +6,21 @@ use plot::Rows;
 use super::form::Form;
 use super::report::Report;
 use super::rows_field::RowsField;
-use super::run_status::{RunButton, RunStatus};
+use super::steps_panel::StepsPanel;
 use crate::state::{Beams, Screen, Workspace};
 
 #[component]
 pub fn BeamPanel() -> impl IntoView {
     let workspace = Workspace::get();
-    let (shows_training, invalid) = (workspace.beams.shows_training, RwSignal::new(Vec::new()));
-    let tab = move |(name, is_training): (&'static str, bool)| {
-        let choose = move |_| {
-            shows_training.set(is_training);
-            workspace.run.forget();
-        };
-        view! { <button aria-pressed=move || (shows_training.get() == is_training).to_string() on:click=choose>{name}</button> }
-    };
+    let showing = workspace.beams.showing;
     let start = move |()| {
-        if shows_training.get_untracked() { workspace.start_training() } else { workspace.start_beams() }
+        if showing.get_untracked() == 0 { workspace.start_beams() } else { workspace.start_training() }
     };
-    let form = move || {
-        if shows_training.get() {
-            view! { <Training invalid /> }.into_any()
-        } else {
-            view! { <Analysis invalid /> }.into_any()
-        }
+    let form = |(step, invalid)| match step {
+        0 => view! { <Analysis invalid /> }.into_any(),
+        _ => view! { <Training invalid /> }.into_any(),
     };
-    view! {
-        <aside class="job" aria-label="Job" data-state=move || workspace.run.state_on(Screen::Fractures)>
-            <nav class="tabs">{[("Fractures", false), ("Train", true)].map(tab)}</nav>
-            <div class="scrolls">{form}</div>
-            <footer class="job-foot">
-                <RunStatus />
-                <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(start) />
-            </footer>
-        </aside>
-    }
+    view! { <StepsPanel screen=Screen::Fractures names=&["Fractures", "Train"] showing form=Callback::new(form) start=Callback::new(start) /> }
 }
 
 #[component]
@@ -92,7 +73,7 @@ fn Analysis(invalid: RwSignal<Vec<&'static str>>) -> impl IntoView {
 fn Training(invalid: RwSignal<Vec<&'static str>>) -> impl IntoView {
     let Beams { training_job: job, training_report: report, .. } = Workspace::get().beams;
     view! {
-        <Form job keys=vec!["preset", "models", "epochs", "network", "seed"] invalid />
+        <Form job keys=vec!["preset", "models", "epochs", "network", "device", "seed"] invalid />
         <small>"Cancel keeps the last epoch, and Run goes on from it. A finished network is used for the next analysis."</small>
         <Report report prefix="dbnn_".into() already_shown=serde_json::Value::Null />
     }

@@ -1,6 +1,6 @@
 //! The open surveys and their results.
 
-use compute::{Command, Example};
+use compute::{Command, Example, Job};
 use leptos::prelude::*;
 use plot::number_text;
 
@@ -29,7 +29,12 @@ pub fn Datasets() -> impl IntoView {
                 <h1><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</h1>
                 <OpenFiles class="button">"Open…"</OpenFiles>
             </header>
-            <div class="scrolls"><ModelCard /><FracturesCard />{cards}</div>
+            <div class="scrolls">
+                <ModelCard />
+                <WorkflowCard screen=Screen::Fractures name="Fractures" purpose="Find them in shot gathers" job=workspace.beams.job />
+                <WorkflowCard screen=Screen::Corridors name="Corridors" purpose="Find them in diffractions" job=workspace.corridors.recovery() />
+                {cards}
+            </div>
             <footer><h2>"Examples"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
         </aside>
     }
@@ -75,15 +80,20 @@ fn ModelCard() -> impl IntoView {
     }
 }
 
+/// Names the job's data, or else says what the screen is for.
 #[component]
-fn FracturesCard() -> impl IntoView {
+fn WorkflowCard(
+    screen: Screen,
+    name: &'static str,
+    purpose: &'static str,
+    job: RwSignal<Job>,
+) -> impl IntoView {
     let workspace = Workspace::get();
-    let shots =
-        move || workspace.beams.job.read().get("data").unwrap_or_else(|| "Find them in shot gathers".into());
+    let data = move || job.read().get("data").unwrap_or_else(|| purpose.into());
     view! {
-        <section class="dataset" class:current=move || workspace.screen.get() == Screen::Fractures>
+        <section class="dataset" class:current=move || workspace.screen.get() == screen>
             <div class="dataset-head">
-                <button class="dataset-name" on:click=move |_| workspace.show(Screen::Fractures)><strong>"Fractures"</strong><small>{shots}</small></button>
+                <button class="dataset-name" on:click=move |_| workspace.show(screen)><strong>{name}</strong><small>{data}</small></button>
             </div>
         </section>
     }
@@ -191,12 +201,17 @@ fn Reading(dataset: Dataset) -> impl IntoView {
         .filter(|key| *key != "data")
         .collect();
     let invalid = RwSignal::new(Vec::new());
-    let send = (summary["geometry"]["kind"] == "gathers").then(|| {
+    let are_gathers = summary["geometry"]["kind"] == "gathers";
+    let to_corridors = (are_gathers || grid.is_cube()).then(|| {
+        view! { <button class="small send" on:click=move |_| workspace.send_to_corridors(dataset.origin().file, are_gathers)>"Send to Corridors"</button> }
+    });
+    let send = are_gathers.then(|| {
         view! { <button class="small send" on:click=move |_| workspace.look_for_fractures(dataset.origin().file)>"Send to Fractures"</button> }
     });
     view! {
         {warnings(&summary)}
         {send}
+        {to_corridors}
         <details>
             <summary>"Geometry and reading options"</summary>
             <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>

@@ -1,6 +1,7 @@
 //! What surrounds the viewer: the first screen, the datasets on the left and the job on the right.
 
 mod beam_panel;
+mod corridor_panel;
 mod datasets;
 mod fault_inputs;
 mod form;
@@ -9,12 +10,14 @@ mod model_panel;
 mod report;
 mod rows_field;
 mod run_status;
+mod steps_panel;
 mod welcome;
 
 use leptos::prelude::*;
 use web_sys::HtmlInputElement;
 
 pub use beam_panel::BeamPanel;
+pub use corridor_panel::CorridorPanel;
 pub use datasets::Datasets;
 pub use job_panel::JobPanel;
 pub use model_panel::ModelPanel;

@@ -90,6 +90,18 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
                 .as_u64()
                 .map(|traces| format!("{}, with {traces} traces in all", summary["shots"])),
         ),
+        ("Corridors", summary["corridors"].as_u64().map(|count| count.to_string())),
+        (
+            "Small fractures",
+            summary["small_fractures"].as_u64().filter(|count| *count > 0).map(|count| count.to_string()),
+        ),
+        ("Files at V₀", number(&summary["noise_volume_m3"], 3).map(|volume| volume + " m³")),
+        (
+            "Traces",
+            summary["traces_used"]
+                .as_u64()
+                .map(|count| format!("{count}, peaking at {} Hz", summary["peak_hz"])),
+        ),
         ("Mapped", summary["mapped_fractures"].as_u64().map(|count| format!("{count} fractures"))),
         (
             "Against truth",

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use compute::{Command, Error, Event, Job, Result};
+use compute::{Command, Job, Result};
 use fissura_app::{Request, new_file};
 use js_sys::Array;
 use leptos::prelude::*;
@@ -11,6 +11,7 @@ use serde::Deserialize;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
+use super::step::Finished;
 use super::{Report, RunState, Screen, Workspace};
 use crate::engine::{Ticket, Update};
 
@@ -28,7 +29,8 @@ pub struct Beams {
     pub training_report: RwSignal<Option<Report>>,
     /// For a few models in turn: the truth, the Fourier picture and the network's.
     pub samples: RwSignal<Arc<Vec<f32>>>,
-    pub shows_training: RwSignal<bool>,
+    /// 0 for the analysis, and 1 for the training.
+    pub showing: RwSignal<usize>,
 }
 
 #[derive(Deserialize)]
@@ -73,7 +75,7 @@ impl Beams {
             training_job: RwSignal::new(Job::new(Command::Train)),
             training_report: RwSignal::default(),
             samples: RwSignal::default(),
-            shows_training: RwSignal::default(),
+            showing: RwSignal::default(),
         }
     }
 }
@@ -105,7 +107,7 @@ impl Workspace {
         self.beams.result.set(None);
         self.beams.report.set(None);
         self.beams.playground.set(None);
-        self.beams.shows_training.set(false);
+        self.beams.showing.set(0);
         self.show(Screen::Fractures);
     }
 
@@ -126,16 +128,15 @@ impl Workspace {
         else {
             return;
         };
-        let named = |name: &str| report.files.iter().find(|file| file.name() == name).cloned();
         let build = || -> Result<(Job, Vec<File>)> {
             let velocity = crate::browser::text_file("model_velocity.csv", &sketch.velocity_table())?;
             let ([x, y, _], mut job, mut files) = (sketch.middle(), Job::new(Command::Fractures), Vec::new());
             job.set("target", &format!("{x},{y},{}", sketch.plan.as_ref().map_or(0.0, |plan| plan.at)))?;
             job.set("vp_vs", &self.model.job.read_untracked().get("vp_vs").unwrap_or_default())?;
             for (key, file) in [
-                ("data", named("vz.sgy")),
+                ("data", report.file("vz.sgy")),
                 ("velocity", Some(velocity)),
-                ("truth", named("modelled_fractures.csv")),
+                ("truth", report.file("modelled_fractures.csv")),
             ] {
                 job.set(key, &file.as_ref().map(File::name).unwrap_or_default())?;
                 files.extend(file);
@@ -209,7 +210,7 @@ impl Workspace {
     }
 
     async fn analyse(self, ticket: Ticket, playground: Option<[f64; 2]>) -> Result<()> {
-        let (run, beams, mut arrays) = (self.run, self.beams, HashMap::new());
+        let beams = self.beams;
         if let Some(set) =
             playground.filter(|_| beams.job.read_untracked().get("data").as_deref() == Some("born_shots.sgy"))
         {
@@ -220,24 +221,12 @@ impl Workspace {
                 .into_iter()
                 .for_each(|file| self.add_input(file));
         }
-        let on_update = |update| match update {
-            Update::Event(event @ (Event::Progress { .. } | Event::Estimate(_)))
-                if run.is_current(ticket) =>
-            {
-                run.show(event)
-            }
-            Update::Preview(name, _, values) => drop(arrays.insert(name, values.to_vec())),
-            _ => {}
+        let Finished { report, arrays } = self.work(ticket, beams.job.get_untracked()).await?;
+        self.still_wanted(ticket)?;
+        let result = BeamResult {
+            arrays,
+            ..BeamResult::deserialize(&report.summary).expect("the engine sent its summary")
         };
-        let answer = ticket
-            .ask(Request::Run(beams.job.get_untracked()), &self.inputs.get_untracked(), on_update)
-            .await?;
-        if !run.is_current(ticket) {
-            return Err(Error::Cancelled);
-        }
-        let summary = answer.delivery.summary;
-        let result =
-            BeamResult { arrays, ..BeamResult::deserialize(&summary).expect("the engine sent its summary") };
         let strength = |k: &usize| result.targets[*k].sets.iter().map(|set| set.strength).sum::<f64>();
         if beams.result.read_untracked().as_ref().is_none_or(|old| old.targets.len() != result.targets.len())
         {
@@ -246,7 +235,7 @@ impl Workspace {
             );
         }
         beams.result.set(Some(Arc::new(result)));
-        beams.report.set(Some(Report { command: Command::Fractures, summary, files: answer.files }));
+        beams.report.set(Some(report));
         Ok(())
     }
 }

@@ -1,14 +1,13 @@
-//! Opening surveys, picks, networks and examples.
+//! Opening surveys, picks, networks and job files, each where the screen has a use for it.
 
-use compute::{Command, Error, Example, Job, Result, Scale};
-use fissura_app::Request;
+use compute::{Command, Error, Job, Result};
+use fissura_app::{Request, base_name};
 use leptos::prelude::*;
-use plot::ColourMap;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
 use super::dataset::Origin;
-use super::{Dataset, Layer, Mark, RunState, Screen, Workspace};
+use super::{Dataset, Layer, Mark, Screen, Workspace};
 use crate::browser::read_table;
 use crate::engine::{Answer, Ticket};
 
@@ -20,7 +19,6 @@ enum FileKind {
     Network,
 }
 
-const PLAYGROUND_START: [f64; 2] = [35.0, 30.0];
 const FRAMES_ON_THE_PAGE: &str = "100";
 /// A word in a file's name, and the model's parameter that it suggests.
 const MODEL_FILE_WORDS: [(&str, &str); 9] = [
@@ -70,16 +68,6 @@ impl Workspace {
         });
     }
 
-    pub fn open_example(self, name: String) {
-        self.run.cancel();
-        spawn_local(async move {
-            let ticket = self.run.begin(Screen::Survey, None, "Making the example");
-            if let Err(error) = self.run_example(name, ticket).await {
-                self.run.end(ticket, RunState::after(error));
-            }
-        });
-    }
-
     async fn open_file(self, file: File) -> Result<()> {
         let (kind, model_key) = (kind_of(&file), untrack(|| self.part_in_the_model(&file.name())));
         if let Some((key, is_new)) = model_key.filter(|_| kind != FileKind::Job) {
@@ -90,8 +78,12 @@ impl Workspace {
             self.add_input(file);
             return Ok(());
         }
-        if self.screen.get_untracked() == Screen::Fractures && kind != FileKind::Job {
-            return self.add_to_beams(file, kind);
+        match self.screen.get_untracked() {
+            Screen::Fractures if kind != FileKind::Job => return self.add_to_beams(file, kind),
+            Screen::Corridors if [FileKind::Survey, FileKind::Picks].contains(&kind) => {
+                return self.add_to_corridors(file, kind);
+            }
+            _ => {}
         }
         match kind {
             FileKind::Job => self.open_job(file).await,
@@ -112,32 +104,19 @@ impl Workspace {
 
     /// While the model is showing: the parameter that names this file, or else the one that its name suggests.
     fn part_in_the_model(self, name: &str) -> Option<(&'static str, bool)> {
-        let named = self
-            .model
-            .job
-            .read()
-            .files()
-            .into_iter()
-            .find(|(_, path)| path.rsplit(['/', '\\']).next() == Some(name));
+        let named = key_naming(self.model.job, name);
         let name = name.to_lowercase();
         let is_seismic = name.ends_with("gy");
         let suggested = || MODEL_FILE_WORDS.into_iter().find(|(word, _)| !is_seismic && name.contains(word));
-        let part = named.map(|(key, _)| (key, false)).or_else(|| suggested().map(|(_, key)| (key, true)));
+        let part = named.map(|key| (key, false)).or_else(|| suggested().map(|(_, key)| (key, true)));
         part.filter(|_| self.screen.get() == Screen::Model)
     }
 
     /// As what the job names it, or else as the shots, the velocity or the network.
     fn add_to_beams(self, file: File, kind: FileKind) -> Result<()> {
         let name = file.name();
-        let is_named = self
-            .beams
-            .job
-            .read_untracked()
-            .files()
-            .iter()
-            .any(|(_, path)| path.rsplit(['/', '\\']).next() == Some(&name));
         match kind {
-            _ if is_named => {}
+            _ if key_naming(self.beams.job, &name).is_some() => {}
             FileKind::Network => self.beams.job.write().set("network", &name)?,
             FileKind::Survey if !name.to_lowercase().ends_with(".npy") => {
                 self.look_for_fractures(file.clone())
@@ -148,26 +127,52 @@ impl Workspace {
         Ok(())
     }
 
-    async fn open_job(self, file: File) -> Result<()> {
-        let answer = Ticket::new().ask(Request::ReadJob, std::slice::from_ref(&file), drop).await?;
-        let mut job = answer.delivery.job.expect("the engine sent a job");
-        if job.command() == Command::Fractures {
-            self.open_beams(job, Vec::new());
-            return Ok(());
-        } else if job.command() != Command::Model {
-            let cause =
-                "the page opens the job files of Model and Fractures; run this one with `fissura run`".into();
-            return Err(Error::Unreadable { file: file.name(), cause });
+    /// As what the job names it, or else as the traces, their velocity, the image or the known network.
+    fn add_to_corridors(self, file: File, kind: FileKind) -> Result<()> {
+        let (name, step) = (file.name(), self.corridors.showing.get_untracked());
+        let (job, is_imaging) = (self.corridors.steps[step].job, step == 1);
+        let is_grid = name.to_lowercase().ends_with(".npy") && job.read_untracked().get("data").is_some();
+        match (key_naming(job, &name), kind) {
+            (Some("data"), _) => {
+                self.add_input(file);
+                self.open_corridor_job(job.get_untracked());
+                return Ok(());
+            }
+            (Some(_), _) => {}
+            _ if is_imaging && (kind == FileKind::Picks || is_grid) => job.write().set("velocity", &name)?,
+            (_, FileKind::Picks) => self.corridors.recovery().write().set("truth", &name)?,
+            _ => self.send_to_corridors(file.clone(), is_imaging),
         }
-        // The command line makes no film unless asked, but here it is what there is to see.
-        if job.get("frames").as_deref() == Some("0") {
-            job.set("frames", FRAMES_ON_THE_PAGE)?;
-        }
-        self.open_model(job);
+        self.add_input(file);
         Ok(())
     }
 
-    async fn open_survey(self, file: File, reading: Job, truth: Option<File>) -> Result<Dataset> {
+    async fn open_job(self, file: File) -> Result<()> {
+        let mut job = read_job(&file).await?;
+        match job.command() {
+            Command::Fractures => self.open_beams(job, Vec::new()),
+            Command::Dfn | Command::Diffractions | Command::Decompose | Command::Corridors => {
+                self.open_corridor_job(job)
+            }
+            Command::Model => {
+                // The command line makes no film unless asked, but here it is what there is to see.
+                if job.get("frames").as_deref() == Some("0") {
+                    job.set("frames", FRAMES_ON_THE_PAGE)?;
+                }
+                self.open_model(job);
+            }
+            other => {
+                let cause = format!(
+                    "the page does not open a job file for {}; run it with `fissura run`",
+                    other.name()
+                );
+                return Err(Error::Unreadable { file: file.name(), cause });
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) async fn open_survey(self, file: File, reading: Job, truth: Option<File>) -> Result<Dataset> {
         let (reading, mut answer) = read(&file, reading).await?;
         let grid = answer.delivery.grid.expect("a survey has a grid");
         let origin = Origin { file, reading, summary: answer.delivery.summary, grid, truth };
@@ -192,57 +197,19 @@ impl Workspace {
         self.command.set(Command::Faults);
         Ok(())
     }
-
-    async fn run_example(self, name: String, ticket: Ticket) -> Result<()> {
-        Example::named(&name)?;
-        let Answer { delivery, files, .. } =
-            ticket.ask(Request::PrepareExample(name.clone()), &[], drop).await?;
-        let job = delivery.job.expect("an example has a job");
-        if job.command() == Command::Model {
-            self.run.end(ticket, RunState::Idle);
-            if self.open_model(job) {
-                self.start_model();
-            }
-        } else if job.command() == Command::Fractures {
-            if self.run.is_current(ticket) {
-                self.open_beams(job, files);
-                self.beams.playground.set((name == "dbi-playground").then_some(PLAYGROUND_START));
-                self.start_beams();
-            }
-        } else {
-            let dataset = self.open_fault_example(job, files).await?;
-            if self.run.is_current(ticket) {
-                self.start(dataset, Command::Faults);
-            }
-        }
-        Ok(())
-    }
-
-    async fn open_fault_example(self, mut job: Job, files: Vec<File>) -> Result<Dataset> {
-        let named = |key: &str| files.iter().find(|file| Some(file.name()) == job.get(key)).cloned();
-        let (survey, truth) = (named("data").expect("an example has data"), named("truth"));
-        let is_untouched_copy =
-            |old: &Dataset| old.origin().truth.is_some() && !old.marks.read_untracked().can_undo();
-        let copies: Vec<_> = self.datasets.get_untracked().into_iter().filter(is_untouched_copy).collect();
-
-        let dataset = self.open_survey(survey, Job::new(Command::Info), truth.clone()).await?;
-        copies.into_iter().for_each(|old| self.close(old));
-        if let Some(truth) = truth {
-            let (mut header, values) = read(&truth, Job::new(Command::Info)).await?.1.images.remove(0);
-            (header.name, header.title, header.scale) =
-                ("true_faults".into(), "True faults".into(), Scale::Probability);
-            let mut layer = Layer::new(header, values);
-            layer.style.overlay_map = ColourMap::Ice;
-            dataset.add_layer(layer);
-        }
-        job.set("truth", "")?;
-        self.job(Command::Faults).set(job);
-        self.command.set(Command::Faults);
-        Ok(dataset)
-    }
 }
 
-async fn read(file: &File, mut reading: Job) -> Result<(Job, Answer)> {
+pub(super) async fn read_job(file: &File) -> Result<Job> {
+    let answer = Ticket::new().ask(Request::ReadJob, std::slice::from_ref(file), drop).await?;
+    Ok(answer.delivery.job.expect("the engine sent a job"))
+}
+
+/// The key of the parameter that names this file.
+fn key_naming(job: RwSignal<Job>, name: &str) -> Option<&'static str> {
+    job.read_untracked().files().into_iter().find(|(_, path)| base_name(path) == name).map(|(key, _)| key)
+}
+
+pub(super) async fn read(file: &File, mut reading: Job) -> Result<(Job, Answer)> {
     reading.set("data", &file.name())?;
     let answer = Ticket::new().ask(Request::Run(reading.clone()), std::slice::from_ref(file), drop).await?;
     Ok((reading, answer))

@@ -4,7 +4,7 @@ use compute::{Command, Job, Result};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Beams, Dataset, Modelling, Run};
+use super::{Beams, Corridors, Dataset, Modelling, Run};
 
 /// What fills the workbench.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -14,6 +14,7 @@ pub enum Screen {
     Survey,
     Model,
     Fractures,
+    Corridors,
 }
 
 #[derive(Clone, Copy)]
@@ -21,6 +22,7 @@ pub struct Workspace {
     pub screen: RwSignal<Screen>,
     pub model: Modelling,
     pub beams: Beams,
+    pub corridors: Corridors,
     /// The tables and grids that jobs name.
     pub inputs: RwSignal<Vec<File>>,
     pub datasets: RwSignal<Vec<Dataset>>,
@@ -45,6 +47,7 @@ impl Workspace {
             screen: RwSignal::default(),
             model: Modelling::new(),
             beams: Beams::new(),
+            corridors: Corridors::new(),
             inputs: RwSignal::default(),
             datasets: RwSignal::default(),
             current: RwSignal::default(),

@@ -1,26 +1,18 @@
 //! The three slices in a box that can be turned.
 
-use leptos::html::{Canvas, Div};
+use leptos::html::Canvas;
 use leptos::prelude::*;
 use plot::{Camera, Patch, number_text, patches_back_to_front};
-use web_sys::{CanvasRenderingContext2d, KeyboardEvent, PointerEvent, WheelEvent};
+use web_sys::CanvasRenderingContext2d;
 
 use super::{Plane, Viewing};
-use crate::figures::{Bitmap, path_through, prepare_canvas, use_size, wheel_zoom_factor};
+use crate::figures::{Bitmap, Scene, Turnable, edges_along, prepare_canvas};
 use crate::later::done_later;
 use crate::state::Dataset;
 
-const RADIANS_PER_PIXEL: f64 = 0.008;
 const STICK_COLOUR: &str = "#f2a900";
 /// With more than this, only some of the sticks are drawn, so that the box still turns smoothly.
 const MOST_STICK_POINTS: usize = 6000;
-
-/// A camera and the picture's size.
-#[derive(Clone, Copy, PartialEq)]
-struct Scene {
-    camera: Camera,
-    size: [f64; 2],
-}
 
 #[component]
 pub fn CubeView(viewing: Viewing) -> impl IntoView {
@@ -28,84 +20,29 @@ pub fn CubeView(viewing: Viewing) -> impl IntoView {
     let shape = grid.shape();
     let [across, along] = [0, 1].map(|k| shape[k] as f64 * grid.spacing_m()[k]);
     // Time has no length, so the box is given a height that reads well.
-    let start = Camera::new([across, along, 0.65 * across.max(along)]);
-    let (camera, figure, canvas) = (RwSignal::new(start), NodeRef::<Div>::new(), NodeRef::<Canvas>::new());
-    let size = use_size(figure);
-    let scene = Memo::new(move |_| Scene { camera: camera.get(), size: size.get() });
+    let scene = RwSignal::new(Scene::new(Camera::new([across, along, 0.65 * across.max(along)])));
+    let canvas = NodeRef::<Canvas>::new();
     let bitmaps = Plane::ALL.map(|plane| {
         let index = Memo::new(move |_| dataset.cursor.get()[plane.normal()]);
         done_later(move || plane.paint(dataset, index.get(), plane.cells(shape).map(|count| 0..count)))
     });
     Effect::new(move |_: Option<Option<()>>| {
-        let context = prepare_canvas(&canvas.get()?, size.get())?;
+        let context = prepare_canvas(&canvas.get()?, scene.get().size)?;
         scene.get().draw(&context, viewing, &bitmaps.map(|bitmap| bitmap.get()))
     });
 
-    let last = StoredValue::new(None::<[f64; 2]>);
-    let position = |event: &PointerEvent| [event.client_x(), event.client_y()].map(f64::from);
-    let press = move |event: PointerEvent| {
-        figure.get_untracked().map(|figure| figure.set_pointer_capture(event.pointer_id()));
-        last.set_value(Some(position(&event)));
-    };
-    let moved = move |event: PointerEvent| {
-        if let Some(before) = last.get_value() {
-            let now = position(&event);
-            camera.update(|camera| {
-                *camera = camera.turned([0, 1].map(|k| (now[k] - before[k]) * RADIANS_PER_PIXEL))
-            });
-            last.set_value(Some(now));
-        }
-    };
-    let wheel = move |event: WheelEvent| {
-        event.prevent_default();
-        camera.update(|camera| *camera = camera.zoomed(wheel_zoom_factor(&event)));
-    };
-    let key = move |event: KeyboardEvent| {
-        let now = camera.get_untracked();
-        camera.set(match event.key().as_str() {
-            _ if event.ctrl_key() || event.meta_key() => return,
-            "ArrowLeft" => now.turned([-0.1, 0.0]),
-            "ArrowRight" => now.turned([0.1, 0.0]),
-            "ArrowUp" => now.turned([0.0, -0.1]),
-            "ArrowDown" => now.turned([0.0, 0.1]),
-            "+" | "=" => now.zoomed(1.2),
-            "-" => now.zoomed(1.0 / 1.2),
-            "0" => start,
-            _ => return,
-        });
-        event.prevent_default();
-    };
     view! {
         <section class="view cube">
             <header><span>"3D"</span><small>"Drag to turn"</small></header>
-            <div
-                class="figure turnable"
-                node_ref=figure
-                tabindex="0"
-                role="application"
-                aria-label="3D view"
-                on:pointerdown=press
-                on:pointermove=moved
-                on:pointerup=move |_| last.set_value(None)
-                on:pointercancel=move |_| last.set_value(None)
-                on:dblclick=move |_| camera.set(start)
-                on:wheel=wheel
-                on:keydown=key
-            >
-                <svg class="cover" aria-hidden="true"><g class="axes box"><path d=move || scene.get().outline() /></g></svg>
+            <Turnable scene>
                 <canvas class="cover" node_ref=canvas />
                 <svg class="cover" aria-hidden="true"><g class="axes haloed">{move || scene.get().labels(dataset)}</g></svg>
-            </div>
+            </Turnable>
         </section>
     }
 }
 
 impl Scene {
-    fn pixel(&self, point: [f64; 3]) -> [f64; 2] {
-        let scale = 1.02 * (0.8 * self.size[0]).min(self.size[1]);
-        [0, 1].map(|k| 0.5 * self.size[k] + scale * self.camera.project(point)[k])
-    }
-
     fn draw(
         &self,
         context: &CanvasRenderingContext2d,
@@ -185,10 +122,6 @@ impl Scene {
         drawn.ok()
     }
 
-    fn outline(&self) -> String {
-        (0..3).flat_map(edges_along).map(|edge| path_through(edge.map(|end| self.pixel(end)))).collect()
-    }
-
     /// Each axis's name and end values, beside its lowest edge or, for time, its leftmost one.
     fn labels(&self, dataset: Dataset) -> impl IntoView + use<> {
         let (centre, mut labels) = (self.pixel([0.5; 3]), Vec::new());
@@ -215,14 +148,4 @@ impl Scene {
         }
         labels
     }
-}
-
-fn edges_along(axis: usize) -> [[[f64; 3]; 2]; 4] {
-    [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|[a, b]| {
-        [0.0, 1.0].map(|end| {
-            let mut point = [end, a, b];
-            point.rotate_right(axis);
-            point
-        })
-    })
 }
