@@ -4,5 +4,6 @@ import "./journeys/faults_page.mjs";
 import "./journeys/viewer.mjs";
 import "./journeys/modelling.mjs";
 import "./journeys/fractures.mjs";
+import "./journeys/corridors.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";

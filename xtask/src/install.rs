@@ -87,7 +87,11 @@ pub fn python_packages() -> Result<PathBuf> {
 
 /// Gives the path of a private Python that has the solvers which the benchmark runs beside Fissura's.
 pub fn peers() -> Result<PathBuf> {
-    private_python("peers", "tests/benchmarks/requirements.txt", "Devito and Deepwave (several gigabytes)")
+    private_python(
+        "peers",
+        "tests/benchmarks/requirements.txt",
+        "Devito, Deepwave and Higra (several gigabytes)",
+    )
 }
 
 fn private_python(folder: &str, requirements: &str, what: &str) -> Result<PathBuf> {

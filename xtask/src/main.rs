@@ -42,7 +42,7 @@ fn dispatch() -> Result<()> {
         ["test"] => checks::all(),
         ["bench", names @ ..] => {
             let mut node = checks::prepare_journeys(&WasmToolchain::find_or_install()?)?;
-            if names.is_empty() || names.contains(&"model") {
+            if names.is_empty() || names.iter().any(|name| !["faults", "fractures"].contains(name)) {
                 node.env("FISSURA_PEERS_PYTHON", install::peers()?);
             }
             run(node.arg("tests/benchmark.mjs").args(names))

@@ -1,0 +1,95 @@
+"""What the corridors' benchmark needs from outside Fissura.
+
+Usage: corridors.py cube SIDE FILE | higra FILE | peak COMMAND… | survey INTENSITY STACK
+"""
+
+import resource
+import subprocess
+import sys
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+Cube = NDArray[np.float32]
+
+CELL_M, LAYER_M, INTERVAL_S, SAMPLES, PEAK_HZ = 20.0, 10.0, 0.004, 400, 25.0
+MARGIN_CELLS, NETWORK_TOP = 46, 80
+TOPS_AND_SPEEDS = [(0, 2200), (150, 2450), (330, 2350), (480, 2700), (700, 2900), (780, 3000), (1340, 3400)]
+
+
+def cube(side: str, name: str) -> None:
+    """Smooth and random."""
+    noise = np.random.default_rng(0).standard_normal((int(side),) * 3, dtype=np.float32)
+    np.save(name, ndimage.gaussian_filter(noise, 3, mode="wrap"))
+
+
+def higra(name: str) -> None:
+    """Prints the seconds for the max-tree in 256 levels, without the making of its graph."""
+    import higra as hg
+
+    values = np.load(name)
+    levels = np.minimum(256 * (values - values.min()) / np.ptp(values), 255).astype(np.uint8)
+    graph = hg.get_nd_regular_implicit_graph(levels.shape, hg.mask_2_neighbours(ndimage.generate_binary_structure(3, 1)))
+    start = time.perf_counter()
+    hg.component_tree_max_tree(graph, levels)
+    print(time.perf_counter() - start)
+
+
+def peak(*command: str) -> None:
+    """Prints the most memory that the command held, in kilobytes."""
+    subprocess.run(command, check=True, capture_output=True)
+    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+
+
+def earth(side: int, depths: int) -> Cube:
+    """Flat layers, and three slow winding channels at about 400 m."""
+    x, y, z = np.meshgrid(*(np.arange(n) * h for n, h in [(side, CELL_M), (side, CELL_M), (depths, LAYER_M)]), indexing="ij", sparse=True)
+    speed = np.zeros((side, side, depths), np.float32)
+    for top, value in TOPS_AND_SPEEDS:
+        speed[..., z.ravel() >= top] = value
+    for middle, top, turn in [(1300, 360, 0.0), (2000, 410, 2.0), (2600, 380, 4.0)]:
+        aside = (y - middle - 220 * np.sin(x / 260 + turn)) / 70
+        speed[(z >= top) & (z - top < 45 * (1 - aside**2))] *= 0.92
+    return speed
+
+
+def survey(intensity_name: str, stack_name: str) -> None:
+    """Zero-offset traces over the network, by exploding reflectors and split-step Fourier extrapolation, with noise."""
+    intensity = np.load(intensity_name)
+    side = intensity.shape[0] + 2 * MARGIN_CELLS
+    speed = earth(side, NETWORK_TOP + intensity.shape[2] + 8)
+    reflectivity = np.diff(np.log(speed), axis=2, prepend=np.log(speed[..., :1])) / 2
+    inside = slice(MARGIN_CELLS, side - MARGIN_CELLS)
+    # A cell with the usual share of fractures is 2% slower.
+    slowing = 0.02 * intensity / np.quantile(intensity[intensity > 0], 0.9)
+    reflectivity[inside, inside, NETWORK_TOP : NETWORK_TOP + intensity.shape[2]] -= np.diff(slowing, axis=2, prepend=0) / 2
+
+    hertz = fft.rfftfreq(SAMPLES, INTERVAL_S)
+    band = hertz[(hertz > 0) & (hertz < 2.7 * PEAK_HZ)]
+    # A little damping keeps late arrivals from wrapping round.
+    damping = 2.0
+    omega = (2 * np.pi * band - 1j * damping).astype(np.complex64)[:, None, None]
+    k = (2 * np.pi * fft.fftfreq(side, CELL_M)).astype(np.float32)
+    field, steps = np.zeros((len(band), side, side), np.complex64), {}
+    for depth in reversed(range(1, speed.shape[2])):
+        field += reflectivity[..., depth]
+        layer = speed[..., depth - 1]
+        usual = float(np.median(layer))
+        if usual not in steps:
+            steps[usual] = np.exp(-LAYER_M * np.sqrt(k[:, None] ** 2 + k**2 - (2 * omega / usual) ** 2))
+        field = fft.ifft2(fft.fft2(field, workers=2) * steps[usual], workers=2)
+        if np.ptp(layer) > 0:
+            field *= np.exp(-2j * omega * LAYER_M * (1 / layer - 1 / usual))
+    ratio = (omega / (2 * np.pi * PEAK_HZ)) ** 2
+    spectrum = np.concatenate([np.zeros((1, side, side), np.complex64), field * ratio * np.exp(-ratio)])
+    traces = fft.irfft(spectrum, SAMPLES, axis=0).transpose(1, 2, 0) * np.exp(damping * INTERVAL_S * np.arange(SAMPLES))
+    traces += 0.05 * traces.std() * np.random.default_rng(0).standard_normal(traces.shape)
+    np.save(stack_name, traces.astype(np.float32))
+    rows = [(depth, value) for (top, value), (bottom, _) in zip(TOPS_AND_SPEEDS, [*TOPS_AND_SPEEDS[1:], (2000, 0)]) for depth in (top, bottom)]
+    np.savetxt("layers.csv", rows, "%d", ",", header="depth,vp", comments="")
+
+
+if __name__ == "__main__":
+    {"cube": cube, "higra": higra, "peak": peak, "survey": survey}[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,96 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { SOFTWARE_WEBGPU, withApp } from "../support/browser.mjs";
+import { bytesOf, checkout, data, f3, fissura, needsData, oracle, scratch, summaryOf } from "../support/fissura.mjs";
+
+const fixture = (name) => join(checkout, "tests/fixtures/version-1", name);
+const settled = (app) => app.page.locator(".view[aria-busy=false]").waitFor();
+const table = (app) => app.page.getByRole("table", { name: "Statistics" }).innerText();
+
+async function type(app, fields) {
+  for (const [name, text] of Object.entries(fields)) {
+    await app.field(name).fill(text);
+    await app.field(name).press("Tab");
+  }
+}
+
+test("a network's job file gives an image whose corridors are exported, the same with any threads", () => {
+  assert.match(fissura("run", fixture("dfn.toml"), "--out", "network"), /Corridors: 9\. Small fractures: 60000/);
+  assert.equal(oracle("describe", "network/intensity.npy").trim(), "float32 80 80 30");
+  const printed = fissura("corridors", "network/image.npy", "--spacing", "10", "--truth", "network/fractures.csv", "--out", "found", "--threads", "1");
+  assert.match(printed, /Family 1: [34],.*\n {3}known: 4,.*\n {3}matched one to one: [34]/);
+  const count = summaryOf("found").corridors;
+  assert.equal(JSON.parse(bytesOf("found/corridors.geojson")).features.length, count);
+  assert.match(String(bytesOf("found/corridors.csv")), /^x,y,z,length_m,width_m,thickness_m,direction_deg,/);
+  assert.match(String(bytesOf("found/corridors.vtk")), new RegExp(`POLYGONS ${96 * count} ${480 * count}\n`));
+  fissura("run", "found/job.toml", "--out", "found-again", "--threads", "3");
+  assert.ok(bytesOf("found/corridors.csv").equals(bytesOf("found-again/corridors.csv")));
+});
+
+test("a migrated cube in time is decomposed with its headers kept", needsData, () => {
+  fissura("decompose", f3, "--velocity", "2000", "--dip", "20,60", "--azimuth=-30,60", "--out", "decomposed");
+  assert.equal(Number(oracle("differing", "decomposed/image.sgy", "decomposed/image.npy", "0")), 0);
+  assert.equal(summaryOf("decomposed").grid.spacing[2], 4);
+});
+
+test("the example links its tree and its image, and its sliders and dial need no run", () =>
+  withApp(
+    async (app) => {
+      await app.page.locator(".job[data-state=done]").waitFor();
+      await settled(app);
+      const { families } = await app.summary();
+      assert.ok(families.length === 2 && families.every(({ matched, known }) => matched >= 0.8 * known.count));
+      assert.match(await table(app), new RegExp(`Family 1\\s+${families[0].found.count}\\s[^]*known\\s+80\\s`));
+
+      await app.button("Bodies").click();
+      const plain = await app.pixels("Image");
+      await app.page.mouse.click(...(await app.at("Merge tree", 0.3, 0.6)));
+      const status = app.page.getByRole("status").filter({ hasText: "The chosen body" });
+      const first = await status.innerText();
+      assert.notEqual((await app.pixels("Image")).checksum, plain.checksum);
+      await app.page.mouse.click(...(await app.at("Image", 0.02, 0.02)));
+      assert.notEqual(await status.innerText(), first);
+      assert.ok((await app.page.locator(".branch.chosen").getAttribute("d")).length > 0);
+
+      const [before, coloured] = [await table(app), (await app.pixels("Image")).coloured];
+      await app.page.getByRole("slider", { name: "Noise volume" }).fill("17");
+      assert.notEqual(await table(app), before);
+      await app.page.getByRole("slider", { name: "Level" }).fill("10");
+      assert.ok((await app.pixels("Image")).coloured > coloured);
+
+      await app.page.getByRole("group", { name: "Picture" }).getByText("Image").click();
+      const all = await app.pixels("Image");
+      await app.page.getByRole("slider", { name: "Least dip" }).press("ArrowUp");
+      await settled(app);
+      assert.equal(await app.field("dip").inputValue(), "15,50");
+      assert.notEqual((await app.pixels("Image")).checksum, all.checksum);
+      assert.match(readFileSync(await app.save("Save corridors.vtk"), "utf8"), /^# vtk/);
+
+      await app.button("Send to Model").click();
+      await app.page.locator(".dataset.model.current", { hasText: "nodes" }).waitFor();
+    },
+    { hash: "#/example/corridors" },
+  ));
+
+test("dropped shots are imaged on WebGPU as they are natively", needsData, () =>
+  withApp(
+    async (app) => {
+      const [shots, velocity] = ["shots.sgy", "velocity.csv"].map((name) => data(`fractured-survey/${name}`));
+      const grid = { shape: "8,8,8", spacing: "4", origin: "4990,7990,286" };
+      await app.page.locator(".tabs").getByText("Image").click();
+      await app.page.locator("input[type=file]").first().setInputFiles([shots, velocity]);
+      await app.page.waitForFunction(() => globalThis.document.querySelector("[name=velocity]")?.value === "velocity.csv");
+      await app.page.getByText("More options").click();
+      await app.field("device").selectOption("gpu");
+      await type(app, grid);
+      await app.run();
+      assert.equal((await app.summary()).device, "gpu");
+      fissura("diffractions", shots, "--velocity", velocity, ...Object.entries(grid).map(([key, text]) => `--${key}=${text}`), "--out", "imaged");
+      const { max } = JSON.parse(fissura("info", "imaged/image.npy", "--json"));
+      assert.equal(Number(oracle("differing", await app.save("Save image.npy"), join(scratch, "imaged/image.npy"), String(0.01 * max))), 0);
+    },
+    { hash: "#/corridors", flags: SOFTWARE_WEBGPU },
+  ));
