@@ -41,6 +41,12 @@ impl Preset {
         }
     }
 
+    /// A pattern over its peak is mostly near 0, from which sigmoids learn slowly. So training multiplies
+    /// the inputs by this, and the first layer's weights take it over afterwards.
+    fn input_gain(self) -> f32 {
+        if self == Self::Paper { 8.0 } else { 1.0 }
+    }
+
     /// The rows for a whole map.
     fn inputs(self, view: &View, pattern: &Pattern) -> Vec<f32> {
         match self {
@@ -69,12 +75,14 @@ impl Network {
                 biases: vec![0.0; outputs],
             }
         };
-        Self {
-            preset,
-            view: View::of(preset),
-            epochs: 0,
-            layers: widths.array_windows().map(layer).collect(),
-        }
+        let layers = widths.array_windows().map(layer).collect();
+        let mut network = Self { preset, view: View::of(preset), epochs: 0, layers };
+        network.scale_first_layer(preset.input_gain());
+        network
+    }
+
+    fn scale_first_layer(&mut self, factor: f32) {
+        self.layers[0].weights.iter_mut().for_each(|weight| *weight *= factor);
     }
 
     /// One map after another. The patterns are on the view's scan, at any wavelength.

@@ -116,10 +116,11 @@ impl Network {
 
 impl Trainer {
     pub fn new(start: &Network, device: &Device) -> Self {
-        let device = device.clone().autodiff();
+        let (device, mut start) = (device.clone().autodiff(), start.clone());
+        start.scale_first_layer(start.preset.input_gain().recip());
         Self {
             preset: start.preset,
-            perceptron: Perceptron::of(start, &device),
+            perceptron: Perceptron::of(&start, &device),
             optimizer: AdamConfig::new().init(),
             device,
             losses: Vec::new(),
@@ -151,8 +152,11 @@ impl Trainer {
                 values * mask
             }
         };
-        let errors = self.perceptron.forward(self.preset, gathered(&lessons.inputs, inputs), drop_half)
-            - gathered(&lessons.outputs, outputs);
+        let errors = self.perceptron.forward(
+            self.preset,
+            gathered(&lessons.inputs, inputs) * self.preset.input_gain(),
+            drop_half,
+        ) - gathered(&lessons.outputs, outputs);
         let loss = (errors.clone() * errors).mean();
         let rate = if self.preset == Preset::Paper { 1e-3 } else { 6e-3 * (1.01 - share_done) };
         let gradients = GradientsParams::from_grads(loss.backward(), &self.perceptron);
@@ -173,7 +177,9 @@ impl Trainer {
                 biases: read_tensor(linear.bias.as_ref().expect("every layer has biases").val()).await?,
             });
         }
-        Ok(Network { preset: self.preset, view: View::of(self.preset), epochs, layers })
+        let mut network = Network { preset: self.preset, view: View::of(self.preset), epochs, layers };
+        network.scale_first_layer(self.preset.input_gain());
+        Ok(network)
     }
 }
 
@@ -217,27 +223,21 @@ fn unseen(view: &View, conditions: Conditions, count: u64) -> Vec<Model> {
 mod tests {
     use super::*;
 
-    /// The full width takes thousands of steps of a second each to leave its first plateau.
+    /// At its full width a step takes a second.
     #[test]
     fn the_papers_design_learns_when_it_is_narrowed() {
-        for gain in [1.0, 5.0] {
-            let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
-            let [inputs, .., outputs] = Preset::Paper.widths();
-            let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
-            let (mut trainer, mut lessons) =
-                (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..10000));
-            lessons.inputs.iter_mut().for_each(|it| *it *= gain);
-            for epoch in 0..20 {
-                for rows in trainer.batches(&lessons, random) {
-                    trainer.step(&lessons, &rows, 0.0, random);
-                }
-                let score = async {
-                    let mut n = trainer.network(1).await?;
-                    n.layers[0].weights.iter_mut().for_each(|it| *it *= gain);
-                    n.score(&device, 100, Conditions::Ideal).await
-                };
-                eprintln!("NARROW {gain} {epoch} {}", pollster::block_on(score).unwrap().network);
+        let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
+        let [inputs, .., outputs] = Preset::Paper.widths();
+        let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
+        let (mut trainer, lessons) =
+            (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..5000));
+        for _ in 0..6 {
+            for rows in trainer.batches(&lessons, random) {
+                trainer.step(&lessons, &rows, 0.0, random);
             }
         }
+        let score = async { trainer.network(1).await?.score(&device, 100, Conditions::Ideal).await };
+        let correlation = pollster::block_on(score).unwrap().network;
+        assert!(correlation > 0.2, "{correlation}");
     }
 }
