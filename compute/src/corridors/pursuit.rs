@@ -189,8 +189,9 @@ impl Pursuit<'_> {
     fn noise(&self) -> f32 {
         let (lattice, random) = (self.residual.lattice, &mut Random::seed_from_u64(0));
         let size = |_| {
+            // On nodes, since between them interpolation would quieten the shortest waves.
             let centre = [0, 1, 2].map(|axis| {
-                lattice.coordinate(axis, random.random::<f64>() * (lattice.shape[axis] - 1) as f64)
+                lattice.coordinate(axis, random.random_range(0..lattice.shape[axis] as u32).into())
             });
             let (length_m, direction_deg) =
                 (NOISE_LENGTH * self.residual.blur.wavelength_m, self.usual_direction_deg);

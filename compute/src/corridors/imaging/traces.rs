@@ -97,7 +97,7 @@ pub(crate) fn edge_weights(places: &[[Point; 2]], width_m: f64) -> Vec<f32> {
     let narrowest =
         (0..OUTLINE_SIDES / 2).map(|k| sides[k].1 + sides[k + OUTLINE_SIDES / 2].1).fold(f64::MAX, f64::min);
     let (width_m, step) =
-        (width_m.min(0.25 * narrowest), places.get(1).map_or(0.0, |next| offset(places[0][1], next[1])));
+        (width_m.min(0.45 * narrowest), places.get(1).map_or(0.0, |next| offset(places[0][1], next[1])));
     let weight = |[_, it]: &[Point; 2]| {
         let inside = sides
             .iter()

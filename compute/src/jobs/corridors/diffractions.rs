@@ -24,6 +24,8 @@ const TILES_A_BENDING_TASK: usize = 16;
 /// The prepared traces, a tile's terms and a part of the image.
 const BYTES_PER_TASK: u64 = 120_000_000;
 const EDGE_WAVELENGTHS: f64 = 1.5;
+/// Each shot lights a patch of a reflector, and the patches must overlap smoothly.
+const EDGE_SHOT_SPACINGS: f64 = 4.0;
 /// A shot with fewer traces has no outline to fade toward.
 const FEWEST_IN_A_SPREAD: usize = 50;
 
@@ -119,7 +121,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     let image = select(execution, &full, lattice, &imaging.selection, None).await?;
     let summary = json!({
         "grid": lattice, "traces_used": shots.places.len(), "peak_hz": (10.0 * imaging.peak_hz).round() / 10.0,
-        "trace_spacing_m": imaging.trace_spacing_m.round(), "edge_taper_m": (EDGE_WAVELENGTHS * wavelength_m).round(),
+        "trace_spacing_m": imaging.trace_spacing_m.round(),
         "filters": "The traces were weighted by frequency, low-passed where the sum would alias, and faded toward the survey's edges.",
     });
     let files =
@@ -207,7 +209,7 @@ fn imaging(settings: &Settings, shots: &Shots, lattice: Lattice, execution: &Exe
         openings_deg,
         time: shots.time(),
         peak_hz: shots.peak_hz().max(shots.band_hz()[0]),
-        trace_spacing_m: trace_spacing_m(&shots.places),
+        trace_spacing_m: spacing_m(&shots.places, 1),
     })
 }
 
@@ -217,19 +219,20 @@ fn weights(places: &[[Point; 2]], width_m: f64) -> Vec<f32> {
     if places.len() / shots().count() < FEWEST_IN_A_SPREAD {
         return edge_weights(places, width_m);
     }
+    let width_m = width_m.max(EDGE_SHOT_SPACINGS * spacing_m(places, 0));
     shots().flat_map(|shot| edge_weights(shot, width_m)).collect()
 }
 
-/// Between the receivers, were they spread evenly.
-fn trace_spacing_m(places: &[[Point; 2]]) -> f64 {
-    let mut receivers: Vec<[i64; 2]> =
-        places.iter().map(|[_, it]| [it[0].round() as i64, it[1].round() as i64]).collect();
-    receivers.sort_unstable();
-    receivers.dedup();
-    let (count, first) = (receivers.len() as f64, receivers[0]);
+/// Between the sources (0) or the receivers (1), were they spread evenly.
+fn spacing_m(places: &[[Point; 2]], end: usize) -> f64 {
+    let mut stations: Vec<[i64; 2]> =
+        places.iter().map(|it| [0, 1].map(|axis| it[end][axis].round() as i64)).collect();
+    stations.sort_unstable();
+    stations.dedup();
+    let (count, first) = (stations.len() as f64, stations[0]);
     let mean = |a: usize, b: Option<usize>| {
         let from_first = |it: &[i64; 2], axis: usize| it[axis] as f64 - first[axis] as f64;
-        receivers.iter().map(|it| from_first(it, a) * b.map_or(1.0, |b| from_first(it, b))).sum::<f64>()
+        stations.iter().map(|it| from_first(it, a) * b.map_or(1.0, |b| from_first(it, b))).sum::<f64>()
             / count
     };
     let covariance = |a: usize, b: usize| mean(a, Some(b)) - mean(a, None) * mean(b, None);

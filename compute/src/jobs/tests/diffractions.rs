@@ -119,7 +119,7 @@ fn prestack_traces_do_too() {
     let spread = |source: Point| {
         square(480, 30).iter().map(|it| [source[0] + it[0], source[1] + it[1], 0.0]).collect()
     };
-    let shots = survey([0.0, 0.0, 1.0], square(450, 150).into_iter().map(|source| (source, spread(source))));
+    let shots = survey([0.0, 0.0, 1.0], square(400, 100).into_iter().map(|source| (source, spread(source))));
     check(vec![shots, table()], &[("velocity", "velocity.csv"), ("dip", "25,40")]);
 }
 
