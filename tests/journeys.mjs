@@ -7,3 +7,4 @@ import "./journeys/fractures.mjs";
 import "./journeys/corridors.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";
+import "./journeys/worker.mjs";

@@ -46,6 +46,7 @@ pub enum Reply {
 }
 
 #[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Delivery {
     pub summary: serde_json::Value,
     pub grid: Option<Grid>,

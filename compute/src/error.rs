@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 pub type Result<T> = std::result::Result<T, Error>;
 
 pub(crate) const WAY_TO_A_LARGER_MACHINE: &str =
-    "give its job file to the native worker, as `fissura run job.toml`, on a machine with more memory";
+    "give it to a native worker with more memory, by `fissura serve` or as `fissura run job.toml`";
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -34,6 +34,6 @@ pub use faults::Epoch;
 pub use formats::{File, Format, Source, Survey, picks_csv, read_picks};
 pub use jobs::{
     Command, Estimate, Event, Host, Image, Interim, Job, Outcome, Parameter, ParameterKind, Scale, Task,
-    TaskResult, TaskRunner, open_survey, plan, run,
+    TaskResult, TaskRunner, hardware_gpu, open_survey, plan, run,
 };
 pub use volumes::{Axis, AxisKind, Gather, Grid, Label, Pick, Region, Statistics, Stick, Volume};

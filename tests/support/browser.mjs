@@ -1,12 +1,11 @@
 // The app in Chromium, served by `fissura serve` from a sub-path as a static host might.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { cpSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { chromium } from "playwright-core";
 
 import { checkout, scratch } from "./fissura.mjs";
+import { startWorker } from "./worker.mjs";
 
 const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"];
 export const SOFTWARE_WEBGPU = [
@@ -17,29 +16,30 @@ export const SOFTWARE_WEBGPU = [
   "--use-angle=swiftshader",
 ];
 
+let opened = 0;
+
 /** Fails if the page throws, logs an error or asks another origin for anything. */
-export async function withApp(journey, { flags = [], hash = "", expectErrors = false } = {}) {
+export async function withApp(journey, { flags = [], hash = "", expectErrors = false, allowsOtherOrigins = false } = {}) {
   const site = join(scratch, "site");
   cpSync(join(checkout, "dist"), join(site, "under/here"), { recursive: true });
   cpSync(join(checkout, "index.html"), join(site, "index.html"));
-  const server = spawn(process.env.FISSURA, ["serve", "--port", "0", "--site", site], { stdio: ["ignore", "pipe", "inherit"] });
+  const { address, stop } = await startWorker(`app-worker-${opened++}`, ["--site", site]);
   let browser;
   try {
-    const origin = String(await once(server.stdout, "data")).match(/http:\S+/)[0];
     browser = await chromium.launch({ executablePath: process.env.FISSURA_CHROMIUM, args: [...QUIET, ...flags] });
     const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
     page.setDefaultTimeout(180_000);
     const problems = [];
     page.on("pageerror", (error) => problems.push(String(error)));
     page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
-    page.on("request", (request) => request.url().includes(origin) || problems.push(request.url()));
-    await page.goto(`${origin}under/here/${hash}`);
+    page.on("request", (request) => allowsOtherOrigins || request.url().includes(new URL(address).origin) || problems.push(request.url()));
+    await page.goto(`${address}under/here/${hash}`);
     await page.locator("main").waitFor();
     await journey(new App(page));
     assert.deepEqual(expectErrors ? [] : problems, []);
   } finally {
     await browser?.close();
-    server.kill();
+    await stop();
   }
 }
 

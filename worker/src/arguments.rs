@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Args, value_parser};
 use compute::{Command, Job, Parameter, ParameterKind};
+
+use crate::server::{AttemptOptions, ServeOptions};
+use crate::slurm::SlurmOptions;
 
 pub fn command() -> clap::Command {
     let subcommand = |name, about| clap::Command::new(name).about(about);
@@ -48,7 +51,16 @@ pub fn command() -> clap::Command {
             job(Command::Decompose, "Keep chosen dips and azimuths of a migrated image").args(running()),
             job(Command::Corridors, "Recover fracture corridors from an image by its merge tree")
                 .args(running()),
-            subcommand("run", "Run a job file")
+            SlurmOptions::augment_args(clap::Command::new("run"))
+                .about("Run a job file, here, on a worker or on Slurm")
+                .next_help_heading(None::<&str>)
+                .arg(
+                    Arg::new("worker")
+                        .long("worker")
+                        .value_name("URL")
+                        .conflicts_with_all(["slurm", "threads", "dry-run"])
+                        .help("The address that `fissura serve` printed"),
+                )
                 .arg(
                     path("file", "JOB.toml")
                         .required(true)
@@ -62,19 +74,10 @@ pub fn command() -> clap::Command {
                 .arg(switch("list", "Print the examples' names"))
                 .args(overrides())
                 .args(running()),
-            subcommand("serve", "Serve the app on this machine")
-                .arg(
-                    Arg::new("port")
-                        .long("port")
-                        .value_name("N")
-                        .value_parser(value_parser!(u16))
-                        .help("0 takes any free port [default: 8080, or any if that is taken]"),
-                )
-                .arg(
-                    path("site", "DIR")
-                        .long("site")
-                        .help("The built app [default: the checkout's dist folder]"),
-                ),
+            ServeOptions::augment_args(clap::Command::new("serve"))
+                .about("Serve the app, and run its larger jobs on this machine or on Slurm"),
+            AttemptOptions::augment_args(clap::Command::new("work-on")).hide(true),
+            clap::Command::new("task").arg(path("list", "LIST").required(true)).hide(true),
         ])
 }
 

@@ -60,8 +60,12 @@ impl Draft {
     }
 
     pub fn finish(self) -> Result<()> {
-        let kept = self.file.persist(&self.path).map_err(|failure| failure.error);
-        kept.map(drop).with_context(|| format!("cannot write {}", self.path.display()))
+        let failure = format!("cannot write {}", self.path.display());
+        self.persist().context(failure)
+    }
+
+    pub fn persist(self) -> io::Result<()> {
+        self.file.persist(&self.path).map(drop).map_err(|failure| failure.error)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Runs jobs on this machine's disk, threads and clock.
+//! Runs jobs on this machine's disk and clock, with their tasks on its threads or on a cluster.
 
 use std::cell::{Cell, RefCell};
 use std::io::Write;
@@ -12,16 +12,27 @@ use futures::future::LocalBoxFuture;
 
 use crate::files::{DiskFile, Draft, write_bytes};
 use crate::progress::Progress;
+use crate::slurm::Cluster;
+use crate::store::Store;
 use crate::threads::Threads;
 
 pub struct NativeHost<'a> {
+    pub checkpoints: &'a Path,
+    pub memory_limit_bytes: u64,
+    /// Is told of a checkpoint once it is on disk.
+    pub watch: Box<dyn Fn(Event) + 'a>,
     out: &'a Path,
     /// The results that a job writes as it goes. They vanish unless they are finished.
     drafts: RefCell<Vec<Draft>>,
     checkpoint: Cell<Option<PathBuf>>,
-    threads: Threads,
-    progress: Progress,
+    workers: Workers,
     started: Instant,
+}
+
+pub enum Workers {
+    /// With a store, finished tasks outlive the program.
+    Threads(Threads, Option<Store>),
+    Cluster(Box<Cluster>),
 }
 
 pub struct Finished {
@@ -31,16 +42,30 @@ pub struct Finished {
     pub checkpoint: Option<PathBuf>,
 }
 
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Where the system tells it. Elsewhere, enough to stop only the absurd.
+pub fn machine_memory_bytes() -> u64 {
+    let total_kb = std::fs::read_to_string("/proc/meminfo").ok().and_then(|text| {
+        text.lines()
+            .find_map(|line| line.strip_prefix("MemTotal:")?.trim_end_matches("kB").trim().parse().ok())
+    });
+    total_kb.map_or(256 << 30, |kb: u64| kb * 1024)
+}
+
 impl<'a> NativeHost<'a> {
-    pub fn new(out: &'a Path, threads: Option<usize>) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = Threads::new(threads.unwrap_or_else(cores));
+    pub fn new(out: &'a Path, workers: Workers) -> Self {
+        let progress = Progress::new();
         Self {
+            checkpoints: out,
+            memory_limit_bytes: machine_memory_bytes(),
+            watch: Box::new(move |event| progress.show(&event)),
             out,
             drafts: RefCell::default(),
             checkpoint: Cell::default(),
-            threads,
-            progress: Progress::new(),
+            workers,
             started: Instant::now(),
         }
     }
@@ -57,20 +82,22 @@ impl Host for NativeHost<'_> {
     }
 
     fn worker_count(&self) -> usize {
-        self.threads.count()
+        match &self.workers {
+            Workers::Threads(threads, _) => threads.count(),
+            Workers::Cluster(cluster) => cluster.threads(),
+        }
     }
 
-    /// The machine's memory where the system tells it. Elsewhere, enough to stop only the absurd.
+    fn queues_whole_rounds(&self) -> bool {
+        matches!(self.workers, Workers::Cluster(_))
+    }
+
     fn memory_limit_bytes(&self) -> u64 {
-        let total_kb = std::fs::read_to_string("/proc/meminfo").ok().and_then(|text| {
-            text.lines()
-                .find_map(|line| line.strip_prefix("MemTotal:")?.trim_end_matches("kB").trim().parse().ok())
-        });
-        total_kb.map_or(256 << 30, |kb: u64| kb * 1024)
+        self.memory_limit_bytes
     }
 
     fn submit(&self, task: Task) -> LocalBoxFuture<'_, Result<TaskResult>> {
-        self.threads.run(task, drop).boxed_local()
+        self.submit_watched(task, Box::new(drop))
     }
 
     fn submit_watched<'a>(
@@ -78,7 +105,22 @@ impl Host for NativeHost<'_> {
         task: Task,
         watch: Box<dyn Fn(Interim) + 'a>,
     ) -> LocalBoxFuture<'a, Result<TaskResult>> {
-        self.threads.run(task, watch).boxed_local()
+        match &self.workers {
+            Workers::Threads(threads, None) => threads.run(task, watch).boxed_local(),
+            Workers::Threads(threads, Some(store)) => Box::pin(async move {
+                let key = store.key(&task.to_bytes());
+                if let Some(result) = store.result(&key) {
+                    return Ok(result);
+                }
+                let result = threads.run(task, watch).await?;
+                store.keep_result(&key, &result)?;
+                Ok(result)
+            }),
+            Workers::Cluster(cluster) => {
+                let key = cluster.enqueue(&task);
+                Box::pin(async move { cluster.wait(&key?) })
+            }
+        }
     }
 
     fn stores_files(&self) -> bool {
@@ -100,16 +142,16 @@ impl Host for NativeHost<'_> {
 
     fn report(&self, event: Event) {
         if let Event::Checkpoint { name, bytes } = &event {
-            let path = self.out.join(name);
+            let path = self.checkpoints.join(name);
             // If this cannot be written, the result will not be either, and that failure is the one to report.
             if write_bytes(&path, bytes).is_ok() {
                 self.checkpoint.set(Some(path));
             }
         }
-        self.progress.show(&event);
+        (self.watch)(event);
     }
 
-    /// Ctrl-C ends the process, and no result has its name until the job is done.
+    /// A job is stopped by ending the process, and no result has its name until the job is done.
     fn checkpoint(&self) -> LocalBoxFuture<'_, Result<()>> {
         futures::future::ok(()).boxed_local()
     }

@@ -1,15 +1,18 @@
 //! The subcommands that run a job.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf, absolute};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use clap::ArgMatches;
+use clap::{ArgMatches, FromArgMatches};
 use compute::{Command, Example, Format, Job, Outcome};
 
-use crate::files::{DiskFile, Draft, write_bytes, write_whole};
-use crate::host::{Finished, NativeHost};
-use crate::{arguments, report};
+use crate::files::{DiskFile, write_bytes};
+use crate::host::{Finished, NativeHost, Workers, cores};
+use crate::saving::{check_inputs_survive, rename_files, save_job, save_results, save_summary, write_image};
+use crate::slurm::Cluster;
+use crate::threads::Threads;
+use crate::{arguments, client, report, stopping};
 
 pub fn info(matches: &ArgMatches) -> Result<()> {
     let summary = read(&arguments::job(Command::Info, matches)?)?.summary;
@@ -47,9 +50,8 @@ pub fn example(matches: &ArgMatches) -> Result<()> {
 
 pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     let out = required_path(matches, "out");
-    let host = NativeHost::new(out, matches.get_one::<u16>("threads").map(|&count| count.into()));
     if matches.try_get_one("dry-run").is_ok_and(|flag| flag == Some(&true)) {
-        let summary = compute::plan(job, &host)?.summary;
+        let summary = compute::plan(job, &NativeHost::new(out, threads(matches)))?.summary;
         report::warn(&summary);
         io::stdout().write_all(report::model(&summary).as_bytes())?;
         return summary["refusal"].as_str().map_or(Ok(()), |refusal| bail!("{refusal}"));
@@ -57,70 +59,46 @@ pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
     // Before the work, so that a bad folder does not waste it.
     let was_there = out.is_dir();
     std::fs::create_dir_all(out).with_context(|| format!("cannot make the folder {}", out.display()))?;
-    let Finished { outcome, drafts, checkpoint } =
-        host.run(job).inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
-
-    let has_headers = outcome.survey.as_ref().is_some_and(|survey| survey.format() == Format::Segy);
-    let extensions = if has_headers { &["npy", "sgy"][..] } else { &["npy"] };
-    let images: Vec<_> = (outcome.images.iter().enumerate())
-        .flat_map(|(k, image)| {
-            extensions.iter().map(move |extension| (k, out.join(image.name).with_extension(extension)))
-        })
-        .collect();
-    // A network that is only applied is written back as it was.
-    let changed = outcome.files.iter().map(|file| (out.join(&file.name), &file.bytes));
-    let changed = changed
-        .filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
-        .map(|(path, _)| path)
-        .chain(drafts.iter().map(|draft| draft.path.clone()));
-    check_inputs_survive(
-        job,
-        &images.iter().map(|(_, path)| path.clone()).chain(changed).collect::<Vec<_>>(),
-    )?;
-    drafts.into_iter().try_for_each(Draft::finish)?;
-    images.iter().try_for_each(|(k, path)| write_image(&outcome, *k, path))?;
-    outcome.files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
-
-    // Names inside the folder are kept relative, so that it can be moved.
-    let (mut saved, folder) = (job.clone(), absolute(out)?);
-    rename_files(&mut saved, |name| {
-        absolute(name).map(|path| path.strip_prefix(&folder).unwrap_or(&path).to_owned())
-    })?;
-    write_bytes(&out.join("job.toml"), saved.to_toml().as_bytes())?;
-    write_bytes(&out.join("summary.json"), format!("{:#}\n", outcome.summary).as_bytes())?;
-    checkpoint.iter().for_each(|path| drop(std::fs::remove_file(path)));
-    report::warn(&outcome.summary);
-    Ok(io::stdout().write_all(report::results(&outcome.summary, out).as_bytes())?)
+    let summary = match matches.try_get_one::<String>("worker") {
+        Ok(Some(address)) => client::run(job, address, out),
+        _ => run_here(job, matches, out),
+    };
+    let summary = summary.inspect_err(|_| drop((!was_there).then(|| std::fs::remove_dir(out))))?;
+    report::warn(&summary);
+    Ok(io::stdout().write_all(report::results(&summary, out).as_bytes())?)
 }
 
-fn write_image(outcome: &Outcome, image: usize, path: &Path) -> Result<()> {
-    let survey = outcome.survey.as_ref().expect("images lie on a survey");
-    write_whole(path, |sink| {
-        Ok(survey.write(outcome.images[image].volume.values(), &path.to_string_lossy(), sink)?)
-    })
+/// Gives the summary.
+fn run_here(job: &Job, matches: &ArgMatches, out: &Path) -> Result<serde_json::Value> {
+    let (is_on_slurm, tasks) =
+        (matches.try_get_one("slurm").is_ok_and(|flag| flag == Some(&true)), out.join(".tasks"));
+    let workers = if is_on_slurm {
+        let cluster = Cluster::new(FromArgMatches::from_arg_matches(matches)?, &tasks);
+        stopping::on_interrupt(cluster.canceller());
+        Workers::Cluster(cluster.into())
+    } else {
+        threads(matches)
+    };
+    let Finished { outcome, drafts, checkpoint } = NativeHost::new(out, workers).run(job)?;
+    save_results(job, &outcome, drafts, out)?;
+    save_job(job, out)?;
+    save_summary(&outcome.summary, out)?;
+    checkpoint.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    drop(is_on_slurm.then(|| std::fs::remove_dir_all(tasks)));
+    Ok(outcome.summary)
+}
+
+fn threads(matches: &ArgMatches) -> Workers {
+    Workers::Threads(
+        Threads::new(matches.get_one::<u16>("threads").map_or_else(cores, |&count| count.into())),
+        None,
+    )
 }
 
 fn read(job: &Job) -> Result<Outcome> {
-    Ok(NativeHost::new(Path::new("."), Some(1)).run(job)?.outcome)
+    Ok(NativeHost::new(Path::new("."), Workers::Threads(Threads::new(1), None)).run(job)?.outcome)
 }
 
-fn rename_files(job: &mut Job, rename: impl Fn(&str) -> io::Result<PathBuf>) -> Result<()> {
-    for (key, name) in job.files() {
-        job.set(key, &rename(&name)?.to_string_lossy())?;
-    }
-    Ok(())
-}
-
-fn check_inputs_survive(job: &Job, outputs: &[PathBuf]) -> Result<()> {
-    for (_, name) in job.files() {
-        let input = Path::new(&name).canonicalize().ok();
-        if input.is_some() && outputs.iter().any(|output| output.canonicalize().ok() == input) {
-            bail!("a result would overwrite the input {name}; write to another place");
-        }
-    }
-    Ok(())
-}
-
-fn required_path<'a>(matches: &'a ArgMatches, name: &str) -> &'a PathBuf {
+pub fn required_path<'a>(matches: &'a ArgMatches, name: &str) -> &'a PathBuf {
     matches.get_one(name).expect("it is required or has a default")
 }

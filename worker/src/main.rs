@@ -1,18 +1,24 @@
 //! The `fissura` command.
 
 mod arguments;
+mod client;
 mod files;
 mod host;
 mod jobs;
 mod progress;
 mod report;
-mod serve;
+mod saving;
+mod server;
+mod slurm;
+mod stopping;
+mod store;
 mod threads;
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::FromArgMatches;
 use compute::{Command, Error, Example};
 
 fn main() -> ExitCode {
@@ -60,7 +66,9 @@ fn dispatch() -> Result<()> {
             Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)
         }
         "example" => jobs::example(matches),
-        "serve" => serve::serve(matches),
+        "serve" => server::serve(FromArgMatches::from_arg_matches(matches)?),
+        "work-on" => FromArgMatches::from_arg_matches(matches).map(server::work_on).map_err(Into::into),
+        "task" => slurm::run_bundle(jobs::required_path(matches, "list")),
         other => unreachable!("{other} is not a subcommand"),
     }
 }

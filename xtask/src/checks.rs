@@ -14,6 +14,7 @@ pub fn all() -> Result<()> {
     let toolchain = WasmToolchain::find_or_install()?;
     install::rust_linters()?;
     install::vulkan_adapter()?;
+    install::slurm()?;
     let (npm, python) = (install::node_packages()?, install::python_packages()?);
 
     say("Checking the format of the Rust code");

@@ -55,6 +55,14 @@ pub fn vulkan_adapter() -> Result<()> {
     Ok(())
 }
 
+/// The tests start its daemons themselves, in a folder of their own.
+pub fn slurm() -> Result<()> {
+    if cfg!(target_os = "linux") && (on_path("apt-get").is_some() || on_path("slurmctld").is_none()) {
+        debian_packages("Slurm, for its tests", &["slurmctld", "slurmd", "slurm-client", "munge"])?;
+    }
+    Ok(())
+}
+
 /// `FISSURA_CHROMIUM`, or the one on the path.
 pub fn chromium() -> Result<PathBuf> {
     let chosen = || std::env::var_os("FISSURA_CHROMIUM").map(PathBuf::from);

@@ -1,6 +1,7 @@
-//! `cargo xtask start | site | test | bench`. Each installs what it is missing.
+//! `cargo xtask start | site | test | bench | dist`. Each installs what it is missing.
 
 mod checks;
+mod dist;
 mod install;
 mod places;
 mod shell;
@@ -17,6 +18,7 @@ use wasm_toolchain::WasmToolchain;
 const USAGE: &str = "usage: cargo xtask COMMAND
   start [--port N]  build the app and serve it
   site              build the app into dist/ and stop
+  dist              build the site, and archives of it and of the program, in packages/
   test              run every lint and test
   bench [NAME…]     measure speed natively and in Chromium";
 
@@ -39,6 +41,7 @@ fn dispatch() -> Result<()> {
             )
         }
         ["site"] => site::build(&WasmToolchain::find_or_install()?),
+        ["dist"] => dist::build(),
         ["test"] => checks::all(),
         ["bench", names @ ..] => {
             let mut node = checks::prepare_journeys(&WasmToolchain::find_or_install()?)?;

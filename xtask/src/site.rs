@@ -12,7 +12,7 @@ use crate::wasm_toolchain::WasmToolchain;
 const MODULES: [&str; 2] = ["fissura-page", "fissura-engine"];
 
 pub fn build(toolchain: &WasmToolchain) -> Result<()> {
-    say("Building the app for WebAssembly (the first time takes about ten minutes on two cores)");
+    say("Building the app for WebAssembly (the first time takes about twenty minutes on two cores)");
     run(&mut toolchain.cargo("build"))?;
     let (root, dist) = (checkout(), checkout().join("dist"));
     fs::create_dir_all(&dist)?;
@@ -34,7 +34,7 @@ pub fn build(toolchain: &WasmToolchain) -> Result<()> {
 }
 
 pub fn build_command_line() -> Result<()> {
-    say("Building the command line (the first time takes about ten minutes on two cores)");
+    say("Building the command line (the first time takes about twenty minutes on two cores)");
     run(native_cargo("build").args(["--package", "fissura"]))
 }
 

@@ -34,6 +34,12 @@ pub fn App() -> impl IntoView {
     window_event_listener(ev::hashchange, move |_| follow_address());
     // After the first paint, which the compute bundle must not hold up.
     request_animation_frame(|| set_timeout(engine::warm_up, Duration::ZERO));
+    workspace.find_worker();
+    Effect::new(move || {
+        if workspace.run.is_running() {
+            workspace.watch_worker();
+        }
+    });
     follow_address();
     window_event_listener(ev::beforeunload, move |event| {
         if workspace.model.has_edits.get_untracked()

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use compute::{Error, Event, Region, Result};
 use fissura_app::{
@@ -13,10 +14,13 @@ use js_sys::{Array, Float32Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{File, MessageEvent, Worker};
 
+use crate::remote::Errand;
+
 thread_local! {
     static WORKER: RefCell<Option<Worker>> = const { RefCell::new(None) };
     static LISTENERS: RefCell<HashMap<u32, UnboundedSender<(Reply, Array)>>> = RefCell::default();
     static LAST_TICKET: Cell<u32> = const { Cell::new(0) };
+    static ERRANDS: RefCell<HashMap<u32, Rc<Errand>>> = RefCell::default();
 }
 
 /// Names a request, so that it can be cancelled.
@@ -48,6 +52,9 @@ impl Ticket {
         files: &[File],
         mut on_update: impl FnMut(Update),
     ) -> Result<Answer> {
+        if let (Request::Run(job), Some(errand)) = (&request, self.errand()) {
+            return errand.run(job, files, on_update).await;
+        }
         let (listener, mut replies) = unbounded();
         self.post(&request, &files.iter().collect())?;
         LISTENERS.with_borrow_mut(|listeners| listeners.insert(self.0, listener));
@@ -65,6 +72,19 @@ impl Ticket {
         };
         LISTENERS.with_borrow_mut(|listeners| listeners.remove(&self.0));
         result
+    }
+
+    /// Jobs that are asked for with this ticket then go to a native worker.
+    pub fn send_on(self, errand: Rc<Errand>) {
+        ERRANDS.with_borrow_mut(|errands| errands.insert(self.0, errand));
+    }
+
+    pub fn errand(self) -> Option<Rc<Errand>> {
+        ERRANDS.with_borrow(|errands| errands.get(&self.0).cloned())
+    }
+
+    pub fn leave_errand(self) {
+        ERRANDS.with_borrow_mut(|errands| errands.remove(&self.0)).inspect(|errand| errand.is_left.set(true));
     }
 
     /// The asker hears at once, even if the engine is in the middle of a step.

@@ -9,6 +9,7 @@ mod figures;
 mod later;
 mod model;
 mod panels;
+mod remote;
 mod state;
 mod viewer;
 

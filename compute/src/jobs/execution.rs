@@ -94,13 +94,17 @@ impl<'a> Execution<'a> {
     /// use, which is more than one where there are not tasks enough to keep the workers busy.
     pub fn estimate(&mut self, needs: Needs) -> Result<usize> {
         let (held, limit) = (needs.samples.saturating_mul(4 * needs.volumes), self.host.memory_limit_bytes());
-        Error::check_memory(held.saturating_add(needs.bytes_per_task), limit)?;
-        let workers = self.host.worker_count().max(1);
+        let (workers, is_elsewhere) = (self.host.worker_count().max(1), self.host.queues_whole_rounds());
+        Error::check_memory(held.saturating_add(if is_elsewhere { 0 } else { needs.bytes_per_task }), limit)?;
         let useful = if self.gpu_name.is_some() { workers.min(WORKERS_FOR_A_GPU) } else { workers };
-        let affordable = ((limit - held) / needs.bytes_per_task.max(1)).min(useful as u64) as usize;
+        let affordable = if is_elsewhere {
+            1
+        } else {
+            ((limit - held) / needs.bytes_per_task.max(1)).min(useful as u64) as usize
+        };
         // Tasks queued behind the running ones keep the workers busy while results are reduced.
         self.tasks_at_once = if affordable == workers { 2 * workers } else { affordable };
-        let memory_bytes = held + affordable.min(needs.tasks) as u64 * needs.bytes_per_task;
+        let memory_bytes = held.saturating_add(affordable.min(needs.tasks) as u64 * needs.bytes_per_task);
         let estimate = Estimate { samples: needs.samples, tasks: needs.tasks, memory_bytes };
         self.host.report(Event::Estimate(*self.estimate.insert(estimate)));
         Ok(workers / affordable.min(needs.tasks).max(1))
@@ -169,7 +173,7 @@ impl<'a> Execution<'a> {
                     .submit_watched(Task { device, work }, Box::new(move |interim| watch(number, interim))),
                 Err(error) => Box::pin(std::future::ready(Err(error))),
             })
-            .buffered(self.tasks_at_once)
+            .buffered(if host.queues_whole_rounds() { usize::MAX } else { self.tasks_at_once })
             .enumerate();
         while let Some((number, result)) = results.next().await {
             let result = result?;

@@ -18,6 +18,12 @@ pub trait Host {
     /// How many tasks can run at once. It never changes a result.
     fn worker_count(&self) -> usize;
 
+    /// Whether tasks wait and run elsewhere, as on a cluster. A round's are then all submitted before any is
+    /// awaited, each may use `worker_count` threads, and their memory does not count against the limit.
+    fn queues_whole_rounds(&self) -> bool {
+        false
+    }
+
     fn memory_limit_bytes(&self) -> u64;
 
     /// Has a [`TaskRunner`](super::TaskRunner) run the task, after those submitted before it.

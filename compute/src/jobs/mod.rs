@@ -31,6 +31,7 @@ pub use outcome::{Image, Outcome, Scale};
 pub use parameters::{Parameter, ParameterKind};
 pub use task::{Interim, Task, TaskResult, TaskRunner};
 
+use crate::devices::{Device, DeviceChoice};
 use crate::error::{Error, Result};
 use crate::formats::Survey;
 use execution::Execution;
@@ -61,6 +62,11 @@ pub fn plan(job: &Job, host: &dyn Host) -> Result<Outcome> {
         other => Err(Error::Unsuitable(format!("{} has no plan to show; run it", other.name()))),
     }?;
     Ok(execution.finish(outcome))
+}
+
+/// The name of the GPU that the device `auto` would take, if there is one.
+pub async fn hardware_gpu() -> Option<String> {
+    Device::open(DeviceChoice::Auto).await.ok()?.gpu_name().map(str::to_owned)
 }
 
 /// Reads the headers of the job's `data`, and none of its samples.

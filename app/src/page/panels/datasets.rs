@@ -8,6 +8,7 @@ use super::OpenFiles;
 use super::form::Form;
 use super::report::warnings;
 use super::welcome::ExampleLink;
+use super::worker_card::WorkerCard;
 use crate::state::{Dataset, Role, Screen, Workspace};
 
 #[component]
@@ -34,6 +35,7 @@ pub fn Datasets() -> impl IntoView {
                 <WorkflowCard screen=Screen::Fractures name="Fractures" purpose="Find them in shot gathers" job=workspace.beams.job />
                 <WorkflowCard screen=Screen::Corridors name="Corridors" purpose="Find them in diffractions" job=workspace.corridors.recovery() />
                 {cards}
+                <WorkerCard />
             </div>
             <footer><h2>"Examples"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
         </aside>

@@ -12,6 +12,7 @@ mod rows_field;
 mod run_status;
 mod steps_panel;
 mod welcome;
+mod worker_card;
 
 use leptos::prelude::*;
 use web_sys::HtmlInputElement;

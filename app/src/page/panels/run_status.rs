@@ -3,7 +3,7 @@
 use compute::Epoch;
 use leptos::prelude::*;
 
-use crate::figures::{Curve, Curves};
+use crate::figures::{Curve, Curves, Segments};
 use crate::state::{Run, RunState, Workspace};
 
 #[component]
@@ -11,7 +11,7 @@ pub fn RunStatus() -> impl IntoView {
     let run = Workspace::get().run;
     move || match run.state.get() {
         RunState::Running => view! { <Progress run /> }.into_any(),
-        RunState::Failed(message) => {
+        RunState::Failed(message) | RunState::TooLarge(message) => {
             view! { <p class="message problem" role="alert">{message}</p> }.into_any()
         }
         RunState::Cancelled => {
@@ -24,13 +24,26 @@ pub fn RunStatus() -> impl IntoView {
 /// Cancels while any job runs.
 #[component]
 pub fn RunButton(is_blocked: Signal<bool>, start: Callback<()>) -> impl IntoView {
-    let run = Workspace::get().run;
+    let workspace = Workspace::get();
+    let (run, worker) = (workspace.run, workspace.run.worker);
+    let has_choice = move || worker.connection.read().is_some() && !run.is_running();
+    let offload = move |_| {
+        worker.is_chosen.set(true);
+        start.run(());
+        worker.is_chosen.set(false);
+    };
+    let places = move || {
+        let choices = vec![("This tab", false), ("Worker", true)];
+        has_choice().then(|| view! { <div class="run-on"><small>"Run on"</small><Segments label="Run on" choices chosen=worker.is_chosen choose=move |it| worker.is_chosen.set(it) /></div> })
+    };
     view! {
+        <button class="offload" hidden=move || !(has_choice() && matches!(*run.state.read(), RunState::TooLarge(_))) on:click=offload>"Run it on the worker"</button>
+        {places}
         <button
             class="run"
             class:primary=move || !run.is_running()
             disabled=move || !run.is_running() && is_blocked.get()
-            on:click=move |_| if untrack(|| run.is_running()) { run.cancel() } else { start.run(()) }
+            on:click=move |_| if untrack(|| run.is_running()) { workspace.cancel_run() } else { start.run(()) }
         >
             {move || if run.is_running() { "Cancel" } else { "Run" }}
         </button>

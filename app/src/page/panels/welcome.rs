@@ -5,6 +5,7 @@ use leptos::prelude::*;
 
 use super::OpenFiles;
 use super::run_status::RunStatus;
+use super::worker_card::WorkerCard;
 use crate::state::Workspace;
 
 #[component]
@@ -28,6 +29,7 @@ pub fn Welcome() -> impl IntoView {
                 <span class="button primary">"Choose a file"</span>
             </OpenFiles>
             <p class="other-start">"No data yet? "<a class="quiet-link" href="#/model">"Build an earth model and shoot it"</a>". With 3D shot gathers, "<a class="quiet-link" href="#/fractures">"look for fractures"</a>" or "<a class="quiet-link" href="#/corridors">"their corridors"</a>"."</p>
+            <WorkerCard />
             <h2>"Or try an example"</h2>
             <div class="gallery">{Example::ALL.iter().map(card).collect_view()}</div>
             <div data-state=move || run.state.read().name()><RunStatus /></div>

@@ -12,7 +12,7 @@ use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::File;
 
 use super::findings::{Cube, Nodes, Readings, Trees};
-use super::step::Finished;
+use super::step::{Finished, like};
 use super::{Corridors, Report, RunState, Screen, Workspace};
 use crate::engine::Ticket;
 
@@ -181,15 +181,6 @@ impl Workspace {
         self.corridors.cube_files.set(Vec::new());
         self.select_angles();
     }
-}
-
-/// Another command, with the parameters that the two share.
-fn like(job: &Job, command: Command) -> Job {
-    let mut other = Job::new(command);
-    for parameter in command.parameters() {
-        job.get(parameter.key).inspect(|text| drop(other.set(parameter.key, text)));
-    }
-    other
 }
 
 fn cube_of(report: &Report, arrays: &mut HashMap<String, Vec<f32>>) -> Cube {

@@ -15,6 +15,7 @@ mod running;
 mod saving;
 mod sketch;
 mod step;
+mod worker;
 mod workspace;
 
 pub use beams::{BeamResult, Beams, Target};
@@ -27,4 +28,5 @@ pub use modelling::{Modelling, read_gather};
 pub use running::{Run, RunState};
 pub use sketch::{Extent, Sketch, SketchView};
 pub use step::Step;
+pub use worker::{Facts, Worker};
 pub use workspace::{Screen, Workspace};

@@ -9,9 +9,10 @@ use web_sys::File;
 
 use super::dataset::Report;
 use super::preview::Preview;
-use super::{Dataset, Layer, Screen, Workspace};
+use super::{Dataset, Layer, Screen, Worker, Workspace};
 use crate::browser::text_file;
 use crate::engine::{Answer, Ticket, Update};
+use crate::remote::Errand;
 
 #[derive(Clone, Copy, Default)]
 pub struct Run {
@@ -23,6 +24,7 @@ pub struct Run {
     pub progress: RwSignal<(String, Option<f64>)>,
     pub estimate: RwSignal<Option<Estimate>>,
     pub curve: RwSignal<Vec<Epoch>>,
+    pub worker: Worker,
     ticket: RwSignal<Option<Ticket>>,
 }
 
@@ -33,6 +35,8 @@ pub enum RunState {
     Running,
     Done,
     Failed(String),
+    /// For the tab.
+    TooLarge(String),
     Cancelled,
 }
 
@@ -42,13 +46,17 @@ impl RunState {
             Self::Idle => "idle",
             Self::Running => "running",
             Self::Done => "done",
-            Self::Failed(_) => "failed",
+            Self::Failed(_) | Self::TooLarge(_) => "failed",
             Self::Cancelled => "cancelled",
         }
     }
 
     pub(super) fn after(error: Error) -> Self {
-        if error == Error::Cancelled { Self::Cancelled } else { Self::Failed(error.to_string()) }
+        match error {
+            Error::Cancelled => Self::Cancelled,
+            Error::TooLarge { .. } => Self::TooLarge(error.to_string()),
+            _ => Self::Failed(error.to_string()),
+        }
     }
 }
 
@@ -82,7 +90,13 @@ impl Run {
 
     pub(super) fn begin(self, screen: Screen, dataset: Option<Dataset>, stage: &str) -> Ticket {
         let ticket = Ticket::new();
-        self.ticket.set(Some(ticket));
+        self.ticket.write().replace(ticket).map(Ticket::leave_errand);
+        let there = self.worker.reopening.write_value().take();
+        if let Some(link) =
+            self.worker.link().filter(|_| there.is_some() || self.worker.is_chosen.get_untracked())
+        {
+            ticket.send_on(Errand::new(link, there));
+        }
         self.screen.set(screen);
         self.dataset.set(dataset);
         self.progress.set((stage.to_owned(), None));
@@ -92,12 +106,17 @@ impl Run {
         ticket
     }
 
+    pub(super) fn job_on_worker(self) -> Option<String> {
+        self.ticket.get_untracked()?.errand()?.id.borrow().clone()
+    }
+
     pub(super) fn is_current(self, ticket: Ticket) -> bool {
         self.ticket.get_untracked() == Some(ticket)
     }
 
     pub(super) fn end(self, ticket: Ticket, state: RunState) {
         if self.is_current(ticket) {
+            ticket.leave_errand();
             self.ticket.set(None);
             self.state.set(state);
         }

@@ -55,3 +55,12 @@ impl Workspace {
         if self.run.is_current(ticket) { Ok(()) } else { Err(Error::Cancelled) }
     }
 }
+
+/// Another command, with the parameters that the two share.
+pub(super) fn like(job: &Job, command: Command) -> Job {
+    let mut other = Job::new(command);
+    for parameter in command.parameters() {
+        job.get(parameter.key).inspect(|text| drop(other.set(parameter.key, text)));
+    }
+    other
+}

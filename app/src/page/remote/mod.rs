@@ -1,0 +1,227 @@
+//! Running a job on a native worker, with the same updates and the same answer as the engine gives.
+
+mod link;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+use compute::{Error, Event, Job, Region, Result};
+use fissura_app::{Delivery, base_name};
+use js_sys::{Float32Array, Uint8Array};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::File;
+
+use crate::engine::{Answer, Update};
+pub use link::{Link, Status};
+
+const PIECE_BYTES: f64 = 4_194_304.0;
+const LOOK_EVERY: Duration = Duration::from_millis(200);
+/// A worker that does not answer may be restarting, and is asked again each second for so long.
+const PATIENCE_S: u32 = 300;
+
+/// A run's business with a worker. Leaving it does not stop the job there.
+pub struct Errand {
+    pub link: Link,
+    /// The job on the worker, which may be one that is there already.
+    pub id: RefCell<Option<String>>,
+    pub is_left: Cell<bool>,
+}
+
+#[derive(Deserialize)]
+enum Frame {
+    Event(Event),
+    Preview(String, Region),
+    Checkpoint(String),
+}
+
+#[derive(Deserialize)]
+struct Pictures {
+    #[serde(flatten)]
+    delivery: Delivery,
+    files: Vec<String>,
+}
+
+pub async fn pause(duration: Duration) {
+    let (sender, elapsed) = futures::channel::oneshot::channel();
+    leptos::prelude::set_timeout(move || _ = sender.send(()), duration);
+    _ = elapsed.await;
+}
+
+impl Errand {
+    pub fn new(link: Link, id: Option<String>) -> Rc<Self> {
+        Rc::new(Self { link, id: id.into(), is_left: Cell::new(false) })
+    }
+
+    pub async fn run(&self, job: &Job, files: &[File], mut on_update: impl FnMut(Update)) -> Result<Answer> {
+        let there = self.id.borrow().clone();
+        let id = match there {
+            Some(id) => id,
+            None => self.submit(job, files, &mut on_update).await?,
+        };
+        let answer = self.follow(&format!("jobs/{id}"), &mut on_update).await;
+        // The same run may go on to another job.
+        self.id.take();
+        answer
+    }
+
+    async fn submit(&self, job: &Job, files: &[File], on_update: &mut impl FnMut(Update)) -> Result<String> {
+        let (mut sent, mut inputs) = (job.clone(), Vec::<&File>::new());
+        for named in job.files().chunk_by(|a, b| a.0 == b.0) {
+            sent.set(
+                named[0].0,
+                &named.iter().map(|(_, path)| base_name(path)).collect::<Vec<_>>().join(";"),
+            )?;
+        }
+        for (_, name) in sent.files() {
+            let missing = || Error::Unreadable {
+                file: name.clone(),
+                cause: "it is not open in this tab; drop it here".into(),
+            };
+            let file = files.iter().find(|file| file.name() == name).ok_or_else(missing)?;
+            inputs.extend((!inputs.contains(&file)).then_some(file));
+        }
+        let listed: Vec<Value> =
+            inputs.iter().map(|file| json!({ "name": file.name(), "size": file.size() as u64 })).collect();
+        let body = json!({ "job": sent.to_toml(), "inputs": listed }).to_string();
+        let Status { id, .. } = self.link.json("POST", "jobs", &body.into()).await?;
+        self.id.replace(Some(id.clone()));
+        let upload = async {
+            for file in inputs {
+                let (path, mut offset) =
+                    (format!("jobs/{id}/inputs/{}", js_sys::encode_uri_component(&file.name())), None);
+                while offset.is_none_or(|offset| offset < file.size()) {
+                    let start = offset.unwrap_or(0.0);
+                    on_update(progress(&format!("Uploading {}", file.name()), start / file.size().max(1.0)));
+                    let piece: JsValue = file
+                        .slice_with_f64_and_f64(start, start + PIECE_BYTES)
+                        .map(Into::into)
+                        .unwrap_or_default();
+                    let answer: Value = self
+                        .patiently(async || {
+                            self.link.json("PUT", &format!("{path}?offset={start}"), &piece).await
+                        })
+                        .await?;
+                    offset = answer["received"].as_f64().or(Some(file.size()));
+                }
+            }
+            self.patiently(async || {
+                self.link.json::<Status>("POST", &format!("jobs/{id}/start"), &JsValue::UNDEFINED).await
+            })
+            .await
+        };
+        if let Err(error) = upload.await {
+            drop(self.link.json::<Value>("DELETE", &format!("jobs/{id}"), &JsValue::UNDEFINED).await);
+            return Err(error);
+        }
+        Ok(id)
+    }
+
+    async fn follow(&self, path: &str, on_update: &mut impl FnMut(Update)) -> Result<Answer> {
+        let (mut attempt, mut offset, mut unread) = (0, 0_u64, Vec::new());
+        let status = loop {
+            let status: Status = self.patiently(async || self.link.get(path).await).await?;
+            if std::mem::replace(&mut attempt, status.attempts) != status.attempts {
+                (offset, unread) = (0, Vec::new());
+            }
+            if status.state == "queued" {
+                on_update(progress("Waiting in the worker's queue", 0.0));
+                pause(LOOK_EVERY).await;
+                continue;
+            }
+            let more = Uint8Array::new(
+                &self
+                    .patiently(async || self.link.buffer(&format!("{path}/events?offset={offset}")).await)
+                    .await?,
+            );
+            offset += u64::from(more.length());
+            unread.extend(more.to_vec());
+            if let Some(name) = read_frames(&mut unread, on_update) {
+                let file = self
+                    .patiently(async || self.link.file(&format!("{path}/checkpoints"), &name).await)
+                    .await?;
+                on_update(Update::Checkpoint(name, file.into()));
+            }
+            if more.length() == 0 && !status.is_active() {
+                break status;
+            } else if f64::from(more.length()) < PIECE_BYTES && status.is_active() {
+                pause(LOOK_EVERY).await;
+            }
+        };
+        match status.state.as_str() {
+            "done" => self.patiently(async || self.fetch(path).await).await,
+            "cancelled" => Err(Error::Cancelled),
+            _ => Err(Error::Unsuitable(status.error.unwrap_or_default())),
+        }
+    }
+
+    async fn fetch(&self, path: &str) -> Result<Answer> {
+        let (Pictures { mut delivery, files: names }, results) =
+            (self.link.get(&format!("{path}/pictures")).await?, format!("{path}/results"));
+        let (mut images, mut files) = (Vec::new(), Vec::new());
+        let bytes = delivery
+            .grid
+            .as_ref()
+            .map_or(0.0, |grid| grid.shape().iter().map(|count| *count as f64).product::<f64>() * 4.0);
+        for header in std::mem::take(&mut delivery.images) {
+            // An array's samples are the end of its file.
+            let file = self.link.file(&results, &format!("{}.npy", header.name)).await?;
+            let samples =
+                async { JsFuture::from(file.slice_with_f64(file.size() - bytes)?.array_buffer()).await }
+                    .await;
+            let too_large = |_| {
+                Error::Unsuitable(
+                    "the result is too large to show in a tab; save it from the worker's list".into(),
+                )
+            };
+            images.push((header, Float32Array::new(&samples.map_err(too_large)?)));
+        }
+        for name in names {
+            files.push(self.link.file(&results, &name).await?);
+        }
+        Ok(Answer { delivery, images, files })
+    }
+
+    async fn patiently<T>(&self, request: impl AsyncFn() -> Result<T>) -> Result<T> {
+        for waited_s in 0.. {
+            match request().await {
+                _ if self.is_left.get() => break,
+                Err(Error::WorkerLost(_)) if waited_s < PATIENCE_S => pause(Duration::from_secs(1)).await,
+                result => return result,
+            }
+        }
+        Err(Error::Cancelled)
+    }
+}
+
+fn progress(stage: &str, share: f64) -> Update {
+    Update::Event(Event::Progress { stage: stage.to_owned(), done: (1e3 * share) as usize, total: 1000 })
+}
+
+/// Takes the whole frames off the front. Gives the name of any checkpoint among them.
+fn read_frames(unread: &mut Vec<u8>, on_update: &mut impl FnMut(Update)) -> Option<String> {
+    let (mut rest, mut checkpoint) = (unread.as_slice(), None);
+    while let [header, body, ..] = rest.as_chunks::<4>().0 {
+        let [header, body] = [header, body].map(|bytes| u32::from_le_bytes(*bytes) as usize);
+        let Some((frame, later)) = rest[8..].split_at_checked(header.saturating_add(body)) else { break };
+        match serde_json::from_slice(&frame[..header]) {
+            Ok(Frame::Event(event)) => on_update(Update::Event(event)),
+            Ok(Frame::Preview(name, region)) => {
+                on_update(Update::Preview(
+                    name,
+                    region,
+                    Float32Array::new(&Uint8Array::from(&frame[header..]).buffer()),
+                ));
+            }
+            Ok(Frame::Checkpoint(name)) => checkpoint = Some(name),
+            // A newer worker may tell more than this page knows of.
+            Err(_) => {}
+        }
+        rest = later;
+    }
+    unread.drain(..unread.len() - rest.len());
+    checkpoint
+}

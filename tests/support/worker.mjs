@@ -1,0 +1,55 @@
+// A worker of a test's own, on loopback.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { request } from "node:http";
+import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+
+import { scratch } from "./fissura.mjs";
+
+export async function startWorker(folder, flags = [], env = {}) {
+  const port = flags.includes("--port") ? [] : ["--port", "0"];
+  const options = { stdio: ["ignore", "pipe", "ignore"], env: { ...process.env, ...env } };
+  const server = spawn(process.env.FISSURA, ["serve", ...port, "--folder", join(scratch, folder), ...flags], options);
+  const printed = await Promise.race([once(server.stdout, "data"), once(server, "exit").then(() => "")]);
+  const [address, origin, token] = String(printed).match(/(http:\S+)\/token=(\w+)\//);
+
+  /** By node:http, since fetch will not send another Host. */
+  const ask = (method, path, { body, headers = { authorization: `Bearer ${token}` } } = {}) =>
+    new Promise((resolve, reject) => {
+      const sent = request({ host: "127.0.0.1", port: new URL(origin).port, method, path, headers, agent: false }, async (response) => {
+        const bytes = Buffer.concat(await response.toArray());
+        const json = response.headers["content-type"] === "application/json" ? JSON.parse(bytes) : undefined;
+        resolve({ status: response.statusCode, headers: response.headers, bytes, json });
+      });
+      sent.on("error", reject).end(body);
+    });
+  const create = (job, inputs = []) => ask("POST", "/api/jobs", { body: JSON.stringify({ job, inputs }) });
+  const stop = async (signal = "SIGTERM") => server.exitCode === null && server.signalCode === null && server.kill(signal) && once(server, "exit");
+  return { address, origin, token, port: new URL(origin).port, ask, create, stop };
+}
+
+export async function withWorker(folder, flags, journey) {
+  const worker = await startWorker(folder, flags);
+  try {
+    await journey(worker);
+  } finally {
+    await worker.stop();
+  }
+}
+
+/** Gives the first truthy answer. */
+export async function until(condition, seconds = 120) {
+  for (const start = Date.now(); Date.now() - start < 1e3 * seconds; await pause(20)) {
+    const answer = await condition();
+    if (answer) return answer;
+  }
+  throw new Error(`it never came about that ${condition}`);
+}
+
+/** Runs the command line beside the test. */
+export function background(args, env = {}) {
+  const child = spawn(process.env.FISSURA, args, { cwd: scratch, env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "pipe"] });
+  const ended = Promise.all([once(child, "exit"), child.stderr.toArray()]).then(([[status], said]) => ({ status, stderr: said.join("") }));
+  return { child, ended };
+}
