@@ -11,6 +11,7 @@ mod jobs;
 mod double_beam;
 mod elastic;
 mod faults;
+mod migration;
 
 mod attributes;
 mod learning;

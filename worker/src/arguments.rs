@@ -38,6 +38,10 @@ pub fn command() -> clap::Command {
             job(Command::Fractures, "Find fracture sets and single fractures in 3D shot gathers")
                 .args(running()),
             job(Command::Train, "Train the network that maps single fractures").args(running()),
+            job(Command::Migrate, "Migrate a 2D line by anisotropic least-squares RTM").args(running()),
+            job(Command::Prepare, "Clean a 2D line's gathers as migrate would, and write them").args(running()),
+            job(Command::Velocity, "Estimate a 2D line's velocity from first breaks or semblance")
+                .args(running()),
             subcommand("run", "Run a job file")
                 .arg(
                     path("file", "JOB.toml")

@@ -51,6 +51,9 @@ fn dispatch() -> Result<()> {
         "model" => run_job(Command::Model),
         "fractures" => run_job(Command::Fractures),
         "train" => run_job(Command::Train),
+        "migrate" => run_job(Command::Migrate),
+        "prepare" => run_job(Command::Prepare),
+        "velocity" => run_job(Command::Velocity),
         "run" => jobs::run_file(matches),
         "example" if matches.get_flag("list") => {
             Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+mod migration;
+
 use serde_json::Value;
 
 pub fn warn(summary: &Value) {
@@ -75,6 +77,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
         lines.push(format!("Against the known faults: ROC AUC {auc:.3}, average precision {precision:.3}"));
     }
     lines.extend(fractures(summary));
+    lines.extend(migration::lines(summary));
     let (seconds, device) =
         (summary["timings"]["total_s"].as_f64().unwrap_or_default(), text(&summary["device"]));
     lines.push(format!(

@@ -2,6 +2,7 @@
 
 pub(crate) mod beams;
 mod faults;
+mod migration;
 
 use crate::error::{Error, Result};
 use crate::formats::File;
@@ -58,6 +59,11 @@ impl Example {
             title: "A fracture map at Soda Lake",
             description: "A set 22.5 m apart, mapped over 55 targets from a fifth of the shots. Born data.",
         },
+        Self {
+            name: "basin-and-range",
+            title: "Steep faults in tilted rock",
+            description: "Isotropic least-squares RTM, anisotropic RTM and anisotropic least-squares RTM of one faulted line.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -100,6 +106,7 @@ impl Example {
                     job_file!("soda-lake-velocity.csv"),
                 ],
             ),
+            "basin-and-range" => migration::basin_and_range(seed)?,
             _ => faults::prepare(seed)?,
         };
         job.set("seed", &seed.to_string())?;

@@ -31,6 +31,12 @@ pub enum Command {
     Fractures,
     /// Trains the double-beam network.
     Train,
+    /// Migrates a 2D line, by RTM and least-squares RTM.
+    Migrate,
+    /// Cleans a 2D line's gathers as `Migrate` would.
+    Prepare,
+    /// Estimates a 2D line's starting velocity.
+    Velocity,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,7 +46,7 @@ pub struct Job {
 }
 
 impl Command {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 10] = [
         Self::Info,
         Self::Attribute,
         Self::Faults,
@@ -48,6 +54,9 @@ impl Command {
         Self::Model,
         Self::Fractures,
         Self::Train,
+        Self::Migrate,
+        Self::Prepare,
+        Self::Velocity,
     ];
 
     pub fn name(self) -> &'static str {
@@ -59,6 +68,9 @@ impl Command {
             Self::Model => "model",
             Self::Fractures => "fractures",
             Self::Train => "train",
+            Self::Migrate => "migrate",
+            Self::Prepare => "prepare",
+            Self::Velocity => "velocity",
         }
     }
 }
@@ -135,6 +147,7 @@ impl Job {
             Command::Model => json!(ModelSettings::default()),
             Command::Fractures => json!(FractureSettings::default()),
             Command::Train => json!(TrainSettings::default()),
+            Command::Migrate | Command::Prepare | Command::Velocity => super::migrate::defaults(self.command),
         };
         let layers = [json!(Running::default()), own, self.given.clone().into()];
         layers

@@ -9,6 +9,7 @@ mod host;
 mod info;
 mod job;
 mod job_file;
+mod migrate;
 mod model;
 mod outcome;
 mod parameters;
@@ -42,6 +43,7 @@ pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
         Command::Model => model::run(&mut execution).await,
         Command::Fractures => fractures::run(&mut execution).await,
         Command::Train => train_beams::run(&mut execution).await,
+        Command::Migrate | Command::Prepare | Command::Velocity => migrate::run(&mut execution).await,
     }?;
     Ok(execution.finish(outcome))
 }

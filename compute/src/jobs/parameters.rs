@@ -133,6 +133,9 @@ impl Command {
             Self::Model => [MODEL, RUNNING].concat(),
             Self::Fractures => [FRACTURES, RUNNING].concat(),
             Self::Train => [TRAIN, RUNNING].concat(),
+            Self::Migrate | Self::Prepare | Self::Velocity => {
+                [&super::migrate::parameters(self), RUNNING].concat()
+            }
         }
     }
 }

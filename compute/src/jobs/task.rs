@@ -58,11 +58,13 @@ pub(super) enum Work {
     Listen { listening: Listening, targets: Vec<Point>, piece: Arc<(Traces, Block)> },
     Beams { listening: Listening, spectrum: Spectrum, scan: Scan, view: View },
     Lessons { preset: network::Preset, seeds: Range<u64> },
+    Line(Box<super::migrate::LineWork>),
 }
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Product {
     pub blocks: Vec<Block>,
+    pub numbers: Vec<f64>,
     pub examples: Examples,
     pub spectra: Vec<Spectrum>,
     pub findings: Option<Findings>,
@@ -144,6 +146,7 @@ impl Work {
                 gpu_array_bytes: device.gpu().map(Gpu::largest_array_bytes),
                 ..Product::default()
             }),
+            Self::Line(work) => work.run(device, watch).await,
             Self::Shot { shot, preview_prefix } => {
                 super::model::shoot(shot, preview_prefix, device, watch).await
             }

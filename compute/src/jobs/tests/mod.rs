@@ -4,6 +4,7 @@ mod attribute_definitions;
 mod attribute_physics;
 mod double_beam;
 mod mechanism;
+mod migration;
 mod modelling;
 mod real_faults;
 mod synthetic_faults;
