@@ -124,6 +124,10 @@ fn job_arguments(command: Command) -> Vec<Arg> {
         let argument = Arg::new(parameter.key).help(help);
         let flag: &'static str = parameter.key.replace('_', "-").leak();
         match parameter.kind {
+            ParameterKind::Files if parameter.key == "data" => {
+                argument.value_name("DATA").required(true).num_args(1..)
+            }
+            ParameterKind::Files => argument.long(flag).value_name("FILE").action(ArgAction::Append),
             _ if parameter.key == "data" => argument.value_name("DATA").required(true),
             ParameterKind::File => argument.long(flag).value_name("FILE"),
             ParameterKind::NumberOrFile => {

@@ -105,8 +105,9 @@ fn read(job: &Job) -> Result<Outcome> {
 }
 
 fn rename_files(job: &mut Job, rename: impl Fn(&str) -> io::Result<PathBuf>) -> Result<()> {
-    for (key, name) in job.files() {
-        job.set(key, &rename(&name)?.to_string_lossy())?;
+    for files in job.files().chunk_by(|a, b| a.0 == b.0) {
+        let names = files.iter().map(|(_, name)| Ok(rename(name)?.to_string_lossy().into_owned()));
+        job.set(files[0].0, &names.collect::<io::Result<Vec<_>>>()?.join(";"))?;
     }
     Ok(())
 }

@@ -104,10 +104,15 @@ impl Job {
 
     /// The files that the job reads, each with the key of the parameter that names it.
     pub fn files(&self) -> Vec<(&'static str, String)> {
-        let may_name_one =
-            |it: &Parameter| matches!(it.kind, ParameterKind::File | ParameterKind::NumberOrFile);
-        let parameters = self.command.parameters().into_iter().filter(may_name_one);
-        parameters.filter_map(|it| Some((it.key, self.given.get(it.key)?.as_str()?.to_owned()))).collect()
+        let named = |Parameter { key, kind, .. }| {
+            let values = match (kind, self.given.get(key)) {
+                (ParameterKind::Files, Some(Value::Array(names))) => names.as_slice(),
+                (ParameterKind::File | ParameterKind::NumberOrFile, Some(name)) => std::slice::from_ref(name),
+                _ => &[],
+            };
+            values.iter().filter_map(move |name| Some((key, name.as_str()?.to_owned())))
+        };
+        self.command.parameters().into_iter().flat_map(named).collect()
     }
 
     /// Whether this job takes any notice of the parameter.

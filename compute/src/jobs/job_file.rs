@@ -79,6 +79,7 @@ mod tests {
             for parameter in command.parameters() {
                 let texts = match parameter.kind {
                     ParameterKind::Choice(choices) => choices,
+                    ParameterKind::Files => &["a, b.su; 小.sgy", "one.su"],
                     ParameterKind::File => &["C:\\my \"data\"\\小.sgy"],
                     ParameterKind::Numbers { most: 1, .. } => &["0.25"],
                     ParameterKind::Numbers { fewest: 3, .. } => &["-12.5,8,0"],

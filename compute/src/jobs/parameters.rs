@@ -21,6 +21,8 @@ pub struct Parameter {
 #[non_exhaustive]
 pub enum ParameterKind {
     File,
+    /// One or more, with `;` between their names.
+    Files,
     Choice(&'static [&'static str]),
     /// From `fewest` to `most` numbers, written with commas between.
     Numbers {

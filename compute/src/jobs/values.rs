@@ -9,6 +9,7 @@ type Parsed = Result<Value, String>;
 pub(super) fn parse(kind: ParameterKind, text: &str) -> Parsed {
     match kind {
         ParameterKind::File => Ok(text.into()),
+        ParameterKind::Files => Ok(text.split(';').map(str::trim).filter(|name| !name.is_empty()).collect()),
         ParameterKind::NumberOrFile => Ok(number(text.trim()).unwrap_or_else(|_| text.into())),
         ParameterKind::Choice(choices) => choice(choices, text),
         ParameterKind::Numbers { fewest, most } => list(text, fewest, most, number),
@@ -33,8 +34,8 @@ pub(super) fn text_of(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(values) => {
-            let holds_rows = values.iter().any(|value| value.is_object() || value.is_array());
-            joined(values.iter().map(text_of).collect(), if holds_rows { "; " } else { "," })
+            let is_number = |value: &Value| value.is_number() || value.as_str().is_some_and(|it| number(it.trim()).is_ok());
+            joined(values.iter().map(text_of).collect(), if values.iter().all(is_number) { "," } else { "; " })
         }
         Value::Object(cells) => {
             joined(cells.iter().map(|(key, value)| format!("{key}={}", text_of(value))).collect(), ",")
