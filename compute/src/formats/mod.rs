@@ -2,11 +2,13 @@
 
 mod fracture_map;
 mod import;
+mod line_tables;
 mod marks;
 mod model_tables;
 mod npy;
 mod quantities;
 mod samples;
+mod seg2;
 mod segy;
 mod source;
 mod survey;
@@ -15,11 +17,12 @@ mod text;
 
 pub(crate) use fracture_map::{traces_csv, traces_geojson};
 pub(crate) use import::Import;
+pub(crate) use line_tables::{read_anisotropy, read_elevations, read_first_breaks};
 pub(crate) use marks::sticks_csv;
 pub use marks::{picks_csv, read_picks};
 pub(crate) use model_tables::{fractures_csv, read_depth_tables, read_fractures, read_places, read_wavelet};
 pub(crate) use npy::{write as write_npy, write_complex as write_complex_npy};
-pub(crate) use segy::{ShotWriter, write_new as write_new_segy};
+pub(crate) use segy::{ShotWriter, TraceGeometry, write_new as write_new_segy};
 pub use source::{File, Source};
 pub(crate) use source::{read_up_to, read_whole};
 pub use survey::{Format, Survey};

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use super::import::Import;
 use super::npy::{self, Npy};
-use super::segy::{self, Segy};
+use super::seg2;
+use super::segy::{self, Segy, TraceGeometry};
 use super::source::{Source, read_range};
 use crate::error::{Error, Result};
 use crate::volumes::{Block, Gather, Grid, Point, Volume};
@@ -23,6 +24,7 @@ pub struct Survey {
     source: Rc<dyn Source>,
     reader: Reader,
     grid: Grid,
+    encoding: String,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -43,6 +45,7 @@ impl Format {
 }
 
 impl Survey {
+    /// Seismic Unix and SEG-2 files count as SEG-Y, whose headers they lend to their results.
     pub fn format(&self) -> Format {
         match self.reader {
             Reader::Segy(_) => Format::Segy,
@@ -80,6 +83,11 @@ impl Survey {
         self.as_shots()?.all_places(&*self.source)
     }
 
+    /// In the order of the file.
+    pub(crate) fn geometry(&self) -> Result<Vec<TraceGeometry>> {
+        self.as_shots()?.geometry(&*self.source)
+    }
+
     pub(crate) fn read_traces(&self, traces: Range<usize>) -> Result<Block> {
         self.as_shots()?.read_traces(&*self.source, traces)
     }
@@ -97,6 +105,16 @@ impl Survey {
     pub(crate) fn open(source: Rc<dyn Source>, import: &Import) -> Result<Self> {
         let start = read_range(&*source, 0, source.size().min(8) as usize)?;
         let mut warnings = Vec::new();
+        if let Some(order) = seg2::byte_order(&start) {
+            let shot = seg2::read(&*source, order, &mut warnings)?;
+            let mut survey = Self::open(Rc::new(shot.as_segy), import)?;
+            if import.spacing.is_none() {
+                survey.grid.axes[2].step = shot.time.step;
+            }
+            survey.encoding = format!("SEG-2, {}", shot.encoding);
+            survey.warnings.append(&mut warnings);
+            return Ok(survey);
+        }
         let (reader, grid) = if start.starts_with(npy::MAGIC) {
             Npy::open(&*source, import, &mut warnings).map(|(npy, grid)| (Reader::Npy(npy), grid))?
         } else if let Some(cause) = known_to_be_something_else(&start) {
@@ -104,7 +122,11 @@ impl Survey {
         } else {
             Segy::open(&*source, import, &mut warnings).map(|(segy, grid)| (Reader::Segy(segy), grid))?
         };
-        Ok(Self { source, reader, grid, warnings })
+        let encoding = match &reader {
+            Reader::Segy(segy) => segy.encoding(),
+            Reader::Npy(npy) => format!("NumPy, {}", npy.encoding.describe()),
+        };
+        Ok(Self { source, reader, grid, encoding, warnings })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -123,11 +145,8 @@ impl Survey {
         self.grid.shape()[3 - dimensions..].to_vec()
     }
 
-    pub(crate) fn encoding(&self) -> String {
-        match &self.reader {
-            Reader::Segy(segy) => format!("SEG-Y, {}", segy.encoding().describe()),
-            Reader::Npy(npy) => format!("NumPy, {}", npy.encoding.describe()),
-        }
+    pub(crate) fn encoding(&self) -> &str {
+        &self.encoding
     }
 
     /// The header bytes that the line numbers came from.
@@ -168,7 +187,6 @@ fn known_to_be_something_else(start: &[u8]) -> Option<&'static str> {
         [] => "it is empty",
         [b'P', b'K', 3, 4, ..] => "it is a zip archive or an .npz; unpack it first",
         [0x1f, 0x8b, ..] => "it is compressed with gzip; unpack it first",
-        [0x55, 0x3a, 1, 0, ..] | [0x3a, 0x55, 0, 1, ..] => "it is SEG-2; convert it to SEG-Y first",
         _ => return None,
     })
 }

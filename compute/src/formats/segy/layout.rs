@@ -123,7 +123,7 @@ fn encoding(bytes: &[u8]) -> std::result::Result<Encoding, String> {
         _ => {
             let found = code(ByteOrder::Big);
             return Err(format!(
-                "it is neither .npy nor SEG-Y: bytes 3225–3226 hold {found}, which is no sample format"
+                "it is neither .npy nor SEG-Y, Seismic Unix or SEG-2: bytes 3225–3226 hold {found}, which is no sample format"
             ));
         }
     };

@@ -6,15 +6,15 @@ mod header;
 mod layout;
 mod numbering;
 mod shots;
+mod su;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub(crate) use shots::ShotWriter;
+pub(crate) use shots::{ShotWriter, TraceGeometry};
 pub(crate) use write::write_new;
 
 use super::import::{ASSUMED_INTERVAL_MS, ASSUMED_SPACING_M, Import};
-use super::samples::Encoding;
 use super::source::Source;
 use crate::error::{Error, Result};
 use crate::volumes::{Axis, AxisKind, Block, Grid, Layout, Volume};
@@ -29,7 +29,7 @@ pub(super) struct Segy {
 
 impl Segy {
     pub fn open(source: &dyn Source, import: &Import, warnings: &mut Vec<String>) -> Result<(Self, Grid)> {
-        let layout = FileLayout::read(source, warnings)?;
+        let layout = su::layout(source, warnings)?.map_or_else(|| FileLayout::read(source, warnings), Ok)?;
         let chosen_bytes = import.line_number_bytes()?;
         let mut keys = Vec::with_capacity(layout.traces.count);
         layout.traces.for_each(source, |_, trace| {
@@ -61,8 +61,9 @@ impl Segy {
         Ok((Self { layout, numbering }, grid))
     }
 
-    pub fn encoding(&self) -> Encoding {
-        self.layout.encoding
+    pub fn encoding(&self) -> String {
+        let format = if self.layout.traces.offset == 0 { "Seismic Unix" } else { "SEG-Y" };
+        format!("{format}, {}", self.layout.encoding.describe())
     }
 
     pub fn line_number_bytes(&self) -> Option<[usize; 2]> {

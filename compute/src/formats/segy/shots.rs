@@ -12,11 +12,27 @@ use crate::volumes::{Axis, Block, Gather, Point, offset};
 const COMMON_SOURCE: i64 = 5;
 /// Trace identification codes of a three-component sensor, along x, y and z.
 const COMPONENT_CODES: [i64; 3] = [14, 13, 12];
+const SEISMIC: i64 = 1;
+/// The codes of dead, dummy and auxiliary traces.
+const NOT_SEISMIC: std::ops::RangeInclusive<i32> = 2..=10;
+
+/// What a trace's header says of where it was recorded, in metres.
+pub(crate) struct TraceGeometry {
+    pub record: i32,
+    pub source: Point,
+    pub receiver: Point,
+    /// The part of the source's depth that is below the ground.
+    pub burial: f64,
+    pub offset: f64,
+    pub claims_angles: bool,
+    pub is_dead: bool,
+}
 
 /// Makes the bytes of a file a shot at a time, so that it need never be held whole.
 pub(crate) struct ShotWriter {
     sampling: Sampling,
-    axis: usize,
+    title: String,
+    identification: i64,
     delay: (i64, i64),
     divisor: i32,
     traces_written: i64,
@@ -25,16 +41,29 @@ pub(crate) struct ShotWriter {
 impl ShotWriter {
     /// For the particle velocity along `axis`, at coordinates no larger than `furthest_m`.
     pub fn new(name: &str, axis: usize, time: Axis, furthest_m: f64) -> Result<Self> {
+        let direction = ["X", "Y", "Z, POSITIVE DOWN"][axis];
+        let title = format!("SHOT GATHERS OF PARTICLE VELOCITY IN METRES A SECOND ALONG {direction}");
+        Ok(Self { identification: COMPONENT_CODES[axis], ..Self::of_a_line(name, &title, time, furthest_m)? })
+    }
+
+    /// For traces of no stated component.
+    pub fn of_a_line(name: &str, title: &str, time: Axis, furthest_m: f64) -> Result<Self> {
         let delay = scaled_delay(time.first)
             .ok_or_else(|| Error::unwritable(name, "the wavelet starts too early"))?;
         let (sampling, divisor) = (Sampling::of(time, name)?, coordinate_divisor(furthest_m, name)?);
-        Ok(Self { sampling, axis, delay, divisor, traces_written: 0 })
+        Ok(Self {
+            sampling,
+            title: title.to_owned(),
+            identification: SEISMIC,
+            delay,
+            divisor,
+            traces_written: 0,
+        })
     }
 
     pub fn file_header(&self) -> Vec<u8> {
-        let direction = ["X", "Y", "Z, POSITIVE DOWN"][self.axis];
         let mut header = text_header(&[
-            &format!("SHOT GATHERS OF PARTICLE VELOCITY IN METRES A SECOND ALONG {direction}"),
+            &self.title,
             "TIME ZERO IS THE PEAK OF THE WAVELET, DELAY BYTE 109",
             "SHOT BYTE 9, CHANNEL BYTE 13, OFFSET BYTE 37",
             "SOURCE X BYTE 73, Y BYTE 77, DEPTH BYTE 49",
@@ -62,7 +91,7 @@ impl ShotWriter {
                 (trace::FIELD_RECORD, number as i64),
                 (trace::CHANNEL, channel),
                 (trace::SOURCE_POINT, number as i64),
-                (trace::IDENTIFICATION, COMPONENT_CODES[self.axis]),
+                (trace::IDENTIFICATION, self.identification),
                 (trace::OFFSET, offset(source, *receiver).round() as i64),
                 (trace::RECEIVER_ELEVATION, scaled(-receiver[2])),
                 (trace::SOURCE_DEPTH, scaled(source[2])),
@@ -120,6 +149,25 @@ impl Segy {
             Ok(())
         })?;
         Ok((places, are_angles))
+    }
+
+    pub fn geometry(&self, source: &dyn Source) -> Result<Vec<TraceGeometry>> {
+        let (mut all, unit) = (Vec::with_capacity(self.layout.traces.count), self.layout.metres_per_unit);
+        self.layout.traces.for_each(source, |_, bytes| {
+            let header = self.layout.header(bytes);
+            let [source, receiver] = self.places(header);
+            all.push(TraceGeometry {
+                record: header.signed(trace::FIELD_RECORD),
+                source,
+                receiver,
+                burial: header.scaled(trace::SOURCE_DEPTH, trace::ELEVATION_SCALAR) * unit,
+                offset: f64::from(header.signed(trace::OFFSET)) * unit,
+                claims_angles: (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)),
+                is_dead: NOT_SEISMIC.contains(&header.signed(trace::IDENTIFICATION)),
+            });
+            Ok(())
+        })?;
+        Ok(all)
     }
 
     /// (1, trace, sample), by their places in the file.

@@ -39,8 +39,8 @@ fn every_shared_file_agrees_with_segyio_and_survives_being_written() {
     let mut checked = 0;
     for row in std::fs::read_to_string(table).unwrap().lines().skip(1) {
         let cells: Vec<&str> = row.split('\t').collect();
-        // Seismic Unix files are not read. segyio misreads the unknown count of stanzas, as its NaNs show.
-        if !cells[0].ends_with("gy") || cells[3] == "nan" {
+        // segyio misreads the unknown count of stanzas, as its NaNs show.
+        if cells[3] == "nan" {
             continue;
         }
         let outcome = open(shared_file(cells[0]).unwrap(), &[]);

@@ -28,6 +28,10 @@ impl Segy {
     ) -> Result<()> {
         let order = self.layout.encoding.order;
         let mut headers = read_range(source, 0, self.layout.traces.offset as usize)?;
+        if headers.is_empty() {
+            headers = text_header(&["FROM A SEISMIC UNIX FILE"]);
+            headers.resize(FILE_HEADER_BYTES, 0);
+        }
         make_big_endian(&mut headers, order, FILE_NUMBERS);
         REVISION_2_FIELDS.into_iter().for_each(|bytes| headers[bytes].fill(0));
         file::EXTENDED_TEXT_COUNT.set(&mut headers, self.layout.extended_texts as i64);
