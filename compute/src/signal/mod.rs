@@ -3,6 +3,7 @@
 mod crop;
 mod hilbert;
 mod resample;
+mod spectra;
 mod stencil;
 mod warp;
 mod wavelet;
@@ -10,6 +11,7 @@ mod wavelet;
 pub(crate) use crop::crop;
 pub(crate) use hilbert::quadrature;
 pub(crate) use resample::{coarsen, refine};
+pub(crate) use spectra::{PowerSpectrum, filter_traces};
 pub(crate) use stencil::{Filter, Stencil};
 pub(crate) use warp::{warp, warp_scaled};
 pub(crate) use wavelet::Wavelet;

@@ -1,0 +1,232 @@
+//! Modelling and migrating one or two shots: full waves, the Born operator L, and its adjoint.
+//!
+//! An image is δv/v. It scatters the background field p₀ as the source 2 (δv/v) p̈₀ / v².
+
+use serde::{Deserialize, Serialize};
+
+use super::clock::{Clock, Phase, Recorder};
+use super::field_data::{Spread, Weights};
+use super::history::{History, Storage};
+use super::imaging::{Fine, View};
+use super::medium::Medium;
+use super::pulse::Pulse;
+use super::section::{Place, loudest};
+use super::waves::{LANES, Scheme, Sounding, Station, Wavefield, padded_shape};
+use crate::devices::{Device, pointwise};
+use crate::error::{Error, Result};
+use crate::volumes::{Axis, Block};
+
+pub(crate) const SHOTS_AT_ONCE: usize = LANES;
+
+/// Its traces are those of its spreads in turn, and its images lie on the medium's refined plane.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Experiment {
+    pub medium: Medium,
+    pub pulse: Pulse,
+    pub clock: Clock,
+    pub time: Axis,
+    pub spreads: Vec<Spread>,
+    /// Part of L, so that the muted samples count for nothing.
+    pub weights: Weights,
+    pub budget_bytes: u64,
+}
+
+/// What is asked of L and its adjoint.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Input {
+    /// To be migrated.
+    Traces(Block),
+    /// To be modelled. It is those traces that are migrated.
+    Image(Block),
+}
+
+#[derive(Default)]
+pub(crate) struct Response {
+    /// L times an image.
+    pub traces: Option<Block>,
+    /// With traces, the energy of the source's wavefield on the medium's own plane.
+    pub illumination: Option<Block>,
+    /// One for each view.
+    pub images: Vec<Block>,
+}
+
+struct Bench<'a> {
+    device: &'a Device,
+    experiment: &'a Experiment,
+    scheme: Scheme,
+    recorder: Recorder,
+    sources: Vec<Station>,
+    receivers: Vec<Station>,
+}
+
+impl Experiment {
+    /// The whole wavefield at the receivers, with no weights.
+    pub async fn model(&self, device: &Device) -> Result<Block> {
+        let bench = Bench::new(device, self);
+        let (series, strength) = bench.source_series(|_| 1.0, 0.0);
+        let mut waves =
+            bench.waves(Sounding { emitters: &bench.sources, series, listeners: &bench.receivers });
+        for _ in 0..self.clock.frames {
+            waves.advance(self.clock.steps_a_frame).await?;
+        }
+        scaled(&bench.recorder.record(&waves.heard().await?), strength)
+    }
+
+    pub async fn respond(&self, device: &Device, input: &Input, views: &[View]) -> Result<Response> {
+        let (bench, clock) = (Bench::new(device, self), self.clock);
+        // The field of the pulse's second derivative is p̈₀. It runs a step late, because a frame's
+        // scattering belongs to the step before it.
+        let (series, strength) = bench.source_series(|rate| -rate * rate, 1.0);
+        let background = bench.waves(Sounding { emitters: &bench.sources, series, listeners: &[] });
+        let stretch = self.storage().frames_a_stretch;
+        let mut history = History::new(background, clock, stretch);
+        // A frame stands for several steps, and a fine cell for a quarter of a cell.
+        let crossing_s = self.medium.plane.spacing[0] / bench.scheme.unit_speed;
+        let gain = strength * 2.0 * crossing_s.powi(2) * clock.steps_a_frame as f64 / 4.0;
+
+        let mut response = Response::default();
+        let traces = match input {
+            Input::Image(image) => &*response.traces.insert(bench.scatter(&mut history, image, gain).await?),
+            Input::Traces(traces) => {
+                response.illumination = Some(bench.illuminate(&mut history, gain).await?);
+                traces
+            }
+        };
+        if !views.is_empty() {
+            response.images = bench.migrate(&mut history, traces, views, gain).await?;
+        }
+        Ok(response)
+    }
+
+    /// With the absorbing layers.
+    pub fn cells(&self) -> [usize; 2] {
+        padded_shape(&self.medium, self.pulse.peak_hz)
+    }
+
+    pub fn storage(&self) -> Storage {
+        let frame_bytes = 4 * (LANES * self.medium.plane.len()) as u64;
+        Storage::within(self.budget_bytes, self.clock.frames, frame_bytes, 2 * self.field_bytes())
+    }
+
+    /// All that a task holds, and the largest of its arrays.
+    pub fn bytes(&self) -> [u64; 2] {
+        // Three wavefields with their transforms, the coefficients, and up to four images with their terms.
+        const FIELDS: u64 = 90;
+        let traces: usize = self.spreads.iter().map(|spread| spread.receivers.len()).sum();
+        let series = 4 * traces as u64 * (self.clock.steps() as u64 + self.time.count as u64);
+        let recorder = self.clock.recorder_bytes(&self.pulse, self.time) as u64;
+        let all = self.storage().bytes + FIELDS * self.field_bytes() + 4 * series + recorder;
+        [all, series.max(6 * self.field_bytes())]
+    }
+
+    fn field_bytes(&self) -> u64 {
+        // The halos are sixteen columns.
+        let [nx, nz] = self.cells().map(|count| count as u64);
+        4 * LANES as u64 * (nx + 16) * nz
+    }
+}
+
+impl<'a> Bench<'a> {
+    fn new(device: &'a Device, experiment: &'a Experiment) -> Self {
+        let Experiment { medium, pulse, clock, time, spreads, .. } = experiment;
+        let stations = |places: fn(&Spread) -> &[Place]| {
+            let lanes = spreads.iter().enumerate();
+            lanes
+                .flat_map(|(lane, spread)| places(spread).iter().map(move |&place| Station { lane, place }))
+                .collect()
+        };
+        Self {
+            device,
+            experiment,
+            scheme: Scheme::new(medium, clock.step_s, pulse.peak_hz),
+            recorder: Recorder::new(*clock, pulse, *time),
+            sources: stations(|spread| std::slice::from_ref(&spread.source)),
+            receivers: stations(|spread| &spread.receivers),
+        }
+    }
+
+    fn waves(&self, sounding: Sounding) -> Wavefield<'_> {
+        Wavefield::new(self.device, &self.scheme, sounding, self.experiment.clock.steps())
+    }
+
+    /// Scaled to a peak of 1, with what that divided it by.
+    fn source_series(&self, filter: impl Fn(f64) -> f64, late_steps: f64) -> (Vec<f32>, f64) {
+        let series = self.recorder.emission(&self.experiment.pulse, filter, late_steps);
+        let peak = series.iter().fold(f64::MIN_POSITIVE, |peak, value| peak.max(value.abs()));
+        (series.iter().flat_map(|value| vec![(value / peak) as f32; self.sources.len()]).collect(), peak)
+    }
+
+    async fn scatter(&self, history: &mut History<'_>, image: &Block, gain: f64) -> Result<Block> {
+        let (Experiment { clock, weights, time, .. }, size) = (self.experiment, loudest(&image.values));
+        let image = Fine::upload(self.device, &image.map(|value| value / size));
+        let mut scattered = self.waves(Sounding { listeners: &self.receivers, ..Sounding::default() });
+        for number in 0..clock.frames {
+            scattered.scatter(&Fine::of(&history.forward(number).await?).scattered_by(&image));
+            scattered.advance(clock.steps_a_frame).await?;
+        }
+        let traces = self.recorder.record(&scattered.heard().await?);
+        scaled(&weights.apply(&traces, *time), gain * f64::from(size))
+    }
+
+    async fn illuminate(&self, history: &mut History<'_>, gain: f64) -> Result<Block> {
+        let Experiment { clock, medium, .. } = self.experiment;
+        let [nx, nz] = medium.plane.shape;
+        let mut energy = self.device.upload(&Block::zeros([LANES, nx, nz]));
+        for number in 0..clock.frames {
+            let frame = history.forward(number).await?;
+            energy = pointwise!(energy, frame => { energy + frame * frame });
+        }
+        let lanes = energy.read().await?;
+        let sum =
+            Block::from_fn([1, nx, nz], |[_, x, z]| (0..LANES).map(|lane| lanes.at([lane, x, z])).sum());
+        // A frame holds only one of the two slownesses in `gain`.
+        scaled(&sum, (gain * self.scheme.unit_speed).powi(2))
+    }
+
+    async fn migrate(
+        &self,
+        history: &mut History<'_>,
+        traces: &Block,
+        views: &[View],
+        gain: f64,
+    ) -> Result<Vec<Block>> {
+        let Experiment { clock, weights, time, medium, .. } = self.experiment;
+        let traces = weights.apply(traces, *time);
+        let size = loudest(&traces.values);
+        let backward = |phase: Phase| {
+            let series = self.recorder.play_back(&traces.map(|value| value / size), phase);
+            self.waves(Sounding { emitters: &self.receivers, series, listeners: &[] })
+        };
+        let mut plain = backward(Phase::Plain);
+        let mut quadrature =
+            views.iter().any(|view| *view != View::Plain).then(|| backward(Phase::Quadrature));
+        let blank = medium.plane.refined().zeros();
+        let mut sums: Vec<_> = views.iter().map(|_| Fine::upload(self.device, &blank)).collect();
+        for number in (0..clock.frames).rev() {
+            for waves in std::iter::once(&mut plain).chain(&mut quadrature) {
+                waves.advance(clock.steps_a_frame).await?;
+            }
+            let (source, receiver) = (history.backward(number).await?, plain.frame());
+            let late = quadrature.as_ref().map(Wavefield::frame);
+            sums.iter_mut()
+                .zip(views)
+                .for_each(|(sum, view)| sum.image(*view, &source, &receiver, late.as_ref()));
+        }
+        let mut images = Vec::new();
+        for sum in sums {
+            images.push(scaled(&sum.read().await?, gain * f64::from(size))?);
+        }
+        Ok(images)
+    }
+}
+
+fn scaled(block: &Block, factor: f64) -> Result<Block> {
+    let block = block.map(|value| (f64::from(value) * factor) as f32);
+    let cause = "the waves grew without bound; smooth the model where its velocity and anisotropy both jump";
+    block
+        .values
+        .iter()
+        .all(|value| value.is_finite())
+        .then_some(block)
+        .ok_or_else(|| Error::Unsuitable(cause.into()))
+}

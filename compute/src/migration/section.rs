@@ -1,0 +1,171 @@
+//! Regular grids in x and z, and moving values between them. Values are blocks of shape (1, x, z).
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::devices::Device;
+use crate::signal::{constant, mean_where};
+use crate::volumes::Block;
+
+/// Distance along the line and depth, in metres.
+pub(crate) type Place = [f64; 2];
+
+const SINC_LOBES: f64 = 5.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plane {
+    pub shape: [usize; 2],
+    pub spacing: [f64; 2],
+    pub origin: Place,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Blend {
+    /// Never overshoots, as a property of rock must not.
+    Linear,
+    /// Keeps an image's sharpness.
+    Sinc,
+}
+
+impl Plane {
+    pub fn len(&self) -> usize {
+        self.shape[0] * self.shape[1]
+    }
+
+    pub fn place(&self, node: [usize; 2]) -> Place {
+        [0, 1].map(|axis| self.origin[axis] + node[axis] as f64 * self.spacing[axis])
+    }
+
+    pub fn end(&self) -> Place {
+        self.place(self.shape.map(|count| count - 1))
+    }
+
+    /// In cells from the first node.
+    pub fn position(&self, place: Place) -> [f64; 2] {
+        [0, 1].map(|axis| (place[axis] - self.origin[axis]) / self.spacing[axis])
+    }
+
+    /// Each node stands for its whole cell.
+    pub fn holds(&self, place: Place) -> bool {
+        let at = self.position(place);
+        (0..2).all(|axis| (-0.501..=self.shape[axis] as f64 - 0.499).contains(&at[axis]))
+    }
+
+    pub fn zeros(&self) -> Block {
+        Block::zeros([1, self.shape[0], self.shape[1]])
+    }
+
+    pub fn fill(&self, mut value: impl FnMut(Place) -> f64) -> Block {
+        Block::from_fn([1, self.shape[0], self.shape[1]], |[_, x, z]| value(self.place([x, z])) as f32)
+    }
+
+    /// The same ground in square cells, with a margin of so many.
+    pub fn with_cells(&self, cell_m: f64, margin: usize) -> Self {
+        let cells = |axis: usize| ((self.end()[axis] - self.origin[axis]) / cell_m - 1e-6).ceil() as usize;
+        Self {
+            shape: [0, 1].map(|axis| cells(axis).saturating_add(1 + 2 * margin)),
+            spacing: [cell_m; 2],
+            origin: self.origin.map(|first| first - margin as f64 * cell_m),
+        }
+    }
+
+    /// With a node halfway after each of these.
+    pub fn refined(&self) -> Self {
+        Self { shape: self.shape.map(|count| 2 * count), spacing: self.spacing.map(|it| it / 2.0), ..*self }
+    }
+
+    pub fn columns(&self, columns: &Range<usize>) -> Self {
+        Self { shape: [columns.len(), self.shape[1]], origin: self.place([columns.start, 0]), ..*self }
+    }
+
+    /// Values on this plane, on another. They are averaged where it is coarser, and continued beyond the edges.
+    pub fn resample(&self, values: &Block, onto: &Self, blend: Blend) -> Block {
+        let [across, down] = [0, 1].map(|axis| self.taps(onto, axis, blend));
+        let sum = |taps: &[(usize, f32)], value: &dyn Fn(usize) -> f32| {
+            taps.iter().map(|&(node, weight)| weight * value(node)).sum()
+        };
+        let half = Block::from_fn([1, self.shape[0], onto.shape[1]], |[_, x, z]| {
+            sum(&down[z], &|node| values.at([0, x, node]))
+        });
+        Block::from_fn([1, onto.shape[0], onto.shape[1]], |[_, x, z]| {
+            sum(&across[x], &|node| half.at([0, node, z]))
+        })
+    }
+
+    /// A Gaussian mean with this standard deviation.
+    pub fn smooth(&self, values: &Block, sigma_m: f64) -> Block {
+        let field = Device::cpu().upload(values);
+        let [across, down] = self.spacing.map(|spacing| (sigma_m / spacing) as f32);
+        let mean = mean_where(&field, &constant(&field, 1.0), [0.0, across, down]);
+        Block::new(values.shape, mean.host_values().to_vec())
+    }
+
+    fn taps(&self, onto: &Self, axis: usize, blend: Blend) -> Vec<Vec<(usize, f32)>> {
+        let width = (onto.spacing[axis] / self.spacing[axis]).max(1.0);
+        let (reach, kernel): (f64, fn(f64) -> f64) = match blend {
+            // Half a cell of the coarser grid, and half a cell of the finer.
+            Blend::Linear => (0.5 * (width + 1.0), |share| 1.0 - share.abs()),
+            Blend::Sinc => (SINC_LOBES * width, |share| sinc(share) * sinc(SINC_LOBES * share)),
+        };
+        let taps_of = |node: usize| {
+            let centre = self.position(onto.place([node; 2]))[axis];
+            let near = (centre - reach).ceil() as i64..=(centre + reach).floor() as i64;
+            let weights: Vec<_> = near.map(|k| (k, kernel((k as f64 - centre) / reach))).collect();
+            let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
+            let within = |k: i64| k.clamp(0, self.shape[axis] as i64 - 1) as usize;
+            weights.into_iter().map(|(k, weight)| (within(k), (weight / total) as f32)).collect()
+        };
+        (0..onto.shape[axis]).map(taps_of).collect()
+    }
+}
+
+pub(super) fn sinc(x: f64) -> f64 {
+    if x.abs() < 1e-9 { 1.0 } else { (PI * x).sin() / (PI * x) }
+}
+
+/// 0 up to 0, 1 from 1, and half a cosine between.
+pub(crate) fn ramp(share: f64) -> f64 {
+    0.5 - 0.5 * (PI * share.clamp(0.0, 1.0)).cos()
+}
+
+pub(crate) fn columns_of(values: &Block, columns: &Range<usize>) -> Block {
+    let depth = values.shape[2];
+    Block::new([1, columns.len(), depth], values.values[columns.start * depth..columns.end * depth].to_vec())
+}
+
+pub(crate) fn inner(a: &[f32], b: &[f32]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| f64::from(*a) * f64::from(*b)).sum()
+}
+
+pub(crate) fn add_scaled(sum: &mut [f32], factor: f64, more: &[f32]) {
+    sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += (factor * f64::from(*more)) as f32);
+}
+
+/// The largest magnitude, or 1 where all is silent, so that it can always divide.
+pub(crate) fn loudest(values: &[f32]) -> f32 {
+    let largest = values.iter().fold(0.0, |largest: f32, value| largest.max(value.abs()));
+    if largest > 0.0 { largest } else { 1.0 }
+}
+
+/// The value that this share of the others lie below. It is 0 where there are none.
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+}
+
+pub(crate) fn span(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)])
+}
+
+/// Pearson's, or 0 if either is constant.
+pub(crate) fn correlation(a: &[f32], b: &[f32]) -> f64 {
+    let centred = |values: &[f32]| {
+        let mean = values.iter().map(|value| f64::from(*value)).sum::<f64>() / values.len() as f64;
+        values.iter().map(|value| value - mean as f32).collect::<Vec<_>>()
+    };
+    let (a, b) = (centred(a), centred(b));
+    inner(&a, &b) / (inner(&a, &a) * inner(&b, &b)).sqrt().max(f64::MIN_POSITIVE)
+}
