@@ -12,6 +12,7 @@ mod corridors;
 mod double_beam;
 mod elastic;
 mod faults;
+mod migration;
 
 mod attributes;
 mod learning;

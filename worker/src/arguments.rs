@@ -41,6 +41,11 @@ pub fn command() -> clap::Command {
             job(Command::Fractures, "Find fracture sets and single fractures in 3D shot gathers")
                 .args(running()),
             job(Command::Train, "Train the network that maps single fractures").args(running()),
+            job(Command::Migrate, "Migrate a 2D line by anisotropic least-squares RTM").args(running()),
+            job(Command::Prepare, "Clean a 2D line's gathers as migrate would, and write them")
+                .args(running()),
+            job(Command::Velocity, "Estimate a 2D line's velocity from first breaks or semblance")
+                .args(running()),
             job(Command::Dfn, "Draw a random network of fracture corridors, and predict its image")
                 .args(running()),
             job(
@@ -133,6 +138,10 @@ fn job_arguments(command: Command) -> Vec<Arg> {
         let argument = Arg::new(parameter.key).help(help);
         let flag: &'static str = parameter.key.replace('_', "-").leak();
         match parameter.kind {
+            ParameterKind::Files if parameter.key == "data" => {
+                argument.value_name("DATA").required(true).num_args(1..)
+            }
+            ParameterKind::Files => argument.long(flag).value_name("FILE").action(ArgAction::Append),
             _ if parameter.key == "data" => argument.value_name("DATA").required(true),
             ParameterKind::File => argument.long(flag).value_name("FILE"),
             ParameterKind::NumberOrFile => {

@@ -61,6 +61,9 @@ fn dispatch() -> Result<()> {
         "decompose" => run_job(Command::Decompose),
         "corridors" => run_job(Command::Corridors),
         "train" => run_job(Command::Train),
+        "migrate" => run_job(Command::Migrate),
+        "prepare" => run_job(Command::Prepare),
+        "velocity" => run_job(Command::Velocity),
         "run" => jobs::run_file(matches),
         "example" if matches.get_flag("list") => {
             Ok(Example::ALL.iter().try_for_each(|example| writeln!(io::stdout(), "{}", example.name))?)

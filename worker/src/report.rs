@@ -4,6 +4,8 @@ mod corridors;
 
 use std::path::Path;
 
+mod migration;
+
 use serde_json::Value;
 
 pub fn warn(summary: &Value) {
@@ -78,6 +80,7 @@ pub fn results(summary: &Value, out: &Path) -> String {
     }
     lines.extend(corridors::lines(summary));
     lines.extend(fractures(summary));
+    lines.extend(migration::lines(summary));
     let (seconds, device) =
         (summary["timings"]["total_s"].as_f64().unwrap_or_default(), text(&summary["device"]));
     lines.push(format!(

@@ -3,6 +3,7 @@
 pub(crate) mod beams;
 mod corridors;
 mod faults;
+mod migration;
 
 use crate::error::{Error, Result};
 use crate::formats::File;
@@ -64,6 +65,11 @@ impl Example {
             title: "Corridors from a merge tree",
             description: "Two crossing families of fracture corridors, recovered one by one from their diffraction image.",
         },
+        Self {
+            name: "basin-and-range",
+            title: "Steep faults in tilted rock",
+            description: "Isotropic least-squares RTM, anisotropic RTM and anisotropic least-squares RTM of one faulted line.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -107,6 +113,7 @@ impl Example {
                     job_file!("soda-lake-velocity.csv"),
                 ],
             ),
+            "basin-and-range" => migration::basin_and_range(seed)?,
             _ => faults::prepare(seed)?,
         };
         job.set("seed", &seed.to_string())?;

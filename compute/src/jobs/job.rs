@@ -39,6 +39,12 @@ pub enum Command {
     Decompose,
     /// Recovers corridors from an image by its merge tree.
     Corridors,
+    /// Migrates a 2D line, by RTM and least-squares RTM.
+    Migrate,
+    /// Cleans a 2D line's gathers as `Migrate` would.
+    Prepare,
+    /// Estimates a 2D line's starting velocity.
+    Velocity,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +54,7 @@ pub struct Job {
 }
 
 impl Command {
-    pub(super) const ALL: [Self; 11] = [
+    pub(super) const ALL: [Self; 14] = [
         Self::Info,
         Self::Attribute,
         Self::Faults,
@@ -60,6 +66,9 @@ impl Command {
         Self::Diffractions,
         Self::Decompose,
         Self::Corridors,
+        Self::Migrate,
+        Self::Prepare,
+        Self::Velocity,
     ];
 
     pub fn name(self) -> &'static str {
@@ -75,6 +84,9 @@ impl Command {
             Self::Diffractions => "diffractions",
             Self::Decompose => "decompose",
             Self::Corridors => "corridors",
+            Self::Migrate => "migrate",
+            Self::Prepare => "prepare",
+            Self::Velocity => "velocity",
         }
     }
 }
@@ -108,10 +120,15 @@ impl Job {
 
     /// The files that the job reads, each with the key of the parameter that names it.
     pub fn files(&self) -> Vec<(&'static str, String)> {
-        let may_name_one =
-            |it: &Parameter| matches!(it.kind, ParameterKind::File | ParameterKind::NumberOrFile);
-        let parameters = self.command.parameters().into_iter().filter(may_name_one);
-        parameters.filter_map(|it| Some((it.key, self.given.get(it.key)?.as_str()?.to_owned()))).collect()
+        let named = |Parameter { key, kind, .. }| {
+            let values = match (kind, self.given.get(key)) {
+                (ParameterKind::Files, Some(Value::Array(names))) => names.as_slice(),
+                (ParameterKind::File | ParameterKind::NumberOrFile, Some(name)) => std::slice::from_ref(name),
+                _ => &[],
+            };
+            values.iter().filter_map(move |name| Some((key, name.as_str()?.to_owned())))
+        };
+        self.command.parameters().into_iter().flat_map(named).collect()
     }
 
     /// Whether this job takes any notice of the parameter.
@@ -154,6 +171,7 @@ impl Job {
             Command::Model => json!(ModelSettings::default()),
             Command::Fractures => json!(FractureSettings::default()),
             Command::Train => json!(TrainSettings::default()),
+            Command::Migrate | Command::Prepare | Command::Velocity => super::migrate::defaults(self.command),
         };
         let layers = [json!(Running::default()), own, self.given.clone().into()];
         layers

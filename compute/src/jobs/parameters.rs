@@ -21,6 +21,8 @@ pub struct Parameter {
 #[non_exhaustive]
 pub enum ParameterKind {
     File,
+    /// One or more, with `;` between their names.
+    Files,
     Choice(&'static [&'static str]),
     /// From `fewest` to `most` numbers, written with commas between.
     Numbers {
@@ -136,6 +138,9 @@ impl Command {
             Self::Model => [MODEL, RUNNING].concat(),
             Self::Fractures => [FRACTURES, RUNNING].concat(),
             Self::Train => [TRAIN, RUNNING].concat(),
+            Self::Migrate | Self::Prepare | Self::Velocity => {
+                [&super::migrate::parameters(self), RUNNING].concat()
+            }
         }
     }
 }

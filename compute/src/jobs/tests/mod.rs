@@ -6,6 +6,7 @@ mod corridors;
 mod diffractions;
 mod double_beam;
 mod mechanism;
+mod migration;
 mod modelling;
 mod real_faults;
 mod synthetic_faults;
