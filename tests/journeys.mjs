@@ -5,6 +5,7 @@ import "./journeys/viewer.mjs";
 import "./journeys/modelling.mjs";
 import "./journeys/fractures.mjs";
 import "./journeys/corridors.mjs";
+import "./journeys/migration.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";
 import "./journeys/worker.mjs";

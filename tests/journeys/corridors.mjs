@@ -10,13 +10,6 @@ const fixture = (name) => join(checkout, "tests/fixtures/version-1", name);
 const settled = (app) => app.page.locator(".view[aria-busy=false]").waitFor();
 const table = (app) => app.page.getByRole("table", { name: "Statistics" }).innerText();
 
-async function type(app, fields) {
-  for (const [name, text] of Object.entries(fields)) {
-    await app.field(name).fill(text);
-    await app.field(name).press("Tab");
-  }
-}
-
 test("a network's job file gives an image whose corridors are exported, the same with any threads", () => {
   assert.match(fissura("run", fixture("dfn.toml"), "--out", "network"), /Corridors: 9\. Small fractures: 60000/);
   assert.equal(oracle("describe", "network/intensity.npy").trim(), "float32 80 80 30");
@@ -85,7 +78,7 @@ test("dropped shots are imaged on WebGPU as they are natively", needsData, () =>
       await app.page.waitForFunction(() => globalThis.document.querySelector("[name=velocity]")?.value === "velocity.csv");
       await app.page.getByText("More options").click();
       await app.field("device").selectOption("gpu");
-      await type(app, grid);
+      await app.type(grid);
       await app.run();
       assert.equal((await app.summary()).device, "gpu");
       fissura("diffractions", shots, "--velocity", velocity, ...Object.entries(grid).map(([key, text]) => `--${key}=${text}`), "--out", "imaged");

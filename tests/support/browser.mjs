@@ -56,6 +56,13 @@ class App {
     return this.page.locator(`.job [name=${name}]`);
   }
 
+  async type(fields) {
+    for (const [name, text] of Object.entries(fields)) {
+      await this.field(name).fill(text);
+      await this.field(name).press("Tab");
+    }
+  }
+
   plot(name) {
     return this.page.getByRole("application", { name, exact: true });
   }

@@ -75,10 +75,10 @@ impl Palette {
         Self { colours: (0..=255).map(entry).collect(), low, steps_per_unit: 256.0 / (high - low) }
     }
 
-    /// Paints values over RGBA pixels.
+    /// Paints values over RGBA pixels. NaN leaves a pixel as it is.
     pub fn paint_over(&self, values: &[f32], pixels: &mut [[u8; 4]]) {
-        for (pixel, value) in pixels.iter_mut().zip(values) {
-            // The cast saturates, and takes NaN to 0.
+        for (pixel, value) in pixels.iter_mut().zip(values).filter(|(_, value)| !value.is_nan()) {
+            // The cast saturates.
             let colour = self.colours[usize::from(((value - self.low) * self.steps_per_unit) as u8)];
             let alpha = u32::from(colour[3]);
             let blend =

@@ -11,8 +11,9 @@ use crate::browser::files_in;
 use crate::corridors::CorridorViewer;
 use crate::engine;
 use crate::later::Later;
+use crate::migrate::LineViewer;
 use crate::model::ModelViewer;
-use crate::panels::{BeamPanel, CorridorPanel, Datasets, JobPanel, ModelPanel, Welcome};
+use crate::panels::{BeamPanel, CorridorPanel, Datasets, JobPanel, LinePanel, ModelPanel, Welcome};
 use crate::state::{Screen, Workspace};
 use crate::viewer::Viewer;
 
@@ -29,6 +30,8 @@ pub fn App() -> impl IntoView {
             workspace.show(Screen::Fractures);
         } else if address == "#/corridors" {
             workspace.show(Screen::Corridors);
+        } else if address == "#/migrate" {
+            workspace.show(Screen::Migrate);
         }
     };
     window_event_listener(ev::hashchange, move |_| follow_address());
@@ -61,6 +64,7 @@ pub fn App() -> impl IntoView {
         match showing.get() {
         Screen::Fractures => Some(view! { <BeamViewer /><Later frames=1><BeamPanel /></Later> }.into_any()),
         Screen::Corridors => Some(view! { <CorridorViewer /><Later frames=1><CorridorPanel /></Later> }.into_any()),
+        Screen::Migrate => Some(view! { <LineViewer /><Later frames=1><LinePanel /></Later> }.into_any()),
         Screen::Model => Some(view! { <ModelViewer /><Later frames=1><ModelPanel /></Later> }.into_any()),
         Screen::Survey => current.get().map(|dataset| {
             view! { <Later frames=1><Viewer dataset /></Later><Later frames=6><JobPanel dataset /></Later> }.into_any()

@@ -22,6 +22,15 @@ pub fn text_file(name: &str, text: &str) -> Result<File> {
     new_file(name, &Array::of1(&text.into()))
 }
 
+pub fn npy_file(name: &str, [rows, columns]: [usize; 2], values: &[f32]) -> Result<File> {
+    let header = format!(
+        "{:117}\n",
+        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({rows}, {columns}), }}")
+    );
+    let start = Uint8Array::from(&b"\x93NUMPY\x01\x00\x76\x00"[..]);
+    new_file(name, &Array::of3(&start, &header.into(), &Float32Array::from(values)))
+}
+
 pub async fn read_table(file: &File) -> Result<compute::File> {
     let unreadable = |cause: String| Error::Unreadable { file: file.name(), cause };
     if file.size() > LARGEST_TABLE_BYTES {

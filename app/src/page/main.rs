@@ -7,6 +7,7 @@ mod corridors;
 mod engine;
 mod figures;
 mod later;
+mod migrate;
 mod model;
 mod panels;
 mod remote;

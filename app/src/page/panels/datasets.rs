@@ -34,6 +34,7 @@ pub fn Datasets() -> impl IntoView {
                 <ModelCard />
                 <WorkflowCard screen=Screen::Fractures name="Fractures" purpose="Find them in shot gathers" job=workspace.beams.job />
                 <WorkflowCard screen=Screen::Corridors name="Corridors" purpose="Find them in diffractions" job=workspace.corridors.recovery() />
+                <WorkflowCard screen=Screen::Migrate name="Migrate" purpose="Image a 2D line" job=workspace.line.steps[0].job />
                 {cards}
                 <WorkerCard />
             </div>
@@ -208,7 +209,8 @@ fn Reading(dataset: Dataset) -> impl IntoView {
         view! { <button class="small send" on:click=move |_| workspace.send_to_corridors(dataset.origin().file, are_gathers)>"Send to Corridors"</button> }
     });
     let send = are_gathers.then(|| {
-        view! { <button class="small send" on:click=move |_| workspace.look_for_fractures(dataset.origin().file)>"Send to Fractures"</button> }
+        view! { <button class="small send" on:click=move |_| workspace.look_for_fractures(dataset.origin().file)>"Send to Fractures"</button>
+            <button class="small send" on:click=move |_| workspace.send_to_migrate(vec![dataset.origin().file])>"Send to Migrate"</button> }
     });
     view! {
         {warnings(&summary)}

@@ -46,22 +46,25 @@ fn Field(
         }));
     };
     let change = move |event| set(&event_target_value(&event));
-    let takes_a_file = matches!(parameter.kind, ParameterKind::File | ParameterKind::NumberOrFile);
+    let takes_a_file =
+        matches!(parameter.kind, ParameterKind::File | ParameterKind::Files | ParameterKind::NumberOrFile);
     let workspace = Workspace::get();
     let choose = move |event| {
         let input = event_target::<HtmlInputElement>(&event);
-        if let Some(file) = files_in(input.files()).pop() {
-            set(&file.name());
-            workspace.add_input(file);
+        let files = files_in(input.files());
+        let names = files.iter().map(web_sys::File::name).collect::<Vec<_>>().join(";");
+        files.into_iter().for_each(|file| workspace.add_input(file));
+        if !names.is_empty() {
+            set(&names);
         }
         input.set_value("");
     };
     let chooser = takes_a_file.then(|| {
-        view! { <label class="button small">"File…"<input class="unseen" type="file" aria-label=format!("{label} file") on:change=choose /></label> }
+        view! { <label class="button small">"File…"<input class="unseen" type="file" multiple={parameter.kind == ParameterKind::Files} aria-label=format!("{label} file") on:change=choose /></label> }
     });
     let placeholder = match Job::new(job.read_untracked().command()).get(key) {
         Some(_) => "default",
-        None if parameter.kind == ParameterKind::File => "none",
+        None if matches!(parameter.kind, ParameterKind::File | ParameterKind::Files) => "none",
         None => "auto",
     };
     let control = match parameter.kind {

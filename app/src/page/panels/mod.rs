@@ -6,6 +6,7 @@ mod datasets;
 mod fault_inputs;
 mod form;
 mod job_panel;
+mod line_panel;
 mod model_panel;
 mod report;
 mod rows_field;
@@ -21,6 +22,7 @@ pub use beam_panel::BeamPanel;
 pub use corridor_panel::CorridorPanel;
 pub use datasets::Datasets;
 pub use job_panel::JobPanel;
+pub use line_panel::LinePanel;
 pub use model_panel::ModelPanel;
 pub use welcome::Welcome;
 

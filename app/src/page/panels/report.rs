@@ -102,6 +102,34 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
                 .as_u64()
                 .map(|count| format!("{count}, peaking at {} Hz", summary["peak_hz"])),
         ),
+        (
+            "Line",
+            summary["line"]["shots"]
+                .as_u64()
+                .map(|shots| format!("{shots} shots, {} traces", summary["line"]["traces"])),
+        ),
+        (
+            "Killed",
+            summary["killed_traces"]
+                .as_u64()
+                .filter(|count| *count > 0)
+                .map(|count| format!("{count} traces")),
+        ),
+        ("Wavelet", number(&summary["wavelet"]["peak_hz"], 3).map(|peak| format!("peaks at {peak} Hz"))),
+        (
+            "First breaks",
+            number(&summary["tomography"]["median_error_ms"], 2)
+                .map(|error| format!("{}, median error {error} ms", summary["tomography"]["picks"])),
+        ),
+        (
+            "Against truth",
+            number(&unseen["image"], 2).map(|own| {
+                let others = [("rtm", "RTM"), ("isotropic", "isotropic")]
+                    .into_iter()
+                    .filter_map(|(key, name)| Some(format!("; {name} {}", number(&unseen[key], 2)?)));
+                format!("correlation {own}{}", others.collect::<String>())
+            }),
+        ),
         ("Mapped", summary["mapped_fractures"].as_u64().map(|count| format!("{count} fractures"))),
         (
             "Against truth",

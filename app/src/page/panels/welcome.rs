@@ -28,7 +28,7 @@ pub fn Welcome() -> impl IntoView {
                 <span>"SEG-Y or NumPy .npy"</span>
                 <span class="button primary">"Choose a file"</span>
             </OpenFiles>
-            <p class="other-start">"No data yet? "<a class="quiet-link" href="#/model">"Build an earth model and shoot it"</a>". With 3D shot gathers, "<a class="quiet-link" href="#/fractures">"look for fractures"</a>" or "<a class="quiet-link" href="#/corridors">"their corridors"</a>"."</p>
+            <p class="other-start">"No data yet? "<a class="quiet-link" href="#/model">"Build an earth model and shoot it"</a>". With 3D shot gathers, "<a class="quiet-link" href="#/fractures">"look for fractures"</a>" or "<a class="quiet-link" href="#/corridors">"their corridors"</a>". With a 2D line, "<a class="quiet-link" href="#/migrate">"migrate it"</a>"."</p>
             <WorkerCard />
             <h2>"Or try an example"</h2>
             <div class="gallery">{Example::ALL.iter().map(card).collect_view()}</div>

@@ -42,6 +42,11 @@ impl Workspace {
                 self.beams.playground.set((name == "dbi-playground").then_some(PLAYGROUND_START));
                 self.start_beams();
             }
+            Command::Migrate => {
+                files.into_iter().for_each(|file| self.add_input(file));
+                self.open_line(job);
+                self.start_line();
+            }
             Command::Corridors => {
                 for file in files {
                     match file.name().ends_with(".toml") {

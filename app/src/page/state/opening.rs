@@ -7,7 +7,7 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
 use super::dataset::Origin;
-use super::{Dataset, Layer, Mark, Screen, Workspace};
+use super::{Dataset, Layer, Line, Mark, Screen, Workspace};
 use crate::browser::read_table;
 use crate::engine::{Answer, Ticket};
 
@@ -33,13 +33,38 @@ const MODEL_FILE_WORDS: [(&str, &str); 9] = [
     ("vel", "vp"),
 ];
 
+/// The same for a line.
+const LINE_FILE_WORDS: [(&str, &str); 13] = [
+    ("true", "truth"),
+    ("eps", "epsilon"),
+    ("delta", "delta"),
+    ("tilt", "tilt"),
+    ("theta", "tilt"),
+    ("wavelet", "wavelet"),
+    ("elev", "elevations"),
+    ("topo", "elevations"),
+    ("break", "picks"),
+    ("pick", "picks"),
+    (".safetensors", "resume"),
+    ("vel", "velocity"),
+    ("vp", "velocity"),
+];
+
 impl Workspace {
     /// Job files and surveys first, so that the files dropped with one find it open.
     pub fn open_files(self, mut files: Vec<File>) {
         files.sort_by_key(kind_of);
         self.notices.set(Vec::new());
         spawn_local(async move {
-            for file in files {
+            let (jobs, mut others): (Vec<_>, Vec<_>) =
+                files.into_iter().partition(|file| kind_of(file) == FileKind::Job);
+            for file in jobs {
+                self.chore(format!("Opening {}", file.name()), self.open_job(file)).await;
+            }
+            if self.screen.get_untracked() == Screen::Migrate {
+                self.report(self.add_to_line(std::mem::take(&mut others)));
+            }
+            for file in others {
                 self.chore(format!("Opening {}", file.name()), self.open_file(file)).await;
             }
         });
@@ -70,7 +95,7 @@ impl Workspace {
 
     async fn open_file(self, file: File) -> Result<()> {
         let (kind, model_key) = (kind_of(&file), untrack(|| self.part_in_the_model(&file.name())));
-        if let Some((key, is_new)) = model_key.filter(|_| kind != FileKind::Job) {
+        if let Some((key, is_new)) = model_key {
             if is_new {
                 self.model.job.write().set(key, &file.name())?;
                 self.model.has_edits.set(true);
@@ -79,7 +104,7 @@ impl Workspace {
             return Ok(());
         }
         match self.screen.get_untracked() {
-            Screen::Fractures if kind != FileKind::Job => return self.add_to_beams(file, kind),
+            Screen::Fractures => return self.add_to_beams(file, kind),
             Screen::Corridors if [FileKind::Survey, FileKind::Picks].contains(&kind) => {
                 return self.add_to_corridors(file, kind);
             }
@@ -147,6 +172,36 @@ impl Workspace {
         Ok(())
     }
 
+    /// Shots come together, as one line. A grid or a table is what the job names it, or what its name suggests.
+    fn add_to_line(self, mut files: Vec<File>) -> Result<()> {
+        let is_named =
+            |file: &File| self.line.steps.iter().any(|step| key_naming(step.job, &file.name()).is_some());
+        let key_of = |file: &File| {
+            LINE_FILE_WORDS.into_iter().find(|(word, _)| file.name().to_lowercase().contains(word))
+        };
+        let is_shots =
+            |file: &File| kind_of(file) == FileKind::Survey && !file.name().to_lowercase().ends_with(".npy");
+        let mut shots: Vec<File> = files.extract_if(.., |file| is_shots(file) && !is_named(file)).collect();
+        if !shots.is_empty() {
+            shots.sort_by_key(|file| (file.name().len(), file.name()));
+            self.send_to_migrate(shots);
+        }
+        for file in files {
+            if !is_named(&file) {
+                let unknown = || Error::Unreadable {
+                    file: file.name(),
+                    cause: "its name does not say what it is for; choose it with a File button".into(),
+                };
+                let (_, key) = key_of(&file).ok_or_else(unknown)?;
+                let step = if key == "picks" { Line::VELOCITY } else { Line::MIGRATE };
+                self.line.steps[step].job.write().set(key, &file.name())?;
+                self.line.share_from(step);
+            }
+            self.add_input(file);
+        }
+        Ok(())
+    }
+
     async fn open_job(self, file: File) -> Result<()> {
         let mut job = read_job(&file).await?;
         match job.command() {
@@ -154,6 +209,7 @@ impl Workspace {
             Command::Dfn | Command::Diffractions | Command::Decompose | Command::Corridors => {
                 self.open_corridor_job(job)
             }
+            Command::Prepare | Command::Velocity | Command::Migrate => self.open_line(job),
             Command::Model => {
                 // The command line makes no film unless asked, but here it is what there is to see.
                 if job.get("frames").as_deref() == Some("0") {

@@ -29,7 +29,7 @@ impl Step {
 }
 
 impl Report {
-    pub(super) fn file(&self, name: &str) -> Option<File> {
+    pub fn file(&self, name: &str) -> Option<File> {
         self.files.iter().find(|file| file.name() == name).cloned()
     }
 }

@@ -4,7 +4,7 @@ use compute::{Command, Job, Result};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Beams, Corridors, Dataset, Modelling, Run};
+use super::{Beams, Corridors, Dataset, Line, Modelling, Run};
 
 /// What fills the workbench.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -15,6 +15,7 @@ pub enum Screen {
     Model,
     Fractures,
     Corridors,
+    Migrate,
 }
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,7 @@ pub struct Workspace {
     pub screen: RwSignal<Screen>,
     pub model: Modelling,
     pub beams: Beams,
+    pub line: Line,
     pub corridors: Corridors,
     /// The tables and grids that jobs name.
     pub inputs: RwSignal<Vec<File>>,
@@ -47,6 +49,7 @@ impl Workspace {
             screen: RwSignal::default(),
             model: Modelling::new(),
             beams: Beams::new(),
+            line: Line::new(),
             corridors: Corridors::new(),
             inputs: RwSignal::default(),
             datasets: RwSignal::default(),
