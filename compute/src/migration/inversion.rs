@@ -10,6 +10,11 @@ use super::section::{Blend, Place, Plane, add_scaled, inner, quantile};
 use super::variation::denoise;
 use crate::volumes::Block;
 
+/// The receivers see the ground about as the sources do, which would make this 2. That overshoots at the edges.
+const POWER: f64 = 1.5;
+/// Of the bright ground's illumination. Nothing is taken to be dimmer.
+const DIMMEST: f64 = 0.01;
+
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Solver {
@@ -147,19 +152,13 @@ pub(crate) fn preconditioner(
     illumination: Option<&Block>,
     is_ground: impl Fn(Place) -> bool,
 ) -> Block {
-    let knob = |name: &str, default: f64| std::env::var(name).map_or(default, |it| it.parse().unwrap());
     let fine = plane.refined();
     let mut weights = fine.fill(|place| is_ground(place).into());
     if let Some(illumination) = illumination {
-        let light = plane.resample(
-            &plane.smooth(illumination, knob("SM", 1.0) * plane.spacing[0]),
-            &fine,
-            Blend::Linear,
-        );
+        let light = plane.resample(&plane.smooth(illumination, plane.spacing[0]), &fine, Blend::Linear);
         let bright = quantile(light.values.iter().map(|it| f64::from(*it)), 0.9).max(f64::MIN_POSITIVE);
-        let (floor, power) = (knob("FLOOR", 0.01), knob("POWER", 1.5));
         for (weight, light) in weights.values.iter_mut().zip(light.values) {
-            *weight *= (f64::from(light) / bright + floor).powf(-power) as f32;
+            *weight *= (f64::from(light) / bright + DIMMEST).powf(-POWER) as f32;
         }
     }
     weights

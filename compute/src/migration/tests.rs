@@ -157,20 +157,19 @@ fn a_shot_matches_the_closed_form_through_either_operator() {
                 (0..600).map(|k| RICKER.at(time_s - delay_s * (0.005 * (f64::from(k) + 0.5)).cosh())).sum();
             (0.005 * sum / TAU / stretch) as f32
         });
-        for (found, expected) in found.traces().zip(expected.traces()) {
-            println!("{operator:?}: {:.4} from the closed form", difference(found, expected));
-            assert!(difference(found, expected) < 0.03, "{operator:?}: {}", difference(found, expected));
-        }
+        let errors: Vec<_> = found.traces().zip(expected.traces()).map(|(a, b)| difference(a, b)).collect();
+        println!("{operator:?}: {errors:.4?} from the closed form");
+        assert!(errors.iter().all(|error| *error < 0.03), "{operator:?}: {errors:?}");
     }
 }
 
 #[test]
 fn a_small_memory_budget_is_kept_and_changes_no_bit() {
-    let whole = uneven(Operator::Elliptical, [60, 40], 200);
-    let tight = Experiment { budget_bytes: whole.storage().bytes * 2 / 3, ..whole.clone() };
+    let whole = uneven(Operator::Elliptical, [60, 40], 400);
+    let tight = Experiment { budget_bytes: whole.storage().bytes * 2 / 5, ..whole.clone() };
     assert!(
         tight.storage().bytes <= tight.budget_bytes
-            && 2 * tight.storage().frames_a_stretch < tight.clock.frames + 20
+            && 2 * tight.storage().frames_a_stretch < tight.clock.frames
     );
     let image = Input::Image(noise([1, 120, 80], 1));
     let [whole, tight] =

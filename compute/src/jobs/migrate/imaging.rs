@@ -100,6 +100,9 @@ pub(super) async fn run(
         let isotropic = operators(imaging.execution, &model.without_anisotropy())?;
         imaging.invert(&isotropic, 1).await?;
     }
+    if settings.sides == Switch::Yes {
+        imaging.separate(&given).await?;
+    }
     imaging.finish(&model, truth);
     Ok(())
 }
@@ -133,16 +136,21 @@ impl Imaging<'_, '_, '_> {
         Ok(tilt)
     }
 
-    async fn invert(&mut self, operators: &Operators<'_>, number: usize) -> Result<()> {
-        let (settings, names, is_main) = (self.settings, &RUNS[number], number == 0);
-        let sides = if is_main && settings.sides == Switch::Yes { &SIDES[..] } else { &[] };
-        let views: Vec<_> =
-            [settings.imaging].into_iter().chain(sides.iter().map(|(_, view)| *view)).collect();
-        let (illumination, mut images) = operators.migrate(self.execution, names.stages[0], &views).await?;
+    async fn separate(&mut self, operators: &Operators<'_>) -> Result<()> {
+        let (illumination, images) =
+            operators.migrate(self.execution, "Separating", &SIDES.map(|(_, view)| view)).await?;
         let preconditioner = self.preconditioner(operators, &illumination);
-        for ((name, _), image) in sides.iter().zip(images.split_off(1)) {
+        for ((name, _), image) in SIDES.iter().zip(images) {
             self.outputs.array(name, &self.result(&product(&preconditioner, &image)));
         }
+        Ok(())
+    }
+
+    async fn invert(&mut self, operators: &Operators<'_>, number: usize) -> Result<()> {
+        let (settings, names, is_main) = (self.settings, &RUNS[number], number == 0);
+        let (illumination, mut images) =
+            operators.migrate(self.execution, names.stages[0], &[settings.imaging]).await?;
+        let preconditioner = self.preconditioner(operators, &illumination);
         let (observed, zero) = (std::mem::take(&mut self.observed), operators.fine().zeros());
         let rtm = product(&preconditioner, &images[0]);
         let mut run =

@@ -19,9 +19,10 @@ const BANDS: std::ops::RangeInclusive<i32> = -10..=4;
 const ALLOWANCE: f32 = 1.2;
 /// Traces are compared as far out as a wave this many times faster has come. Beyond that is only noise.
 const BODY_WAVES: f64 = 3.0;
+const FEWEST_COMPARED: usize = 32;
 const FEWEST_TRACES: usize = 8;
 
-/// `speed` is the fastest ground roll's. Nothing changes ahead of it.
+/// `speed` is the fastest ground roll's. Nothing changes more than two periods ahead of it.
 pub(crate) fn remove_ground_roll(
     traces: &Block,
     offsets: &[f64],
@@ -40,7 +41,7 @@ pub(crate) fn remove_ground_roll(
         let reach_m = BODY_WAVES * speed * time.value_at(sample as f64) / 1e3;
         &live[..live
             .partition_point(|trace| offsets[*trace].abs() < reach_m)
-            .max(FEWEST_TRACES)
+            .max(FEWEST_COMPARED)
             .min(live.len())]
     };
     let levelled =

@@ -10,7 +10,7 @@ use crate::migration::section::{Place, Plane};
 /// A node is linked to those within this many cells, which makes a time at most 0.75% late.
 const REACH: isize = 4;
 /// Of a mute's network.
-const MOST_NODES: f64 = 30_000.0;
+const MOST_NODES: f64 = 16_000.0;
 
 pub(super) struct Network {
     /// Its depths count from the surface.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::FLUSH;
+use super::aligned::Aligned;
 use super::local::Local;
 use super::scheme::{LANES, Scheme};
 use super::spectral::Spectral;
@@ -18,9 +19,9 @@ pub(super) struct CpuWaves<'a> {
     scheme: &'a Scheme,
     operator: Applier,
     /// With halos.
-    now: Vec<f32>,
-    before: Vec<f32>,
-    response: Vec<f32>,
+    now: Aligned,
+    before: Aligned,
+    response: Aligned,
     emitting: Couplings,
     listening: Couplings,
     series: Vec<f32>,
@@ -38,8 +39,8 @@ impl<'a> CpuWaves<'a> {
             Operator::Spectral => Applier::Spectral(Spectral::new(scheme).into()),
             _ => Applier::Local(Local::new(scheme)),
         };
-        let ([emitting, listening], now) = (couplings, vec![0.0; scheme.len() + 2 * scheme.halo()]);
-        let (before, response) = (now.clone(), vec![0.0; scheme.len()]);
+        let ([emitting, listening], response) = (couplings, Aligned::zeros(scheme.len()));
+        let [now, before] = [(); 2].map(|()| Aligned::zeros(scheme.len() + 2 * scheme.halo()));
         Self {
             device,
             scheme,
@@ -91,7 +92,7 @@ impl<'a> CpuWaves<'a> {
     }
 
     pub fn save(&self) -> Field {
-        self.device.upload(&Block::new([1, 2, self.now.len()], [&self.now[..], &self.before].concat()))
+        self.device.upload(&Block::new([1, 2, self.now.len()], [&self.now[..], &self.before[..]].concat()))
     }
 
     pub fn restore(&mut self, state: &Field) {
@@ -109,7 +110,7 @@ impl<'a> CpuWaves<'a> {
         }
         let fields = self.before[scheme.halo()..].iter_mut().zip(&self.now[scheme.halo()..]);
         let coefficients = scheme.decay.iter().zip(&scheme.scale);
-        for (((before, now), (decay, scale)), response) in fields.zip(coefficients).zip(&self.response) {
+        for (((before, now), (decay, scale)), response) in fields.zip(coefficients).zip(&*self.response) {
             *before = decay * (2.0 * now - decay * *before) - scale * response + FLUSH - FLUSH;
         }
         std::mem::swap(&mut self.now, &mut self.before);

@@ -4,8 +4,9 @@
 //! The field is one flat array, so the bottom of a column meets the top of the next. Both are in the
 //! absorbing layer.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, prelude::*};
 
+use super::aligned::{Aligned, RUN};
 use super::scheme::{LANES, Scheme};
 
 pub(super) const RADIUS: usize = 8;
@@ -20,102 +21,95 @@ pub(super) const SECOND: [f32; RADIUS] = [
     0.001_778_6,
     -0.000_244_6,
 ];
-pub(super) const FIRST: [f32; RADIUS] = [
-    0.960_167_9,
-    -0.424_079_7,
-    0.228_179_4,
-    -0.124_453_5,
-    0.063_538_7,
-    -0.028_141_1,
-    0.009_539_4,
-    -0.001_806_2,
-];
+pub(super) const FIRST: [f32; RADIUS] =
+    [0.964_411_9, -0.431_905_9, 0.238_363_7, -0.135_407_1, 0.073_582, -0.035_810_9, 0.013_977_4, -0.003_162];
 /// Of `SECOND`, at Nyquist.
 pub(in crate::migration) const GREATEST_STENCIL_RESPONSE: f64 =
     4.0 * (SECOND[0] + SECOND[2] + SECOND[4] + SECOND[6]) as f64;
 
 pub(super) struct Local {
     /// The two components of the anisotropic flux, with halos. There are none in isotropic rock.
-    flux: Vec<Vec<f32>>,
+    flux: Vec<Aligned>,
 }
 
-/// The columns, or the same column moved up and down, that a stencil reads.
-struct Neighbours<'a> {
-    ahead: [&'a [f32]; RADIUS],
-    behind: [&'a [f32]; RADIUS],
-}
+type Run = [f32; RUN];
 
 impl Local {
     pub fn new(scheme: &Scheme) -> Self {
-        Self { flux: vec![vec![0.0; scheme.len() + 2 * scheme.halo()]; scheme.anisotropy.len()] }
+        Self {
+            flux: scheme
+                .anisotropy
+                .iter()
+                .map(|_| Aligned::zeros(scheme.len() + 2 * scheme.halo()))
+                .collect(),
+        }
     }
 
     /// `field` has its halo, and `response` has none.
     #[inline(always)]
     pub fn apply<S: Simd>(&mut self, simd: S, scheme: &Scheme, field: &[f32], response: &mut [f32]) {
-        let (halo, stride, count, width) = (scheme.halo(), scheme.stride(), scheme.len(), S::f32s::LEN);
-        let (centre, response) = (&field[halo..][..count], &mut response[..count]);
-        let total: f32 = SECOND.iter().sum();
-        for (number, step) in [stride, LANES].into_iter().enumerate() {
-            let near = Neighbours::new(field, halo, step, count);
-            for at in (0..count / width).map(|run| run * width) {
-                let mut sum = if number == 0 {
-                    load(simd, centre, at) * (4.0 * total)
-                } else {
-                    load(simd, response, at)
-                };
-                for ((ahead, behind), weight) in near.ahead.iter().zip(&near.behind).zip(SECOND) {
-                    sum -= (load(simd, ahead, at) + load(simd, behind, at)) * weight;
-                }
-                sum.store_slice(&mut response[at..at + width]);
-            }
-        }
+        let (halo, stride) = (scheme.halo() / RUN, scheme.stride() / RUN);
+        let (field, response) = (field.as_chunks::<RUN>().0, response.as_chunks_mut::<RUN>().0);
         let ([flux_x, flux_z], [along_x, along_z]) = (&mut self.flux[..], &scheme.anisotropy[..]) else {
+            for (at, response) in (halo..).zip(response) {
+                let ([bend_x, _], [bend_z, _]) = (across(simd, field, at, stride), down(simd, field, at));
+                laplacian(simd, &field[at], bend_x + bend_z).store_slice(response);
+            }
             return;
         };
-        let (across, down) = (&mut flux_x[halo..][..count], &mut flux_z[halo..][..count]);
-        let near = Neighbours::new(field, halo, stride, count);
-        for at in (0..count / width).map(|run| run * width) {
-            near.slope(simd, at).store_slice(&mut across[at..at + width]);
+        let (flux_x, flux_z) = (flux_x.as_chunks_mut::<RUN>().0, flux_z.as_chunks_mut::<RUN>().0);
+        let along = along_x.as_chunks::<RUN>().0.iter().zip(along_z.as_chunks::<RUN>().0);
+        for ((at, response), (x, z)) in (halo..).zip(&mut *response).zip(along) {
+            let ([bend_x, slope_x], [bend_z, slope_z]) =
+                (across(simd, field, at, stride), down(simd, field, at));
+            laplacian(simd, &field[at], bend_x + bend_z).store_slice(response);
+            let (x, z) = (f32x16::from_slice(simd, x), f32x16::from_slice(simd, z));
+            let strain = x * slope_x + z * slope_z;
+            (x * strain).store_slice(&mut flux_x[at]);
+            (z * strain).store_slice(&mut flux_z[at]);
         }
-        let near = Neighbours::new(field, halo, LANES, count);
-        for at in (0..count / width).map(|run| run * width) {
-            let (x, z) = (load(simd, along_x, at), load(simd, along_z, at));
-            let strain = x * load(simd, across, at) + z * near.slope(simd, at);
-            (x * strain).store_slice(&mut across[at..at + width]);
-            (z * strain).store_slice(&mut down[at..at + width]);
-        }
-        for (flux, step) in self.flux.iter().zip([stride, LANES]) {
-            let near = Neighbours::new(flux, halo, step, count);
-            for at in (0..count / width).map(|run| run * width) {
-                (load(simd, response, at) - near.slope(simd, at)).store_slice(&mut response[at..at + width]);
-            }
+        for (at, response) in (halo..).zip(response) {
+            let divergence = across(simd, flux_x, at, stride)[1] + down(simd, flux_z, at)[1];
+            (f32x16::from_slice(simd, response) - divergence).store_slice(response);
         }
     }
 }
 
-impl<'a> Neighbours<'a> {
-    #[inline(always)]
-    fn new(values: &'a [f32], first: usize, step: usize, count: usize) -> Self {
-        let mut near = Self { ahead: [&[]; RADIUS], behind: [&[]; RADIUS] };
-        for k in 0..RADIUS {
-            near.ahead[k] = &values[first + (k + 1) * step..][..count];
-            near.behind[k] = &values[first - (k + 1) * step..][..count];
-        }
-        near
-    }
+/// −∇², from the neighbours' weighted sum.
+#[inline(always)]
+fn laplacian<S: Simd>(simd: S, centre: &Run, around: f32x16<S>) -> f32x16<S> {
+    f32x16::from_slice(simd, centre) * (4.0 * SECOND.iter().sum::<f32>()) - around
+}
 
-    #[inline(always)]
-    fn slope<S: Simd>(&self, simd: S, at: usize) -> S::f32s {
-        let mut sum = S::f32s::splat(simd, 0.0);
-        for ((ahead, behind), weight) in self.ahead.iter().zip(&self.behind).zip(FIRST) {
-            sum += (load(simd, ahead, at) - load(simd, behind, at)) * weight;
-        }
-        sum
+/// The neighbours along x weighted by `SECOND`, and the derivative. Whichever is not used is compiled away.
+#[inline(always)]
+fn across<S: Simd>(simd: S, runs: &[Run], at: usize, stride: usize) -> [f32x16<S>; 2] {
+    let mut sums = [f32x16::splat(simd, 0.0); 2];
+    for k in 0..RADIUS {
+        add_pair(simd, &mut sums, k, &runs[at + (k + 1) * stride], &runs[at - (k + 1) * stride]);
     }
+    sums
+}
+
+/// As `across`, along z. The stencil reaches just one run to either side.
+#[inline(always)]
+fn down<S: Simd>(simd: S, runs: &[Run], at: usize) -> [f32x16<S>; 2] {
+    let (mut sums, near) = ([f32x16::splat(simd, 0.0); 2], runs[at - 1..][..3].as_flattened());
+    for k in 0..RADIUS {
+        add_pair(
+            simd,
+            &mut sums,
+            k,
+            &near[RUN + LANES * (k + 1)..][..RUN],
+            &near[RUN - LANES * (k + 1)..][..RUN],
+        );
+    }
+    sums
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> S::f32s {
-    S::f32s::from_slice(simd, &values[at..at + S::f32s::LEN])
+fn add_pair<S: Simd>(simd: S, [bend, slope]: &mut [f32x16<S>; 2], k: usize, ahead: &[f32], behind: &[f32]) {
+    let (ahead, behind) = (f32x16::from_slice(simd, ahead), f32x16::from_slice(simd, behind));
+    *bend += (ahead + behind) * SECOND[k];
+    *slope += (ahead - behind) * FIRST[k];
 }

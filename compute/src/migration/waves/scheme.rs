@@ -6,14 +6,18 @@ use std::f64::consts::PI;
 
 use super::local::RADIUS;
 use crate::migration::medium::{Medium, Operator};
-use crate::migration::section::Plane;
+use crate::migration::section::{Plane, span};
 
 pub(in crate::migration) const LANES: usize = 2;
 /// Both sides of the grid are multiples of this.
 pub(super) const TILE: usize = 8;
 
+/// A layer's width in the dominant waves beside it. Waves graze the top one, which makes it reflect more.
 const LAYER_WAVELENGTHS: f64 = 1.3;
-const LAYER_CELLS: [f64; 2] = [14.0, 48.0];
+const TOP_WAVELENGTHS: f64 = 3.6;
+/// And at least so many of the slowest rock's.
+const LEAST_WAVELENGTHS: f64 = 2.2;
+const LAYER_CELLS: [f64; 2] = [8.0, 96.0];
 /// The natural logarithm of what a wave loses in crossing one layer. It crosses two before it comes back.
 const LAYER_LOSS: f64 = 2.8;
 
@@ -27,7 +31,7 @@ pub(in crate::migration) struct Scheme {
     /// These have a value for each lane of each cell.
     pub(super) scale: Vec<f32>,
     pub(super) decay: Vec<f32>,
-    /// Spectral: the upper triangle of C. Elliptical: √(2ε) times the unit vector across the axis.
+    /// Elliptical: √(2ε) times the unit vector across the axis. Spectral: the upper triangle of C, once a cell.
     pub(super) anisotropy: Vec<Vec<f32>>,
     /// For each of the medium's cells, `unit_speed` over its velocity.
     pub(super) slowness: Vec<f32>,
@@ -70,7 +74,9 @@ impl Scheme {
                 .into(),
             Operator::Spectral => {
                 let all: Vec<_> = (0..plane.len()).map(|cell| stiffness(medium, cell)).collect();
-                (0..6).map(|entry| each(&|cell, _| all[cell][entry])).collect()
+                (0..6)
+                    .map(|entry| each(&|cell, _| all[cell][entry]).into_iter().step_by(LANES).collect())
+                    .collect()
             }
         };
         let unit_speed = medium.velocity.values[0];
@@ -130,7 +136,8 @@ pub(in crate::migration) fn padded_shape(medium: &Medium, peak_hz: f64) -> [usiz
 
 /// The cells before and after the medium, along x and along z.
 fn layers(medium: &Medium, peak_hz: f64) -> [[usize; 2]; 2] {
-    let shape = medium.plane.shape;
+    let (shape, [slowest, _]) =
+        (medium.plane.shape, span(medium.velocity.values.iter().map(|it| f64::from(*it))));
     let is_quick = |count: &usize| {
         let rest = [2, 3, 5].into_iter().fold(*count, |mut rest, prime| {
             while rest.is_multiple_of(prime) {
@@ -145,7 +152,8 @@ fn layers(medium: &Medium, peak_hz: f64) -> [[usize; 2]; 2] {
             let along = (0..shape[1 - axis]).map(|k| if axis == 0 { [0, edge, k] } else { [0, k, edge] });
             let mean =
                 along.map(|node| f64::from(medium.velocity.at(node))).sum::<f64>() / shape[1 - axis] as f64;
-            (LAYER_WAVELENGTHS * mean / peak_hz / medium.plane.spacing[0])
+            let wavelengths = if (axis, edge) == (1, 0) { TOP_WAVELENGTHS } else { LAYER_WAVELENGTHS };
+            ((wavelengths * mean).max(LEAST_WAVELENGTHS * slowest) / peak_hz / medium.plane.spacing[0])
                 .clamp(LAYER_CELLS[0], LAYER_CELLS[1]) as usize
         });
         let least = shape[axis] + before + after;

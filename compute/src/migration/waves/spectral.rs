@@ -108,15 +108,14 @@ impl Transform {
 #[inline(always)]
 fn stiffen(stiffness: &[Vec<f32>], first: usize, [a, b, c]: &mut [&mut [Complex32]; 3]) {
     let count = a.len();
-    let entry = |k: usize| &stiffness[k].as_chunks::<2>().0[first..][..count];
+    let entry = |k: usize| &stiffness[k][first..][..count];
     let (aa, ab, ac, bb, bc, cc) = (entry(0), entry(1), entry(2), entry(3), entry(4), entry(5));
     let (b, c) = (&mut b[..count], &mut c[..count]);
-    let times = |[re, im]: [f32; 2], value: Complex32| Complex32::new(re * value.re, im * value.im);
     for k in 0..count {
         let (x, y, z) = (a[k], b[k], c[k]);
-        a[k] = times(aa[k], x) + times(ab[k], y) + times(ac[k], z);
-        b[k] = times(ab[k], x) + times(bb[k], y) + times(bc[k], z);
-        c[k] = times(ac[k], x) + times(bc[k], y) + times(cc[k], z);
+        a[k] = x * aa[k] + y * ab[k] + z * ac[k];
+        b[k] = x * ab[k] + y * bb[k] + z * bc[k];
+        c[k] = x * ac[k] + y * bc[k] + z * cc[k];
     }
 }
 

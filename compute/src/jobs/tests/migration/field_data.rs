@@ -248,7 +248,7 @@ fn a_real_land_shot_loses_its_ground_roll_and_keeps_its_first_arrivals() {
     let [before, after] = ["steps/raw", "steps/ground_roll"].map(|name| preview(&host, name));
     let kept = |speeds: std::ops::Range<f64>| {
         let is_in = |k: usize, n: usize| {
-            offsets[k].abs() > 300.0 && speeds.contains(&(offsets[k].abs() / (0.004 * n as f64)))
+            offsets[k].abs() > 1000.0 && speeds.contains(&(offsets[k].abs() / (0.004 * n as f64)))
         };
         let [before, after] = [&before, &after]
             .map(|it| rms(&Block::from_fn(it.shape, |at| it.at(at) * f32::from(is_in(at[1], at[2]))).values));

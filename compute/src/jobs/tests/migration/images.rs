@@ -10,7 +10,7 @@ fn blocks([x, z]: Place) -> f64 {
     let is_in = |left: f64, right: f64, top: f64, bottom: f64| {
         f64::from((left..right).contains(&x) && (top..bottom).contains(&z))
     };
-    2000.0 + 100.0 * (is_in(250.0, 650.0, 280.0, 330.0) - is_in(550.0, 950.0, 450.0, 500.0))
+    2000.0 + 250.0 * (is_in(150.0, 750.0, 280.0, 320.0) - is_in(450.0, 1050.0, 450.0, 490.0))
 }
 
 fn energy_where(image: &Block, is_wanted: impl Fn(Place) -> bool) -> f64 {

@@ -1,6 +1,6 @@
-// C, whose upper triangle is in the table with a copy for each lane.
+// C, whose upper triangle is in the table.
 fn entry(number: u32, cell: u32) -> f32 {
-    return table[2u * (number * CELLS + cell)];
+    return table[number * CELLS + cell];
 }
 
 fn compute(cell: u32) {
