@@ -90,7 +90,7 @@ impl Run {
 
     pub(super) fn begin(self, screen: Screen, dataset: Option<Dataset>, stage: &str) -> Ticket {
         let ticket = Ticket::new();
-        self.ticket.write().replace(ticket).map(Ticket::leave_errand);
+        self.ticket.write().replace(ticket).inspect(|earlier| earlier.leave_errand());
         let there = self.worker.reopening.write_value().take();
         if let Some(link) =
             self.worker.link().filter(|_| there.is_some() || self.worker.is_chosen.get_untracked())
