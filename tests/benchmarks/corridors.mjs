@@ -36,6 +36,6 @@ fissura(...words(`diffractions stack.npy --data-spacing 20,20,4 --data-origin=-9
 fissura(...words(`corridors migrated/image.npy ${IMAGE} --truth network/fractures.csv --out recovered`));
 print("Migrating 36,864 traces into 160 × 160 × 50", `${summaryOf("migrated").timings.total_s.toFixed(0)} s`);
 for (const { family, found, known, matched } of summaryOf("recovered").families) {
-  const both = (key, digits) => [found, known].map((it) => it[key].toFixed(digits)).join(" for ");
+  const both = (key, digits) => [found, known].map((it) => it[key]?.toFixed(digits) ?? "none").join(" for ");
   print(`Family ${family} under layers and channels`, `${matched} matched, ${both("count", 0)}, ${both("mean_length_m", 0)} m, ${both("mean_direction_deg", 1)}°`);
 }

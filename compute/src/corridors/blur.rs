@@ -12,6 +12,8 @@ use super::spectrum::{Horizontal, Spectrum};
 
 /// Wavenumbers with less than this share of the greatest amplitude hold only noise.
 const FLOOR: f32 = 0.15;
+/// Of the mean vertical wavenumber. Shorter waves would show a corridor's top and its base apart.
+const HIGHEST_DOWN: f32 = 1.4;
 /// Of the table, in wavelengths: to the side, and up and down.
 const REACH: [f32; 2] = [4.0, 2.5];
 /// Places for an axis between two of the image's depths.
@@ -64,13 +66,15 @@ impl Blur {
 
         let powers = smoothed(&powers, steps.map(|step| SMOOTHING * dominant / step));
         let most = entries(&powers).map(|(.., power)| power).fold(0.0, f32::max);
-        let table = |value: fn(f32) -> f32| -> Vec<Vec<f32>> {
-            powers.iter().map(|row| row.iter().map(|power| value((power / most).sqrt())).collect()).collect()
+        let usual_down = mean(&powers, |[_, down]| down).max(1e-9);
+        let table = |value: fn(f32, f32) -> f32| -> Vec<Vec<f32>> {
+            let entry = |(k, power): (usize, &f32)| {
+                let (amplitude, down) = ((power / most).sqrt(), k as f32 * steps[1] / usual_down);
+                value(amplitude, rise(2.0 * (HIGHEST_DOWN - down)) * rise(2.0 * amplitude / FLOOR - 1.0))
+            };
+            powers.iter().map(|row| row.iter().enumerate().map(entry).collect()).collect()
         };
-        fn gain(amplitude: f32) -> f32 {
-            rise(2.0 * amplitude / FLOOR - 1.0)
-        }
-        let passed = table(|amplitude| amplitude * gain(amplitude));
+        let passed = table(|amplitude, gain| amplitude * gain);
         let (wavelength, half_width) =
             (TAU / dominant, 0.5 * (sector.azimuths_deg[1] - sector.azimuths_deg[0]));
         let entry_m = wavelength / ENTRIES_A_WAVELENGTH;
@@ -97,7 +101,7 @@ impl Blur {
             wavelength_m: wavelength.into(),
             carrier: mean(&passed, |[_, down]| down).into(),
             end_m: (2.6 / along).min(8.0 * wavelength).into(),
-            gains: table(gain),
+            gains: table(|_, gain| gain),
             ring_step: steps[0],
             section,
             entry_m,

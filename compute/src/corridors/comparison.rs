@@ -8,6 +8,7 @@ use crate::volumes::Lattice;
 
 /// From a found corridor's centre to a known one's axis.
 const MATCH_M: f64 = 50.0;
+const UNLIKE_DEG: f64 = 30.0;
 const CELLS_A_SIDE: [usize; 8] = [16, 12, 8, 6, 5, 4, 3, 2];
 const ROSE_PETALS: usize = 36;
 
@@ -36,30 +37,31 @@ pub(crate) struct Comparison {
 }
 
 /// Only the parts of known corridors that are in the image count. Their families are used if they have any,
-/// and each corridor of the other list goes to the family nearest in direction.
+/// and each corridor of the other list goes to the family nearest in direction. A found family that is like
+/// no known one stands by itself.
 pub(crate) fn compare(found: &[Corridor], known: Option<&[Corridor]>, lattice: &Lattice) -> Vec<Comparison> {
     let inside: Vec<Corridor> =
         known.unwrap_or_default().iter().filter_map(|it| it.clipped(lattice)).collect();
-    let leads = if found.is_empty() || inside.iter().any(|it| it.family > 0) { &inside } else { found };
-    let mut numbers: Vec<usize> = leads.iter().map(|it| it.family).collect();
-    numbers.sort_unstable();
-    numbers.dedup();
-    let members =
-        |family: usize| -> Vec<Corridor> { leads.iter().filter(|it| it.family == family).copied().collect() };
-    let directions: Vec<f64> =
-        numbers.iter().map(|&family| mean_direction_deg(&members(family)).unwrap_or(0.0)).collect();
-    let nearest = |corridor: &Corridor| {
-        let apart = |k: &usize| degrees_between(directions[*k], corridor.direction_deg);
-        (0..numbers.len()).min_by(|a, b| apart(a).total_cmp(&apart(b))).map(|k| numbers[k])
+    let are_known_first = found.is_empty() || inside.iter().any(|it| it.family > 0);
+    let [leads, others] = if are_known_first { [&inside, found] } else { [found, &inside] };
+    let (leads, mut others) = (families(leads), families(others));
+    let nearest = |direction: f64| {
+        let apart = leads.iter().map(|it| degrees_between(it.0, direction)).enumerate();
+        apart.min_by(|a, b| a.1.total_cmp(&b.1))
     };
-    let row = |&family: &usize| {
-        let [found, inside] = [found, &inside].map(|list| match std::ptr::eq(list, leads) {
-            true => members(family),
-            false => list.iter().filter(|it| nearest(it) == Some(family)).copied().collect(),
-        });
+    let has_several = are_known_first && others.len() > 1;
+    let is_alone =
+        |it: &mut (f64, _)| has_several && nearest(it.0).is_none_or(|(_, apart)| apart > UNLIKE_DEG);
+    let alone: Vec<_> = others.extract_if(.., is_alone).map(|it| [it.1, Vec::new()]).collect();
+    let pair = |(number, (_, members)): (usize, &(f64, Vec<Corridor>))| {
+        let is_own = |it: &&Corridor| nearest(it.direction_deg).is_some_and(|(nearest, _)| nearest == number);
+        let theirs = others.iter().flat_map(|it| &it.1).filter(is_own).copied().collect();
+        if are_known_first { [theirs, members.clone()] } else { [members.clone(), theirs] }
+    };
+    let row = |(family, [found, inside]): (usize, [Vec<Corridor>; 2])| {
         let test = kolmogorov_smirnov(&lengths(&found), &lengths(&inside));
         Comparison {
-            family: family.max(1),
+            family,
             found: describe(&found, lattice),
             known: known.map(|_| describe(&inside, lattice)),
             matched: known.map(|_| count_matches(&found, &inside)),
@@ -67,7 +69,15 @@ pub(crate) fn compare(found: &[Corridor], known: Option<&[Corridor]>, lattice: &
             ks_p_value: test.map(|it| it[1]),
         }
     };
-    numbers.iter().map(row).collect()
+    (1..).zip(leads.iter().enumerate().map(pair).chain(alone)).map(row).collect()
+}
+
+/// Each with its mean direction.
+fn families(corridors: &[Corridor]) -> Vec<(f64, Vec<Corridor>)> {
+    let mut sorted = corridors.to_vec();
+    sorted.sort_by_key(|it| it.family);
+    let family = |members: &[Corridor]| (mean_direction_deg(members).unwrap_or(0.0), members.to_vec());
+    sorted.chunk_by(|a, b| a.family == b.family).map(family).collect()
 }
 
 fn lengths(corridors: &[Corridor]) -> Vec<f64> {

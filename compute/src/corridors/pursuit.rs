@@ -21,10 +21,10 @@ const MOST_CORRIDORS: usize = 5000;
 /// Of a round's strongest piece. Weaker ones wait, since they may be the side lobes of others.
 const ROUND_SHARE: f32 = 0.4;
 /// Of the usual corridor's value.
-const FAINTEST_SHARE: f32 = 0.35;
+const FAINTEST_SHARE: f32 = 0.45;
 /// In deviations of the noise, after averaging along the corridor.
-const LEAST_SIGNIFICANCE: f32 = 5.5;
-const NOISE_LINES: usize = 600;
+const LEAST_SIGNIFICANCE: f32 = 7.0;
+const NOISE_LINES: usize = 400;
 /// In wavelengths.
 const SHORTEST: f64 = 2.0;
 const NOISE_LENGTH: f64 = 8.0;
@@ -64,10 +64,10 @@ pub(super) fn pursue(
         let (noise, later) =
             (pursuit.noise(), (round > 0).then(|| Tree::of(&pursuit.residual.envelope(), levels)));
         let before = pursuit.lines.len();
-        let is_spent = pursuit.grow_pieces(later.as_ref().unwrap_or(first), noise);
-        pursuit.refit(noise);
+        let is_spent = pursuit.grow_pieces(later.as_ref().unwrap_or(first), &noise);
+        pursuit.refit(&noise);
         pursuit.join();
-        pursuit.refit(noise);
+        pursuit.refit(&noise);
         if pursuit.lines.is_empty() || (is_spent && pursuit.lines.len() <= before + before / 50) {
             break;
         }
@@ -92,10 +92,11 @@ impl Line {
 
 impl Pursuit<'_> {
     /// Tells whether it left no piece for a later round.
-    fn grow_pieces(&mut self, tree: &Tree, noise: f32) -> bool {
+    fn grow_pieces(&mut self, tree: &Tree, noise: &[f32]) -> bool {
         let (Residual { lattice, blur, .. }, peaks) = (&self.residual, tree.peaks());
+        let quietest = noise.iter().copied().fold(f32::MAX, f32::min);
         let (lattice, shortest) = (**lattice, SHORTEST * blur.wavelength_m);
-        let (faintest, waiting) = (self.faintest().max(2.0 * noise), ROUND_SHARE * peaks[peaks.len() - 1]);
+        let (faintest, waiting) = (self.faintest().max(2.0 * quietest), ROUND_SHARE * peaks[peaks.len() - 1]);
         let mut pieces: Vec<(usize, f32)> = (tree.branches_above(4).into_iter())
             .filter(|branch| branch.is_leaf)
             .map(|branch| (branch.first, peaks[branch.first]))
@@ -119,10 +120,10 @@ impl Pursuit<'_> {
             let line = self.fit(self.aim(piece), 3);
             self.keep_if_sound(line, self.faintest(), noise);
         }
-        waiting < self.faintest().max(2.0 * noise)
+        waiting < self.faintest().max(2.0 * quietest)
     }
 
-    fn refit(&mut self, noise: f32) {
+    fn refit(&mut self, noise: &[f32]) {
         let faintest = self.faintest();
         for old in std::mem::take(&mut self.lines) {
             self.residual.add(&old.corridor, old.value);
@@ -174,9 +175,10 @@ impl Pursuit<'_> {
         line
     }
 
-    fn keep_if_sound(&mut self, line: Line, faintest: f32, noise: f32) {
+    fn keep_if_sound(&mut self, line: Line, faintest: f32, noise: &[f32]) {
         let (wavelength_m, length_m) = (self.residual.blur.wavelength_m, line.corridor.length_m);
-        let averaged = noise * (NOISE_LENGTH * wavelength_m / length_m).sqrt() as f32;
+        let averaged = noise[self.residual.lattice.nearest(2, line.corridor.centre[2])]
+            * (NOISE_LENGTH * wavelength_m / length_m).sqrt() as f32;
         if length_m >= SHORTEST * wavelength_m
             && line.value.norm() > faintest.max(LEAST_SIGNIFICANCE * averaged)
         {
@@ -185,25 +187,33 @@ impl Pursuit<'_> {
         }
     }
 
-    /// The deviation of either part of the values of lines at random places.
-    fn noise(&self) -> f32 {
+    /// For each depth, the deviation of either part of the values of lines at random places. What a strong
+    /// reflector leaves in the image is loud only near it.
+    fn noise(&self) -> Vec<f32> {
         let (lattice, random) = (self.residual.lattice, &mut Random::seed_from_u64(0));
-        let size = |_| {
+        let (length_m, direction_deg) =
+            (NOISE_LENGTH * self.residual.blur.wavelength_m, self.usual_direction_deg);
+        let reach = (self.residual.blur.wavelength_m / lattice.spacing[2]).ceil() as usize;
+        let mut size = |z: usize| {
             // On nodes, since between them interpolation would quieten the shortest waves.
-            let centre = [0, 1, 2].map(|axis| {
+            let [x, y] = [0, 1].map(|axis| {
                 lattice.coordinate(axis, random.random_range(0..lattice.shape[axis] as u32).into())
             });
-            let (length_m, direction_deg) =
-                (NOISE_LENGTH * self.residual.blur.wavelength_m, self.usual_direction_deg);
+            let centre = [x, y, lattice.coordinate(2, z as f64)];
             let line =
                 Corridor { centre, length_m, direction_deg, ..Corridor::default() }.clipped(lattice)?;
             Some(self.fit_value(&line).norm() * (line.length_m / length_m).sqrt() as f32)
                 .filter(|size| *size > 0.0)
         };
-        let mut sizes: Vec<f32> = (0..NOISE_LINES).filter_map(size).collect();
-        sizes.sort_unstable_by(f32::total_cmp);
-        // The median of a Rayleigh distribution.
-        sizes.get(sizes.len() / 2).map_or(0.0, |median| median / 1.177)
+        let (depths, each) = (lattice.shape[2], NOISE_LINES.div_ceil(reach.min(lattice.shape[2])));
+        let sizes: Vec<Vec<f32>> = (0..depths).map(|z| (0..each).filter_map(|_| size(z)).collect()).collect();
+        let near = |z: usize| {
+            let mut sizes = sizes[z.saturating_sub(reach)..depths.min(z + reach + 1)].concat();
+            sizes.sort_unstable_by(f32::total_cmp);
+            // The median of a Rayleigh distribution.
+            sizes.get(sizes.len() / 2).map_or(0.0, |median| median / 1.177)
+        };
+        (0..depths).map(near).collect()
     }
 
     /// From the value that half of the found energy lies above.
