@@ -12,7 +12,7 @@ use crate::volumes::Block;
 /// ε and δ closer than this change no phase velocity by more than 0.003%.
 const SAME: f32 = 1e-4;
 /// Keeps the edge of an image's interpolation, and the start of the absorbing layer, off the model.
-const MARGIN_CELLS: usize = 2;
+pub(super) const MARGIN_CELLS: usize = 2;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Medium {

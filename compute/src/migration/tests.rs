@@ -8,7 +8,9 @@ use super::field_data::{Spread, Weights};
 use super::medium::Operator;
 use super::section::{Place, Plane, add_scaled, inner};
 use super::velocity::first_arrivals;
-use super::{Clock, Experiment, Input, Medium, Pulse, View, tilt_of_reflectors};
+use super::{
+    Clock, Experiment, Input, Inversion, Medium, Probe, Pulse, Solver, Variation, View, tilt_of_reflectors,
+};
 use crate::devices::{Device, DeviceChoice};
 use crate::signal::Wavelet;
 use crate::testing::noise;
@@ -131,24 +133,19 @@ fn born_modelling_is_the_derivative_of_full_modelling() {
     }
 }
 
-/// In elliptical rock the field is that of isotropic rock, stretched across the axis. The record is long
-/// enough for the edges' echoes, and the far receivers are reached at a grazing angle to the top.
-#[test]
-fn a_shot_matches_the_closed_form_through_either_operator() {
-    let (plane, speed, epsilon, tilt) = (plane([70, 40]), 2000.0, 0.2, 0.5_f64);
-    let spread = Spread {
-        source: [207.0, 93.0],
-        receivers: vec![[1180.0, 110.0], [690.0, 604.0], [215.0, 700.0], [40.0, 410.0]],
-    };
-    let stretch = f64::sqrt(1.0 + 2.0 * epsilon);
+/// Each trace's relative error, through both operators. In elliptical rock the field is that of isotropic
+/// rock, stretched across the axis.
+fn errors_from_the_closed_form(plane: Plane, samples: usize) -> Vec<f64> {
+    let (speed, epsilon, tilt) = (2000.0, 0.2, 0.5_f64);
+    let receivers = vec![[880.0, 110.0], [690.0, 604.0], [215.0, 700.0], [40.0, 410.0]];
+    let (spread, stretch) = (Spread { source: [207.0, 93.0], receivers }, f64::sqrt(1.0 + 2.0 * epsilon));
     let seconds = |receiver: Place| {
         let [x, z] = [0, 1].map(|axis| receiver[axis] - spread.source[axis]);
         ((x * tilt.cos() - z * tilt.sin()) / stretch).hypot(x * tilt.sin() + z * tilt.cos()) / speed
     };
-    let mut medium = Medium::new(plane, [speed, epsilon, epsilon, tilt].map(|value| plane.fill(|_| value)));
-    for operator in [Operator::Elliptical, Operator::Spectral] {
-        medium.operator = operator;
-        let shot = experiment(medium.clone(), vec![spread.clone()], 300);
+    let medium = Medium::new(plane, [speed, epsilon, epsilon, tilt].map(|value| plane.fill(|_| value)));
+    let errors = [Operator::Elliptical, Operator::Spectral].map(|operator| {
+        let shot = experiment(Medium { operator, ..medium.clone() }, vec![spread.clone()], samples);
         let found = block_on(shot.model(&Device::cpu())).unwrap();
         let expected = Block::from_fn(found.shape, |[_, receiver, sample]| {
             let (time_s, delay_s) =
@@ -157,10 +154,56 @@ fn a_shot_matches_the_closed_form_through_either_operator() {
                 (0..600).map(|k| RICKER.at(time_s - delay_s * (0.005 * (f64::from(k) + 0.5)).cosh())).sum();
             (0.005 * sum / TAU / stretch) as f32
         });
-        let errors: Vec<_> = found.traces().zip(expected.traces()).map(|(a, b)| difference(a, b)).collect();
-        println!("{operator:?}: {errors:.4?} from the closed form");
-        assert!(errors.iter().all(|error| *error < 0.03), "{operator:?}: {errors:?}");
-    }
+        found.traces().zip(expected.traces()).map(|(a, b)| difference(a, b)).collect::<Vec<_>>()
+    });
+    println!("{errors:.4?} from the closed form");
+    errors.concat()
+}
+
+#[test]
+fn far_from_the_edges_a_shot_matches_the_closed_form() {
+    let errors = errors_from_the_closed_form(Plane { origin: [-400.0; 2], ..plane([90, 80]) }, 140);
+    assert!(errors.iter().all(|error| *error < 0.03), "{errors:?}");
+}
+
+/// Every station is within a wavelength of an edge, and the record lasts for all their echoes.
+#[test]
+fn the_absorbing_edges_send_back_under_a_hundredth_of_the_energy() {
+    let errors = errors_from_the_closed_form(plane([50, 40]), 300);
+    assert!(errors.iter().all(|error| error * error < 0.01), "{errors:?}");
+}
+
+#[test]
+fn conjugate_gradients_fit_four_unknowns_in_four_steps_and_gradient_descent_does_not() {
+    let (matrix, unknowns) = (noise([1, 9, 4], 7), plane([2, 2]));
+    let probe = |image: Block| {
+        let traces: Vec<f32> = matrix.traces().map(|row| inner(row, &image.values) as f32).collect();
+        let mut migrated = unknowns.zeros();
+        matrix
+            .traces()
+            .zip(&traces)
+            .for_each(|(row, value)| add_scaled(&mut migrated.values, (*value).into(), row));
+        Probe { image, traces, migrated }
+    };
+    let truth = probe(noise([1, 2, 2], 8));
+    let [conjugate, descent] = [Solver::ConjugateGradients, Solver::GradientDescent].map(|solver| {
+        let mut inversion = Inversion {
+            solver,
+            variation: Variation { smoothing: 0.0, coupling: 0.0 },
+            observed: &truth.traces,
+            migrated: truth.migrated.clone(),
+            preconditioner: unknowns.fill(|[x, z]| 1.0 + 0.1 * x + 0.3 * z),
+            model: Probe::zero(&unknowns, 9),
+            last_step: None,
+            curvature: 0.0,
+        };
+        for _ in 0..4 {
+            let (direction, excess) = inversion.direction();
+            inversion.step(&probe(direction), &excess);
+        }
+        inversion.misfit()
+    });
+    assert!(conjugate < 1e-6 && descent > 1e-4, "{conjugate} and {descent}");
 }
 
 #[test]

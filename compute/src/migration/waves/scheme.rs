@@ -5,7 +5,7 @@
 use std::f64::consts::PI;
 
 use super::local::RADIUS;
-use crate::migration::medium::{Medium, Operator};
+use crate::migration::medium::{MARGIN_CELLS, Medium, Operator};
 use crate::migration::section::{Plane, span};
 
 pub(in crate::migration) const LANES: usize = 2;
@@ -14,12 +14,15 @@ pub(super) const TILE: usize = 8;
 
 /// A layer's width in the dominant waves beside it. Waves graze the top one, which makes it reflect more.
 const LAYER_WAVELENGTHS: f64 = 1.3;
-const TOP_WAVELENGTHS: f64 = 3.6;
-/// And at least so many of the slowest rock's.
-const LEAST_WAVELENGTHS: f64 = 2.2;
+const TOP_WAVELENGTHS: f64 = 3.7;
+/// The share of the top layer that damps nothing. It counts from the model's own top and takes no spare cells,
+/// so that grazing waves meet the same layer on any grid.
+const TOP_CLEARANCE: f64 = 0.08;
+/// No layer is narrower than so many of the slowest rock's waves.
+const LEAST_WAVELENGTHS: f64 = 2.6;
 const LAYER_CELLS: [f64; 2] = [8.0, 96.0];
 /// The natural logarithm of what a wave loses in crossing one layer. It crosses two before it comes back.
-const LAYER_LOSS: f64 = 2.8;
+const LAYER_LOSS: f64 = 2.6;
 
 pub(in crate::migration) struct Scheme {
     pub(super) operator: Operator,
@@ -51,15 +54,19 @@ impl Scheme {
             (0..shape[0] * shape[1]).flat_map(at).collect()
         };
         let courant = |cell: usize| f64::from(medium.velocity.values[cell]) * step_s / plane.spacing[0];
+        let mut widths = layers.map(|sides| sides.map(|cells| cells as f64));
+        let top = wanted_width(medium, peak_hz, 1, 0);
+        widths[1][0] = (1.0 - TOP_CLEARANCE) * top;
         let loss_a_cell = |axis: usize, node: usize| {
-            let beyond = [
-                corner[axis].saturating_sub(node),
-                (node + 1).saturating_sub(corner[axis] + plane.shape[axis]),
+            let mut beyond = [
+                corner[axis] as f64 - node as f64,
+                (node + 1) as f64 - (corner[axis] + plane.shape[axis]) as f64,
             ];
-            let parts = beyond.into_iter().zip(layers[axis]);
-            parts
-                .map(|(into, width)| 3.0 * LAYER_LOSS * (into as f64).powi(2) / (width as f64).powi(3))
-                .sum::<f64>()
+            if axis == 1 {
+                beyond[0] += MARGIN_CELLS as f64 - TOP_CLEARANCE * top;
+            }
+            let parts = beyond.into_iter().zip(widths[axis]);
+            parts.map(|(into, width)| 3.0 * LAYER_LOSS * into.max(0.0).powi(2) / width.powi(3)).sum::<f64>()
         };
         let decay =
             |cell, [x, z]: [usize; 2]| (-courant(cell) * (loss_a_cell(0, x) + loss_a_cell(1, z))).exp();
@@ -136,8 +143,7 @@ pub(in crate::migration) fn padded_shape(medium: &Medium, peak_hz: f64) -> [usiz
 
 /// The cells before and after the medium, along x and along z.
 fn layers(medium: &Medium, peak_hz: f64) -> [[usize; 2]; 2] {
-    let (shape, [slowest, _]) =
-        (medium.plane.shape, span(medium.velocity.values.iter().map(|it| f64::from(*it))));
+    let shape = medium.plane.shape;
     let is_quick = |count: &usize| {
         let rest = [2, 3, 5].into_iter().fold(*count, |mut rest, prime| {
             while rest.is_multiple_of(prime) {
@@ -148,18 +154,25 @@ fn layers(medium: &Medium, peak_hz: f64) -> [[usize; 2]; 2] {
         rest == 1 || rest == 7 || medium.operator != Operator::Spectral
     };
     [0, 1].map(|axis| {
-        let [before, after] = [0, shape[axis] - 1].map(|edge| {
-            let along = (0..shape[1 - axis]).map(|k| if axis == 0 { [0, edge, k] } else { [0, k, edge] });
-            let mean =
-                along.map(|node| f64::from(medium.velocity.at(node))).sum::<f64>() / shape[1 - axis] as f64;
-            let wavelengths = if (axis, edge) == (1, 0) { TOP_WAVELENGTHS } else { LAYER_WAVELENGTHS };
-            ((wavelengths * mean).max(LEAST_WAVELENGTHS * slowest) / peak_hz / medium.plane.spacing[0])
-                .clamp(LAYER_CELLS[0], LAYER_CELLS[1]) as usize
-        });
+        let [first, last] = [0, shape[axis] - 1].map(|edge| wanted_width(medium, peak_hz, axis, edge));
+        let (before, after) =
+            (if axis == 1 { first.ceil() as usize - MARGIN_CELLS } else { first as usize }, last as usize);
         let least = shape[axis] + before + after;
         let spare = (least.next_multiple_of(TILE)..).step_by(TILE).find(is_quick).unwrap_or(least) - least;
-        [before + spare.div_ceil(2), after + spare / 2]
+        let spare_before = if axis == 1 { 0 } else { spare / 2 };
+        [before + spare_before, after + spare - spare_before]
     })
+}
+
+/// In cells, of the layer beside the nodes that have this index along this axis.
+fn wanted_width(medium: &Medium, peak_hz: f64, axis: usize, edge: usize) -> f64 {
+    let count = medium.plane.shape[1 - axis];
+    let along = (0..count).map(|k| if axis == 0 { [0, edge, k] } else { [0, k, edge] });
+    let mean = along.map(|node| f64::from(medium.velocity.at(node))).sum::<f64>() / count as f64;
+    let [slowest, _] = span(medium.velocity.values.iter().map(|it| f64::from(*it)));
+    let wavelengths = if (axis, edge) == (1, 0) { TOP_WAVELENGTHS } else { LAYER_WAVELENGTHS };
+    let metres = (wavelengths * mean).max(LEAST_WAVELENGTHS * slowest) / peak_hz;
+    (metres / medium.plane.spacing[0]).clamp(LAYER_CELLS[0], LAYER_CELLS[1])
 }
 
 /// C = Rᵀ diag(1 + 2ε, 2(1 + δ), 1) R, where R turns (kx², kx·kz, kz²) to the frame of the axis.

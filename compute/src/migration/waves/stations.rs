@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::scheme::{LANES, Scheme};
 use crate::migration::section::{Place, sinc};
 
-const REACH: i64 = 4;
-/// Of the Kaiser window. It keeps the error near 1% down to three cells a wavelength.
-const WINDOW_SHAPE: f64 = 4.14;
+const REACH: i64 = 5;
+/// Of the Kaiser window. It keeps the error under 1% down to three cells a wavelength.
+const WINDOW_SHAPE: f64 = 4.6;
 
 #[derive(Clone, Copy)]
 pub(in crate::migration) struct Station {

@@ -246,14 +246,16 @@ fn a_real_land_shot_loses_its_ground_roll_and_keeps_its_first_arrivals() {
     assert!(outcome.warns_of("crooked") && outcome.warns_of("8058 m deep"));
     let offsets = numbers(&outcome.summary["shown"]["offsets_m"]);
     let [before, after] = ["steps/raw", "steps/ground_roll"].map(|name| preview(&host, name));
-    let kept = |speeds: std::ops::Range<f64>| {
+    let kept = |nearest_m: f64, speeds: std::ops::Range<f64>| {
         let is_in = |k: usize, n: usize| {
-            offsets[k].abs() > 1000.0 && speeds.contains(&(offsets[k].abs() / (0.004 * n as f64)))
+            offsets[k].abs() > nearest_m && speeds.contains(&(offsets[k].abs() / (0.004 * n as f64)))
         };
         let [before, after] = [&before, &after]
             .map(|it| rms(&Block::from_fn(it.shape, |at| it.at(at) * f32::from(is_in(at[1], at[2]))).values));
         after / before
     };
-    println!("kept: {:.3} in the cone, {:.3} ahead", kept(300.0..1800.0), kept(3000.0..9000.0));
-    assert!(kept(300.0..1800.0) < 0.4 && (kept(3000.0..9000.0) - 1.0).abs() < 0.01);
+    // Nearer than 1000 m the first arrivals are within two periods of the cone.
+    let (within, ahead) = (kept(300.0, 300.0..1800.0), kept(1000.0, 3000.0..9000.0));
+    println!("kept: {within:.3} in the cone, {ahead:.3} ahead");
+    assert!(within < 0.4 && (ahead - 1.0).abs() < 0.01, "{within} and {ahead}");
 }

@@ -53,13 +53,13 @@ fn left_and_right_each_show_their_own_flank() {
 fn total_variation_lowers_the_model_error_of_noisy_data() {
     let host = ground(|_| 2000.0, blocks);
     let [without, with] = ["0", ""].map(|tv| {
-        migrate(&host, &[("noise", "2"), ("iterations", "12"), ("tv", tv)]);
+        migrate(&host, &[("noise", "1"), ("iterations", "12"), ("tv", tv)]);
         let [image, truth] = ["image", "true_reflectivity"].map(|name| preview(&host, name));
         let error = Block::from_fn(image.shape, |at| image.at(at) - truth.at(at));
         (inner(&error.values, &error.values) / inner(&truth.values, &truth.values)).sqrt()
     });
     println!("model error: {without:.3} without, {with:.3} with");
-    assert!(with < 0.95 * without, "{without} and {with}");
+    assert!(with < (0.8 * without).min(1.0), "{without} and {with}");
 }
 
 #[test]
@@ -68,12 +68,9 @@ fn every_solver_lowers_the_misfit_at_every_step_and_conjugate_gradients_most() {
     let [conjugate, descent, separated] = [("solver", ""), ("solver", "gradient-descent"), ("imaging", "down")].map(|setting| {
         let misfit = numbers(&migrate(&host, &[("tv", "0"), ("iterations", "6"), ("model_shots", "2"), setting]).summary["misfit"]);
         assert!(misfit.len() == 6 && misfit[0] < 1.0 && misfit.is_sorted_by(|a, b| a > b), "{setting:?}: {misfit:?}");
-        misfit[5]
-    });
-    assert!(
-        conjugate < 0.85 * descent && descent < 0.5 && separated < 0.5,
-        "{conjugate}, {descent}, {separated}"
-    );
+        misfit });
+    assert!((1..6).all(|step| conjugate[step] < descent[step]), "{conjugate:?} and {descent:?}");
+    assert!(descent[5] < 0.5 && separated[5] < 0.5, "{descent:?} and {separated:?}");
 }
 
 #[test]
