@@ -6,6 +6,7 @@ import "./journeys/modelling.mjs";
 import "./journeys/fractures.mjs";
 import "./journeys/corridors.mjs";
 import "./journeys/migration.mjs";
+import "./journeys/migration_command_line.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";
 import "./journeys/worker.mjs";

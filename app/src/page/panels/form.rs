@@ -37,7 +37,9 @@ fn Field(
     let forget = move || _ = invalid.try_update(|keys| keys.retain(|other| *other != key));
     on_cleanup(forget);
     let set = move |text: &str| {
-        let result = job.write().set(key, text).inspect(|()| on_edit.run(()));
+        // The job must be free again before `on_edit`, which may read it.
+        let result = job.write().set(key, text);
+        let result = result.inspect(|()| on_edit.run(()));
         forget();
         invalid.write().extend(result.is_err().then_some(key));
         problem.set(result.err().map(|error| match error {

@@ -27,7 +27,10 @@ pub fn RowsField(
     };
     let rows = Memo::new(move |_| Rows::parse(&job.read().get(key).unwrap_or_default()));
     let count = Memo::new(move |_| rows.read().0.len());
-    let store = move |text: String| job.write().set(key, &text).inspect(|()| on_edit.run(())).is_ok();
+    let store = move |text: String| {
+        let result = job.write().set(key, &text);
+        result.inspect(|()| on_edit.run(())).is_ok()
+    };
     let shown = move || columns.iter().filter(move |column| !hidden.get().contains(&column.key));
 
     let cell = move |row: usize, column: &'static Parameter| {
