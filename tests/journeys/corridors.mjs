@@ -48,9 +48,10 @@ test("the example links its tree and its image, and its sliders and dial need no
       assert.notEqual(await status.innerText(), first);
       assert.ok((await app.page.locator(".branch.chosen").getAttribute("d")).length > 0);
 
-      const [before, coloured] = [await table(app), (await app.pixels("Image")).coloured];
+      const before = await table(app);
       await app.page.getByRole("slider", { name: "Noise volume" }).fill("17");
       assert.notEqual(await table(app), before);
+      const { coloured } = await app.pixels("Image");
       await app.page.getByRole("slider", { name: "Level" }).fill("10");
       assert.ok((await app.pixels("Image")).coloured > coloured);
 

@@ -214,7 +214,8 @@ test("the page offloads a job, is reloaded, and finds the result, which agrees w
     await app.run();
     const own = await app.save("Save vz.sgy");
     const { max } = JSON.parse(fissura("info", own, "--json"));
-    assert.equal(shareDiffering(own, "shots-here/vz.sgy", 1e-4 * max), 0);
+    [[own, "own.npy"], ["shots-here/vz.sgy", "native.npy"]].forEach((pair) => fissura("convert", ...pair));
+    assert.equal(shareDiffering("own.npy", "native.npy", 1e-4 * max), 0);
 
     await app.page.getByRole("group", { name: "Run on" }).getByText("Worker").click();
     await app.button("Run").click();

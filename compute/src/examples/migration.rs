@@ -2,7 +2,7 @@
 //! sediments, cut by steep fault zones, in which waves cross the axis 10 to 20% faster than they follow it.
 
 use crate::error::Result;
-use crate::formats::{File, write_npy};
+use crate::formats::File;
 use crate::jobs::Job;
 use crate::migration::section::{Place, Plane};
 use crate::volumes::Block;
@@ -39,11 +39,7 @@ pub(super) fn basin_and_range(seed: u64) -> Result<(Job, Vec<File>)> {
         ("tilt.npy", smooth(&PLANE.fill(tilt_deg))),
         ("true_velocity.npy", truth),
     ];
-    let files = grids.map(|(name, grid)| {
-        let mut file = File::new(name, []);
-        write_npy(&PLANE.shape, &grid.values, &mut file.bytes).expect("memory can be written to");
-        file
-    });
+    let files = grids.map(|(name, grid)| File::npy(name, &PLANE.shape, &grid.values));
     let job = File::new("basin-and-range.toml", include_str!("../../../examples/basin-and-range.toml"));
     let mut job = Job::from_toml(&job)?;
     job.set("seed", &seed.to_string())?;

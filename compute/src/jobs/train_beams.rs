@@ -108,6 +108,13 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
             }
             network = trainer.network(epoch + 1).await?;
             curve.push(report_epoch(host, &network, device, loss).await?);
+            // After the last there would be nothing to go on with.
+            if network.epochs < epochs {
+                host.report(Event::Checkpoint {
+                    name: "unfinished.safetensors".into(),
+                    bytes: network.to_bytes(),
+                });
+            }
         }
         network.scores(device, SCORED_MODELS).await
     };
@@ -131,7 +138,6 @@ async fn report_epoch(host: &dyn Host, network: &Network, device: &Device, loss:
     let pictures =
         Block::new([SAMPLES as usize, 3, PIXELS * PIXELS], network.samples(device, SAMPLES).await?);
     Execution::preview(host, "samples", Region::whole(pictures.shape), pictures);
-    host.report(Event::Checkpoint { name: "unfinished.safetensors".into(), bytes: network.to_bytes() });
     Ok(
         json!({ "epoch": network.epochs, "loss": loss, "held_out_loss": scores.loss, "correlation": scores.network, "fourier": scores.fourier }),
     )

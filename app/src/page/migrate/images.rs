@@ -97,7 +97,7 @@ pub fn Images(line: Line) -> impl IntoView {
                 .map(|_| [1.0].into_iter().chain(sheets.read().numbers(key)).map(Some).collect());
             Curve { name, values: values.unwrap_or_default() }
         };
-        view! { <Curves x_title="Iteration" y_title="Misfit" curves=[("model given", "misfit"), ("isotropic", "isotropic_misfit")].map(curve).into() /> }
+        view! { <Curves x_title="Iteration" y_title="Misfit" curves=[("LSRTM", "misfit"), ("isotropic", "isotropic_misfit")].map(curve).into() /> }
     };
     let latest = move || {
         let misfit = sheets.read().numbers("misfit");

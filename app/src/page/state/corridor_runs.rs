@@ -22,6 +22,7 @@ const MODEL_CELLS: f64 = 5e5;
 impl Workspace {
     pub(super) fn open_corridor_job(self, job: Job) {
         let state = self.corridors;
+        self.run.cancel_on(Screen::Corridors);
         let step = state.steps.iter().position(|it| it.job.read_untracked().command() == job.command());
         let (step, job) = step.map_or_else(
             || (Corridors::RECOVERY, like(&job, Command::Corridors)),

@@ -94,6 +94,7 @@ impl Line {
 impl Workspace {
     pub(super) fn open_line(self, job: Job) {
         let line = self.line;
+        self.run.cancel_on(Screen::Migrate);
         for (number, step) in line.steps.into_iter().enumerate() {
             let command = step.job.read_untracked().command();
             step.job.set(if command == job.command() { job.clone() } else { Job::new(command) });

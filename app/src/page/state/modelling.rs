@@ -84,9 +84,7 @@ impl Workspace {
         if self.model.has_edits.get_untracked() && window().confirm_with_message(question) != Ok(true) {
             return false;
         }
-        if self.run.screen.get_untracked() == Screen::Model {
-            self.run.cancel();
-        }
+        self.run.cancel_on(Screen::Model);
         let Modelling { film, report, sketch, selected, .. } = self.model;
         film.set(None);
         report.set(None);

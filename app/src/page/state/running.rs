@@ -81,6 +81,13 @@ impl Run {
         }
     }
 
+    /// For a screen that is given another job.
+    pub(super) fn cancel_on(self, screen: Screen) {
+        if self.screen.get_untracked() == screen {
+            self.cancel();
+        }
+    }
+
     /// Clears a finished run from the panel, once the panel shows something else.
     pub fn forget(self) {
         if self.ticket.get_untracked().is_none() {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::formats::{File, ShotWriter, write_new_segy, write_npy};
+use crate::formats::{File, ShotWriter, write_new_segy};
 use crate::jobs::execution::Execution;
 use crate::jobs::{Host, Outcome};
 use crate::migration::field_data::Line;
@@ -117,8 +117,6 @@ impl<'a> Outputs<'a> {
     }
 
     fn npy(&mut self, name: &str, shape: &[usize], values: &[f32]) {
-        let mut file = File::new(&format!("{name}.npy"), []);
-        write_npy(shape, values, &mut file.bytes).expect("memory can be written to");
-        self.files.push(file);
+        self.files.push(File::npy(&format!("{name}.npy"), shape, values));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::setup::Setup;
 use crate::error::Result;
-use crate::formats::{File, ShotWriter, fractures_csv, write_npy};
+use crate::formats::{File, ShotWriter, fractures_csv};
 use crate::jobs::Host;
 use crate::volumes::Block;
 
@@ -98,10 +98,11 @@ impl<'a> Outputs<'a> {
                 frames.chunks_exact(film.values_per_frame()).flat_map(|frame| &frame[start..start + length]);
             let shape =
                 [film.frames, film.components(), picture.shape[0], picture.shape[1] * picture.shape[2]];
-            let mut file = File::new(&format!("{prefix}film_{name}.npy"), []);
-            write_npy(&shape, &own.copied().collect::<Vec<_>>(), &mut file.bytes)
-                .expect("memory takes any bytes");
-            self.others.push(file);
+            self.others.push(File::npy(
+                &format!("{prefix}film_{name}.npy"),
+                &shape,
+                &own.copied().collect::<Vec<_>>(),
+            ));
             start += length;
         }
     }
