@@ -1,8 +1,9 @@
 //! What an image holds where there is nothing, and what kind of image it is.
 
-use crate::volumes::Block;
+use crate::volumes::{Block, Region};
 
 const MOST_SAMPLED: usize = 50_000;
+const SIDE_CELLS: usize = 8;
 const LONGEST_LAG: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,21 @@ impl Noise {
         let deviation = (high - background).min(1.3 * (background - low));
         let rarest = (2.0 * (image.values.len() as f32).ln()).sqrt() + 2.0;
         Self { background, deviation, ceiling: background + rarest * deviation }
+    }
+
+    /// A filter mirrors the image's sides, which makes its noise louder there.
+    pub fn is_all_of(&self, image: &Block) -> bool {
+        let is_inside =
+            |index: usize, count: usize| index.min(count - 1 - index) >= SIDE_CELLS.min(count / 4);
+        let at_the_sides = self.ceiling + 0.5 * (self.ceiling - self.background);
+        Region::whole(image.shape).traces().all(|[x, y]| {
+            let limit = if is_inside(x, image.shape[0]) && is_inside(y, image.shape[1]) {
+                self.ceiling
+            } else {
+                at_the_sides
+            };
+            image.trace(x, y).iter().all(|value| *value <= limit)
+        })
     }
 }
 

@@ -165,7 +165,7 @@ impl Recipe {
         }
         let calm = calm.as_ref().unwrap_or(&image);
         let noise = Noise::of(calm);
-        let is_noise = !calm.values.iter().any(|value| *value > noise.ceiling);
+        let is_noise = noise.is_all_of(calm);
         if self.preset == Preset::Paper {
             return Ok(self.finish(
                 Tree::of(&image, self.levels),
@@ -179,7 +179,7 @@ impl Recipe {
             .map(|it| (it.voxels(), it.ellipsoid(&self.lattice)))
             .collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(self.finish(tree, |_, _| self.by_volume(&found), found.is_empty()))
+        Ok(self.finish(tree, |_, _| self.by_volume(&found), is_noise || found.is_empty()))
     }
 
     fn by_volume(&self, found: &[(f64, Corridor)]) -> Vec<Option<Vec<Corridor>>> {

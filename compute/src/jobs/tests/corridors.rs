@@ -81,7 +81,7 @@ fn the_papers_network_is_recovered_over_five_seeds() {
             mean.iter_mut().zip(figures).for_each(|(mean, figure)| *mean += figure / 5.0);
         }
     }
-    eprintln!("MEASURED {means:?}");
+    println!("matched of known, matched of found, ratio of lengths, degrees off: {means:.3?}");
     for [of_known, of_found, length, turn] in means {
         assert!(
             of_known >= 0.8 && of_found >= 0.8 && (length - 1.0).abs() <= 0.1 && turn <= 1.0,
@@ -135,7 +135,6 @@ fn a_generated_network_and_the_one_recovered_from_its_image_can_both_be_modelled
         &normalised(scattered(&generated)),
         &normalised(scattered(&recovered)),
     );
-    eprintln!("MEASURED scattering {alike}");
     assert!(alike > 0.7, "{alike}");
 }
 

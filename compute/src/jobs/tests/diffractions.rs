@@ -92,11 +92,7 @@ fn check(files: Vec<File>, settings: &[(&str, &str)]) -> Block {
             / DIFFRACTORS.map(|point| near(image, point).0).into_iter().fold(f32::MAX, f32::min)
     };
     let weaker_db = 20.0 * (contrast(&full) / contrast(&selective)).log10();
-    eprintln!(
-        "MEASURED {settings:?} {weaker_db} full {} selective {}",
-        contrast(&full),
-        contrast(&selective)
-    );
+    println!("{settings:?}: the reflector is {weaker_db:.0} dB weaker");
     assert!(weaker_db >= 20.0, "{weaker_db} dB");
     assert!((peak(&full, |node| node[2] > 480.0).1[2] - REFLECTOR_M).abs() <= 20.0);
     selective
