@@ -164,8 +164,7 @@ test("Slurm gives the same bytes when a node dies half way, and cancelling reach
   try {
     for (const job of ["shots", "line"]) {
       const client = background(["run", `${job}.toml`, "--slurm", "--partition", "main", "--time", "5", "--out", `${job}-slurm`], slurm.env);
-      await until(() => finishedTasks(join(scratch, `${job}-slurm/.tasks`)).length >= 3 && slurm.stepsOn("n2").length);
-      slurm.killNode("n2");
+      await slurm.killNode("n2", () => finishedTasks(join(scratch, `${job}-slurm/.tasks`)).length >= 3);
       const { status, stderr } = await client.ended;
       assert.equal(status, 0, stderr);
       assertSame(job, `${job}-slurm`);

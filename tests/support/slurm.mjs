@@ -59,11 +59,19 @@ export async function startSlurm() {
         return false;
       }
     });
-  /** As if its power failed. The controller is told, since it would take minutes to notice. */
-  const killNode = (name) => {
-    const steps = stepsOn(name);
+  const signal = (pid, name) => {
+    try {
+      return process.kill(Number(pid), name);
+    } catch {
+      return false;
+    }
+  };
+  /** As if its power failed in the middle of a task. The controller is told, since it would take minutes to notice. */
+  const killNode = async (name, isDue) => {
+    // A step may end at any moment, so one is first caught and held.
+    await until(() => isDue() && stepsOn(name).filter((pid) => signal(pid, "SIGSTOP")).length && stepsOn(name).length);
     daemons[name].kill("SIGKILL");
-    steps.forEach((pid) => process.kill(Number(pid), "SIGKILL"));
+    stepsOn(name).forEach((pid) => signal(pid, "SIGKILL"));
     run("scontrol", "update", `NodeName=${name}`, "State=DOWN", "Reason=test");
   };
   const reviveNode = async (name) => {
@@ -71,5 +79,5 @@ export async function startSlurm() {
     run("scontrol", "update", `NodeName=${name}`, "State=RESUME");
     await until(() => run("sinfo", "--noheader", "--format=%D %t") === "2 idle", 60);
   };
-  return { env, run, stop, stepsOn, killNode, reviveNode };
+  return { env, run, stop, killNode, reviveNode };
 }

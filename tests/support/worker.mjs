@@ -47,9 +47,9 @@ export async function until(condition, seconds = 120) {
   throw new Error(`it never came about that ${condition}`);
 }
 
-/** Runs the command line beside the test. */
+/** Runs the command line beside the test, for no longer than a test can need it. */
 export function background(args, env = {}) {
-  const child = spawn(process.env.FISSURA, args, { cwd: scratch, env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "pipe"] });
+  const child = spawn(process.env.FISSURA, args, { cwd: scratch, env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "pipe"], timeout: 150_000, killSignal: "SIGKILL" });
   const ended = Promise.all([once(child, "exit"), child.stderr.toArray()]).then(([[status], said]) => ({ status, stderr: said.join("") }));
   return { child, ended };
 }
