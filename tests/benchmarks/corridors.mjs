@@ -16,16 +16,15 @@ function tree(side) {
   return { seconds: summaryOf("tree").timings.building_trees_s, bytes: 1024 * kilobytes };
 }
 
-const SIDES = [16, 100, 200, 400];
+const SIDES = [100, 200, 400];
 SIDES.forEach((side) => python("cube", String(side), `cube${side}.npy`));
 const pairs = await repeated(() => [tree(200).seconds, python("higra", "cube200.npy")]);
 const [own, higra] = [0, 1].map((k) => middle(pairs.map((pair) => pair[k])));
 print("Merge tree of 200³ in 256 levels, and Higra's", `${own.toFixed(2)} and ${higra.toFixed(2)} s, ratio ${(higra / own).toFixed(1)}`);
-const idle = tree(SIDES[0]).bytes;
-for (const side of SIDES.slice(1)) {
-  const { seconds, bytes } = tree(side);
-  print(`A voxel of ${side}³, the image included`, `${((1e9 * seconds) / side ** 3).toFixed(0)} ns, ${((bytes - idle) / side ** 3).toFixed(1)} bytes`);
-}
+const runs = SIDES.map(tree);
+SIDES.forEach((side, k) => print(`Time for a voxel of ${side}³`, `${((1e9 * runs[k].seconds) / side ** 3).toFixed(0)} ns`));
+// A difference, since a process's peak also counts the program that started it.
+print("Memory for each further voxel, the image included", `${((runs[2].bytes - runs[1].bytes) / (SIDES[2] ** 3 - SIDES[1] ** 3)).toFixed(1)} bytes`);
 
 const FAMILIES = `--family count=80,length=1000,length_sd=15.8,aspect=20,aspect_sd=1,direction=90,direction_sd=2.24
   --family count=120,length=400,length_sd=10,aspect=10,aspect_sd=0.71,direction=30,direction_sd=3.16`;
