@@ -1,9 +1,17 @@
-import init from "./fissura-page.js";
+import "./appearance.js";
+import "./figures.js";
+import "./shell.js";
+import { keepForOffline } from "./offline.js";
 
-const starting = /** @type {HTMLElement} */ (document.getElementById("starting"));
+// The first screen is painted before the page's WebAssembly is asked for. A hidden tab paints nothing.
+await new Promise((resolve) => {
+  new PerformanceObserver(resolve).observe({ type: "paint", buffered: true });
+  setTimeout(resolve, 300);
+});
 try {
-  await init();
-  starting.remove();
+  await (await import("./fissura-page.js")).default();
+  keepForOffline();
 } catch (error) {
-  starting.textContent = `Fissura could not start. It needs a current browser with WebAssembly SIMD. (${error})`;
+  const message = `Fissura could not start. It needs a current browser with WebAssembly SIMD. (${error})`;
+  document.getElementById("starting")?.replaceChildren(message);
 }

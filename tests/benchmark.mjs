@@ -1,7 +1,7 @@
 // Runs the benchmarks that are named, or all of them.
 import { cpus } from "node:os";
 
-const ALL = ["faults", "model", "fractures", "corridors", "migrate"];
+const ALL = ["kernels", "examples", "faults", "model", "fractures", "corridors", "migrate"];
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !ALL.includes(name));
 if (unknown) throw new Error(`there is no benchmark “${unknown}”; choose from ${ALL.join(", ")}`);

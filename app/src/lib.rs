@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 use web_sys::{Worker, WorkerOptions, WorkerType};
 
+/// The type of an empty file that stands for one which was not kept.
+pub const ABSENT: &str = "application/x-fissura-absent";
+
 /// The parts are the `File`s that the job names.
 #[derive(Serialize, Deserialize)]
 pub enum Request {
@@ -21,11 +24,18 @@ pub enum Request {
     },
     /// The one part is a job file.
     ReadJob,
-    /// Writes the values in the last part on the grid of the job's survey, as a file of this name.
+    /// Writes the array in the last part on the grid of the job's survey, as a file of this name.
     Export {
         job: Job,
         name: String,
     },
+    /// The parts are the files at these paths.
+    WriteProject {
+        manifest: serde_json::Value,
+        paths: Vec<String>,
+    },
+    /// The one part is a project. Its manifest comes back as the summary, and its files with their paths as names.
+    ReadProject,
     PrepareExample(String),
     /// The playground's files for this spacing and angle.
     Playground([f64; 2]),

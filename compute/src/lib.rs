@@ -32,7 +32,7 @@ mod testing;
 pub use error::{Error, Result};
 pub use examples::Example;
 pub use faults::Epoch;
-pub use formats::{File, Format, Source, Survey, picks_csv, read_picks};
+pub use formats::{File, Format, Marks, Project, Source, Survey, picks_csv, read_picks};
 pub use jobs::{
     Command, Estimate, Event, Host, Image, Interim, Job, Outcome, Parameter, ParameterKind, Scale, Task,
     TaskResult, TaskRunner, hardware_gpu, open_survey, plan, run,

@@ -15,6 +15,12 @@ use crate::{
     Command, Error, Event, File, Host, Interim, Job, Outcome, Result, Source, Task, TaskResult, TaskRunner,
 };
 
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
 /// Uniform from -1 to 1.
 pub fn noise(shape: Shape, seed: u64) -> Block {
     let mut random = Random::seed_from_u64(seed);

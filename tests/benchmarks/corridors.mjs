@@ -1,36 +1,19 @@
-// The merge tree beside Higra's, and the paper's network under layers and channels, through modelling and migration.
+// The paper's network under layers and channels, through modelling and migration.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 
 import { checkout, fissura, scratch, summaryOf } from "../support/fissura.mjs";
-import { middle, print, repeated } from "./measure.mjs";
+import { print } from "./measure.mjs";
 
 const script = join(checkout, "tests/benchmarks/corridors.py");
-const python = (...args) => Number(execFileSync(process.env.FISSURA_PEERS_PYTHON, [script, ...args], { cwd: scratch }));
+const python = (...args) => execFileSync(process.env.FISSURA_PEERS_PYTHON, [script, ...args], { cwd: scratch });
 const words = (text) => text.split(/\s+/);
-
-/** With the pruning, the curve of leaves and the picture of the tree, on one thread. */
-function tree(side) {
-  const flags = words(`corridors cube${side}.npy --spacing 10 --preset paper --values envelope --device cpu --threads 1 --out tree`);
-  const kilobytes = python("peak", process.env.FISSURA, ...flags);
-  return { seconds: summaryOf("tree").timings.building_trees_s, bytes: 1024 * kilobytes };
-}
-
-const SIDES = [100, 200, 400];
-SIDES.forEach((side) => python("cube", String(side), `cube${side}.npy`));
-const pairs = await repeated(() => [tree(200).seconds, python("higra", "cube200.npy")]);
-const [own, higra] = [0, 1].map((k) => middle(pairs.map((pair) => pair[k])));
-print("Merge tree of 200³ in 256 levels, and Higra's", `${own.toFixed(2)} and ${higra.toFixed(2)} s, ratio ${(higra / own).toFixed(1)}`);
-const runs = SIDES.map(tree);
-SIDES.forEach((side, k) => print(`Time for a voxel of ${side}³`, `${((1e9 * runs[k].seconds) / side ** 3).toFixed(0)} ns`));
-// A difference, since a process's peak also counts the program that started it.
-print("Memory for each further voxel, the image included", `${((runs[2].bytes - runs[1].bytes) / (SIDES[2] ** 3 - SIDES[1] ** 3)).toFixed(1)} bytes`);
 
 const FAMILIES = `--family count=80,length=1000,length_sd=15.8,aspect=20,aspect_sd=1,direction=90,direction_sd=2.24
   --family count=120,length=400,length_sd=10,aspect=10,aspect_sd=0.71,direction=30,direction_sd=3.16`;
 const IMAGE = "--spacing 12.5,12.5,10 --origin 6.25,6.25,800";
 fissura(...words(`dfn --shape 100,100,50 --spacing 20,20,10 --origin 10,10,800 ${FAMILIES} --out network`));
-python("survey", "network/intensity.npy", "stack.npy");
+python("network/intensity.npy", "stack.npy");
 fissura(...words(`diffractions stack.npy --data-spacing 20,20,4 --data-origin=-910,-910,0 --velocity layers.csv --shape 160,160,50 ${IMAGE} --dip 15,45 --out migrated`));
 fissura(...words(`corridors migrated/image.npy ${IMAGE} --truth network/fractures.csv --out recovered`));
 print("Migrating 36,864 traces into 160 × 160 × 50", `${summaryOf("migrated").timings.total_s.toFixed(0)} s`);

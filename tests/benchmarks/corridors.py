@@ -1,46 +1,16 @@
-"""What the corridors' benchmark needs from outside Fissura.
+"""Zero-offset traces over a network of corridors, from outside Fissura. Usage: corridors.py INTENSITY STACK"""
 
-Usage: corridors.py cube SIDE FILE | higra FILE | peak COMMAND… | survey INTENSITY STACK
-"""
-
-import resource
-import subprocess
 import sys
-import time
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 Cube = NDArray[np.float32]
 
 CELL_M, LAYER_M, INTERVAL_S, SAMPLES, PEAK_HZ = 20.0, 10.0, 0.004, 400, 25.0
 MARGIN_CELLS, NETWORK_TOP = 46, 80
 TOPS_AND_SPEEDS = [(0, 2200), (150, 2450), (330, 2350), (480, 2700), (700, 2900), (780, 3000), (1340, 3400)]
-
-
-def cube(side: str, name: str) -> None:
-    """Smooth and random."""
-    noise = np.random.default_rng(0).standard_normal((int(side),) * 3, dtype=np.float32)
-    np.save(name, ndimage.gaussian_filter(noise, 3, mode="wrap"))
-
-
-def higra(name: str) -> None:
-    """Prints the seconds for the max-tree in 256 levels, without the making of its graph."""
-    import higra as hg
-
-    values = np.load(name)
-    levels = np.minimum(256 * (values - values.min()) / np.ptp(values), 255).astype(np.uint8)
-    graph = hg.get_nd_regular_implicit_graph(levels.shape, hg.mask_2_neighbours(ndimage.generate_binary_structure(3, 1)))
-    start = time.perf_counter()
-    hg.component_tree_max_tree(graph, levels)
-    print(time.perf_counter() - start)
-
-
-def peak(*command: str) -> None:
-    """Prints the most memory that the command held, in kilobytes."""
-    subprocess.run(command, check=True, capture_output=True)
-    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
 def earth(side: int, depths: int) -> Cube:
@@ -92,4 +62,4 @@ def survey(intensity_name: str, stack_name: str) -> None:
 
 
 if __name__ == "__main__":
-    {"cube": cube, "higra": higra, "peak": peak, "survey": survey}[sys.argv[1]](*sys.argv[2:])
+    survey(*sys.argv[1:])

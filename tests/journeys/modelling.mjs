@@ -100,7 +100,7 @@ test("a model is edited on its picture and in its form, and mistakes are named a
       await app.page.getByRole("spinbutton", { name: "Shot" }).fill("2");
       await app.page.getByRole("spinbutton", { name: "Shot" }).press("Tab");
 
-      const saved = await app.save("Save the model");
+      const saved = await app.save("Save the job file");
       writeFileSync(join(scratch, "downloads/my_sources.csv"), bytesOf("my_sources.csv"));
       fissura("run", saved, "--out", "edited", "--device", "cpu");
       assert.ok(misfit(await app.save("Save vx.sgy"), "edited/vx.sgy") < 1e-4);

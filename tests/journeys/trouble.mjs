@@ -9,7 +9,7 @@ import { data, f3, needsData, scratch } from "../support/fissura.mjs";
 test("unreadable files are explained, names stay text, and the page stays usable", needsData, () =>
   withApp(async (app) => {
     const { page } = app;
-    const alert = (text) => page.getByRole("alert").filter({ hasText: text }).waitFor();
+    const alert = (text) => app.alert(text);
     await app.drop(data("formats/text.sgy"), "<img src=x>.sgy");
     await alert("cannot read <img src=x>.sgy: it holds SEG-Y headers but no traces");
     await app.drop(data("great-south-basin/crl_2600_picks.csv"));

@@ -1,8 +1,8 @@
 // The app in Chromium, served by `fissura serve` from a sub-path as a static host might.
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 import { checkout, scratch } from "./fissura.mjs";
 import { startWorker } from "./worker.mjs";
@@ -18,24 +18,41 @@ export const SOFTWARE_WEBGPU = [
 
 let opened = 0;
 
+/** `FISSURA_BROWSER=firefox` runs the journeys in the Firefox that `FISSURA_FIREFOX` names. */
+export const usualBrowser = process.env.FISSURA_BROWSER ?? "chromium";
+export const needsChromium = { skip: usualBrowser !== "chromium" && "it drives Chromium's own tools" };
+
+// playwright-core 1.66 needs a command that Firefox 153 ESR lacks, so package.json holds it back.
+const launch = (name, flags) =>
+  name === "firefox"
+    ? firefox.launch({ channel: "moz-firefox", executablePath: process.env.FISSURA_FIREFOX })
+    : chromium.launch({ executablePath: process.env.FISSURA_CHROMIUM, args: [...QUIET, ...flags] });
+
 /** Fails if the page throws, logs an error or asks another origin for anything. */
-export async function withApp(journey, { flags = [], hash = "", expectErrors = false, allowsOtherOrigins = false } = {}) {
+export async function withApp(journey, options = {}) {
+  const { flags = [], hash = "", expectErrors = false, allowsOtherOrigins = false, context: settings, browser: name = usualBrowser } = options;
   const site = join(scratch, "site");
   cpSync(join(checkout, "dist"), join(site, "under/here"), { recursive: true });
   cpSync(join(checkout, "index.html"), join(site, "index.html"));
   const { address, stop } = await startWorker(`app-worker-${opened++}`, ["--site", site]);
   let browser;
   try {
-    browser = await chromium.launch({ executablePath: process.env.FISSURA_CHROMIUM, args: [...QUIET, ...flags] });
-    const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
-    page.setDefaultTimeout(180_000);
+    browser = await launch(name, flags);
+    // Caching the whole app for offline use would cost every journey a second or two.
+    const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, serviceWorkers: "block", ...settings });
+    context.setDefaultTimeout(Number(process.env.FISSURA_PATIENCE_MS ?? 180_000));
     const problems = [];
-    page.on("pageerror", (error) => problems.push(String(error)));
-    page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
-    page.on("request", (request) => allowsOtherOrigins || request.url().includes(new URL(address).origin) || problems.push(request.url()));
-    await page.goto(`${address}under/here/${hash}`);
-    await page.locator("main").waitFor();
-    await journey(new App(page));
+    const isOwn = (url) => url.includes(new URL(address).origin) || url.startsWith("data:");
+    const openTab = async (hash = "") => {
+      const page = await context.newPage();
+      page.on("pageerror", (error) => problems.push(String(error)));
+      page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+      page.on("request", (request) => allowsOtherOrigins || isOwn(request.url()) || problems.push(request.url()));
+      await page.goto(`${address}under/here/${hash}`);
+      await page.locator("main").waitFor();
+      return new App(page);
+    };
+    await journey(await openTab(hash), { openTab, context, stopServer: stop, folder: join(site, "under/here") });
     assert.deepEqual(expectErrors ? [] : problems, []);
   } finally {
     await browser?.close();
@@ -86,6 +103,28 @@ class App {
     await this.page.dispatchEvent("main", "drop", { dataTransfer });
   }
 
+  alert(text) {
+    return this.page.getByRole("alert").filter({ hasText: text }).waitFor();
+  }
+
+  /** Waits until the browser's storage holds this much of the latest change. */
+  async kept(state = "whole") {
+    await this.page.waitForTimeout(100);
+    await this.page.locator(`[data-kept=${state}]`).waitFor({ state: "attached" });
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.page.locator("main").waitFor();
+  }
+
+  /** What a button puts on the clipboard. */
+  async copied(buttonName) {
+    await this.page.evaluate(() => (navigator.clipboard.writeText = async (text) => void (window.copied = text)));
+    await this.button(buttonName).click();
+    return this.page.evaluate(() => window.copied);
+  }
+
   async finished() {
     const panel = this.page.locator("[data-state=done], [data-state=failed], [data-state=cancelled]");
     return panel.getAttribute("data-state");
@@ -98,10 +137,33 @@ class App {
 
   /** Gives the path of the download. */
   async save(buttonName) {
-    const [download] = await Promise.all([this.page.waitForEvent("download"), this.button(buttonName).click()]);
-    const path = join(scratch, "downloads", download.suggestedFilename());
-    await download.saveAs(path);
-    return path;
+    const button = this.button(buttonName).first();
+    // A figure's buttons take the pointer only while it is over the figure.
+    const press = () => (/ as (PNG|SVG)$/.test(buttonName) ? button.press("Enter") : button.click());
+    const folder = join(scratch, "downloads");
+    if (this.page.context().browser().browserType().name() === "firefox") {
+      const [name, address] = await this.caught(press);
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(join(folder, name), Buffer.from(address.split(",").pop(), "base64"));
+      return join(folder, name);
+    }
+    const [download] = await Promise.all([this.page.waitForEvent("download"), press()]);
+    await download.saveAs(join(folder, download.suggestedFilename()));
+    return join(folder, download.suggestedFilename());
+  }
+
+  /** Firefox tells Playwright of no downloads, so the link that would start one is read instead. */
+  async caught(press) {
+    await this.page.evaluate(() => {
+      window.caught = new Promise((resolve) => {
+        HTMLAnchorElement.prototype.click = async function () {
+          const reader = Object.assign(new FileReader(), { onload: () => resolve([this.download, reader.result]) });
+          reader.readAsDataURL(await (await fetch(this.href)).blob());
+        };
+      });
+    });
+    await press();
+    return this.page.evaluate(() => window.caught);
   }
 
   async summary() {

@@ -88,6 +88,33 @@ def arrays():
     np.save("array_fortran.npy", np.asfortranarray(cube))
 
 
+def large_turned_survey(path):
+    """More traces than a short can count, turned by 30 degrees, with junk in the dates and an extended text."""
+    spec = segyio.spec()
+    spec.ilines, spec.xlines, spec.samples = range(1000, 1380, 2), range(300, 480), range(0, 48, 4)
+    spec.format, spec.sorting, spec.ext_headers = 1, 2, 1
+    turn, su = np.exp(1j * np.radians(30)), segyio.su
+    with segyio.create(path, spec) as file:
+        file.text[1] = b"MORE TEXT".ljust(3200)
+        for number, (x, y) in enumerate(np.ndindex(190, 180)):
+            point = 100 * (6e5 + 6.07e6j + (25 * x + 12.5j * y) * turn)
+            place = {su.cdpx: round(point.real), su.cdpy: round(point.imag), su.scalco: -100}
+            file.header[number] = place | {su.iline: 1000 + 2 * x, su.xline: 300 + y, su.year: 1999, su.day: 777}
+            file.trace[number] = np.sin(0.7 * np.arange(12, dtype="f4") + 0.1 * x + 0.03 * y)
+
+
+def by_obspy(path):
+    import obspy
+
+    stream = obspy.read(path)
+    last = stream[-1]
+    print(len(stream), last.stats.npts, last.stats.delta, f"{last.data[-1]:.4f}")
+
+
+def packed(path):
+    np.savez_compressed(path, seismic=np.arange(60.0).reshape(5, 4, 3).T, labels=np.zeros((3, 4, 5), bool))
+
+
 def mirrored(source, side, path):
     """A cube of this side, filled by reflecting a smaller one."""
     cube, side = samples(source), int(side)

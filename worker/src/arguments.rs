@@ -8,6 +8,9 @@ use compute::{Command, Job, Parameter, ParameterKind};
 use crate::server::{AttemptOptions, ServeOptions};
 use crate::slurm::SlurmOptions;
 
+/// The files after a command's first.
+const MORE_DATA: &str = "more_data";
+
 pub fn command() -> clap::Command {
     let subcommand = |name, about| clap::Command::new(name).about(about);
     let job = |command: Command, about| subcommand(command.name(), about).args(job_arguments(command));
@@ -24,7 +27,25 @@ pub fn command() -> clap::Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([
-            job(Command::Info, "Describe a SEG-Y or .npy file").arg(switch("json", "Print JSON")),
+            job(Command::Info, "Describe a survey").arg(switch("json", "Print JSON")).arg(switch(
+                "headers",
+                "Read no samples, and print the text header, the fields in use and what is guessed",
+            )),
+            subcommand(
+                "picks",
+                "Write picks and sticks as tables with map coordinates, and for OpendTect and Charisma",
+            )
+            .args(job_arguments(Command::Info))
+            .arg(
+                path("marks", "FILE")
+                    .long("picks")
+                    .required(true)
+                    .help("The picks or sticks, in any of those formats"),
+            )
+            .arg(running()[0].clone()),
+            subcommand("unpack", "Write a project's surveys, results and job files into a folder")
+                .arg(path("project", "PROJECT").required(true))
+                .arg(running()[0].clone()),
             subcommand(
                 "convert",
                 "Write a survey in the format that OUT's extension names: .sgy, .segy or .npy",
@@ -96,7 +117,11 @@ pub fn job(command: Command, matches: &ArgMatches) -> compute::Result<Job> {
 pub fn apply(job: &mut Job, matches: &ArgMatches) -> compute::Result<()> {
     for Parameter { key, .. } in job.command().parameters() {
         if let Ok(Some(texts)) = matches.try_get_many::<String>(key) {
-            job.set(key, &texts.map(String::as_str).collect::<Vec<_>>().join(";"))?;
+            let mut texts: Vec<_> = texts.map(String::as_str).collect();
+            if key == "data" && job.uses(MORE_DATA) {
+                job.set(MORE_DATA, &texts.split_off(1).join(";"))?;
+            }
+            job.set(key, &texts.join(";"))?;
             if !job.uses(key) {
                 eprintln!("warning: --{} has no effect on this attribute", key.replace('_', "-"));
             }
@@ -138,11 +163,8 @@ fn job_arguments(command: Command) -> Vec<Arg> {
         let argument = Arg::new(parameter.key).help(help);
         let flag: &'static str = parameter.key.replace('_', "-").leak();
         match parameter.kind {
-            ParameterKind::Files if parameter.key == "data" => {
-                argument.value_name("DATA").required(true).num_args(1..)
-            }
+            _ if parameter.key == "data" => argument.value_name("DATA").required(true).num_args(1..),
             ParameterKind::Files => argument.long(flag).value_name("FILE").action(ArgAction::Append),
-            _ if parameter.key == "data" => argument.value_name("DATA").required(true),
             ParameterKind::File => argument.long(flag).value_name("FILE"),
             ParameterKind::NumberOrFile => {
                 argument.long(flag).value_name("N|FILE").allow_negative_numbers(true)
@@ -150,14 +172,14 @@ fn job_arguments(command: Command) -> Vec<Arg> {
             ParameterKind::Rows(_) => {
                 argument.long(flag).value_name("NAME=N,…").action(ArgAction::Append).allow_hyphen_values(true)
             }
-            ParameterKind::Choice(_) => argument.long(flag).value_name("NAME"),
+            ParameterKind::Choice(_) | ParameterKind::Text => argument.long(flag).value_name("NAME"),
             ParameterKind::Numbers { most: 1, .. } | ParameterKind::Counts(1) => {
                 argument.long(flag).value_name("N").allow_negative_numbers(true)
             }
             _ => argument.long(flag).value_name("N,N").allow_hyphen_values(true),
         }
     };
-    command.parameters().into_iter().map(argument).collect()
+    command.parameters().into_iter().filter(|it| it.key != MORE_DATA).map(argument).collect()
 }
 
 fn help_of(Parameter { help, unit, .. }: &Parameter) -> String {

@@ -5,37 +5,24 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::{ArgMatches, FromArgMatches};
-use compute::{Command, Example, Format, Job, Outcome};
+use compute::{Command, Example, Job};
 
 use crate::files::{DiskFile, write_bytes};
 use crate::host::{Finished, NativeHost, Workers, cores};
-use crate::saving::{check_inputs_survive, rename_files, save_job, save_results, save_summary, write_image};
+use crate::saving::{rename_files, save_job, save_results, save_summary};
 use crate::slurm::Cluster;
 use crate::threads::Threads;
 use crate::{arguments, client, report, stopping};
 
-pub fn info(matches: &ArgMatches) -> Result<()> {
-    let summary = read(&arguments::job(Command::Info, matches)?)?.summary;
-    let text = if matches.get_flag("json") { format!("{summary:#}\n") } else { report::survey(&summary) };
-    Ok(io::stdout().write_all(text.as_bytes())?)
-}
-
-pub fn convert(matches: &ArgMatches) -> Result<()> {
-    let path = required_path(matches, "converted");
-    Format::of_name(&path.to_string_lossy())?;
-    let job = arguments::job(Command::Info, matches)?;
-    check_inputs_survive(&job, std::slice::from_ref(path))?;
-    let outcome = read(&job)?;
-    report::warn(&outcome.summary);
-    write_image(&outcome, 0, path)
-}
-
 pub fn run_file(matches: &ArgMatches) -> Result<()> {
-    let path = required_path(matches, "file");
+    run_file_into(required_path(matches, "file"), matches, required_path(matches, "out"))
+}
+
+fn run_file_into(path: &Path, matches: &ArgMatches, out: &Path) -> Result<()> {
     let mut job = Job::from_toml(&DiskFile::open(path)?)?;
     rename_files(&mut job, |name| Ok(path.with_file_name("").join(name)))?;
     arguments::apply(&mut job, matches)?;
-    run_and_save(&job, matches)
+    run_into(&job, matches, out)
 }
 
 pub fn example(matches: &ArgMatches) -> Result<()> {
@@ -45,11 +32,18 @@ pub fn example(matches: &ArgMatches) -> Result<()> {
     files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
     rename_files(&mut job, |name| Ok(out.join(name)))?;
     arguments::apply(&mut job, matches)?;
-    run_and_save(&job, matches)
+    run_into(&job, matches, out)?;
+    example
+        .later_steps()
+        .iter()
+        .try_for_each(|step| run_file_into(&out.join(step).with_extension("toml"), matches, &out.join(step)))
 }
 
 pub fn run_and_save(job: &Job, matches: &ArgMatches) -> Result<()> {
-    let out = required_path(matches, "out");
+    run_into(job, matches, required_path(matches, "out"))
+}
+
+fn run_into(job: &Job, matches: &ArgMatches, out: &Path) -> Result<()> {
     if matches.try_get_one("dry-run").is_ok_and(|flag| flag == Some(&true)) {
         let summary = compute::plan(job, &NativeHost::new(out, threads(matches)))?.summary;
         report::warn(&summary);
@@ -93,10 +87,6 @@ fn threads(matches: &ArgMatches) -> Workers {
         Threads::new(matches.get_one::<u16>("threads").map_or_else(cores, |&count| count.into())),
         None,
     )
-}
-
-fn read(job: &Job) -> Result<Outcome> {
-    Ok(NativeHost::new(Path::new("."), Workers::Threads(Threads::new(1), None)).run(job)?.outcome)
 }
 
 pub fn required_path<'a>(matches: &'a ArgMatches, name: &str) -> &'a PathBuf {

@@ -5,6 +5,8 @@ mod client;
 mod files;
 mod host;
 mod jobs;
+#[cfg(target_os = "linux")]
+mod memory;
 mod progress;
 mod report;
 mod saving;
@@ -12,6 +14,7 @@ mod server;
 mod slurm;
 mod stopping;
 mod store;
+mod surveys;
 mod threads;
 
 use std::io::{self, ErrorKind, Write};
@@ -49,8 +52,10 @@ fn dispatch() -> Result<()> {
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     let run_job = |command| jobs::run_and_save(&arguments::job(command, matches)?, matches);
     match name {
-        "info" => jobs::info(matches),
-        "convert" => jobs::convert(matches),
+        "info" => surveys::info(matches),
+        "picks" => surveys::picks(matches),
+        "unpack" => surveys::unpack(matches),
+        "convert" => surveys::convert(matches),
         "attribute" => run_job(Command::Attribute),
         "faults" => run_job(Command::Faults),
         "train-faults" => run_job(Command::TrainFaults),

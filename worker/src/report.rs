@@ -17,11 +17,15 @@ pub fn survey(summary: &Value) -> String {
     let mut rows: Vec<(String, String)> = Vec::new();
     let mut row = |name: &str, value: String| rows.push((name.to_owned(), value));
     for key in ["format", "traces", "samples", "sample_interval", "first_sample", "min", "max", "rms"] {
-        let unit = if ["sample_interval", "first_sample"].contains(&key) { " ms" } else { "" };
-        row(key, text(&summary[key]) + unit);
+        let has_unit = ["sample_interval", "first_sample"].contains(&key);
+        row(
+            key,
+            text(&summary[key])
+                + &if has_unit { format!(" {}", text(&summary["sample_unit"])) } else { String::new() },
+        );
     }
     row("geometry", format!("{}, {}", text(&geometry["kind"]), joined(&geometry["shape"], " × ")));
-    for axis in list(&geometry["axes"]).iter().filter(|axis| axis["name"] != "time") {
+    for axis in list(&geometry["axes"]).iter().rev().skip(1).rev() {
         let [name, first, last, step] = ["name", "first", "last", "step"].map(|key| text(&axis[key]));
         row(&name, format!("{first} to {last} by {step}"));
     }
@@ -29,7 +33,21 @@ pub fn survey(summary: &Value) -> String {
     row("missing_traces", text(&geometry["missing_traces"]));
     let warnings = joined(&summary["warnings"], &format!("\n{:17}", ""));
     row("warnings", if warnings.is_empty() { "none".into() } else { warnings });
-    rows.iter().map(|(name, value)| format!("{name:17}{value}\n")).collect()
+    let is_known = |(_, value): &&(String, String)| *value != text(&Value::Null);
+    rows.iter().filter(is_known).map(|(name, value)| format!("{name:17}{value}\n")).collect()
+}
+
+/// What a survey's headers hold, as far as they could be read.
+pub fn headers(summary: &Value) -> String {
+    let mut parts: Vec<String> =
+        summary["text_header"].as_str().map(|header| format!("{header}\n")).into_iter().collect();
+    let range = |field: &Value| format!("byte {:<12}{} to {}\n", text(&field[0]), field[1], field[2]);
+    parts.push(list(&summary["header_fields"]).iter().map(range).collect());
+    let guess = |(key, value): (&String, &Value)| format!("--{:19}{}\n", key.replace('_', "-"), text(value));
+    parts.push(summary["guesses"].as_object().into_iter().flatten().map(guess).collect());
+    parts.extend(summary["geometry"].is_object().then(|| survey(summary)));
+    parts.retain(|part| !part.trim().is_empty());
+    parts.join("\n")
 }
 
 /// The size of a modelling job. For any other, nothing.

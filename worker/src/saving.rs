@@ -28,7 +28,14 @@ pub fn save_results(job: &Job, outcome: &Outcome, drafts: Vec<Draft>, out: &Path
         &images.iter().map(|(_, path)| path.clone()).chain(changed).collect::<Vec<_>>(),
     )?;
     drafts.into_iter().try_for_each(Draft::finish)?;
-    images.iter().try_for_each(|(k, path)| write_image(outcome, *k, path))?;
+    for (k, path) in &images {
+        let written = write_image(outcome, *k, path);
+        // A sampling that SEG-Y cannot hold is no reason to lose the rest.
+        match written.as_ref().err().filter(|error| error.to_string().ends_with("write .npy instead")) {
+            Some(error) => eprintln!("warning: {error}"),
+            None => written?,
+        }
+    }
     outcome.files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))
 }
 

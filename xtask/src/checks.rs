@@ -32,7 +32,8 @@ pub fn all() -> Result<()> {
     run(&mut native_cargo("test"))?;
 
     let mut node = prepare_journeys(&toolchain)?;
-    say("Running the journeys on the command line, and in Chromium with and without WebGPU");
+    say("Running the journeys on the command line, in Chromium with and without WebGPU, and in Firefox");
+    node.env("FISSURA_FIREFOX", install::firefox()?);
     run(node.args(["--test", "--test-reporter=spec", "tests/journeys.mjs"]))
 }
 

@@ -75,6 +75,16 @@ pub fn chromium() -> Result<PathBuf> {
     find().context("Chromium was not found; set FISSURA_CHROMIUM to its path")
 }
 
+/// `FISSURA_FIREFOX`, or the one on the path.
+pub fn firefox() -> Result<PathBuf> {
+    let chosen = || std::env::var_os("FISSURA_FIREFOX").map(PathBuf::from);
+    let find = || chosen().or_else(|| ["firefox-esr", "firefox"].into_iter().find_map(on_path));
+    if find().is_none() {
+        debian_packages("Firefox (or set FISSURA_FIREFOX)", &["firefox-esr"])?;
+    }
+    find().context("Firefox was not found; set FISSURA_FIREFOX to its path")
+}
+
 /// Gives the path of npm.
 pub fn node_packages() -> Result<PathBuf> {
     if on_path("npm").is_none() {
@@ -88,9 +98,13 @@ pub fn node_packages() -> Result<PathBuf> {
     Ok(npm)
 }
 
-/// Gives the path of a private Python that has segyio and ruff.
+/// Gives the path of a private Python that has segyio, ObsPy and ruff.
 pub fn python_packages() -> Result<PathBuf> {
-    private_python("python", "tests/requirements.txt", "segyio, which checks the files that Fissura writes")
+    private_python(
+        "python",
+        "tests/requirements.txt",
+        "segyio and ObsPy, which check the files that Fissura writes",
+    )
 }
 
 /// Gives the path of a private Python that has the solvers which the benchmark runs beside Fissura's.
@@ -98,7 +112,7 @@ pub fn peers() -> Result<PathBuf> {
     private_python(
         "peers",
         "tests/benchmarks/requirements.txt",
-        "Devito, Deepwave and Higra (several gigabytes)",
+        "Devito, Deepwave, PyTorch and Higra (several gigabytes)",
     )
 }
 

@@ -1,7 +1,8 @@
-//! `cargo xtask start | site | test | bench | dist`. Each installs what it is missing.
+//! `cargo xtask start | site | test | bench | fuzz | dist`. Each installs what it is missing.
 
 mod checks;
 mod dist;
+mod fuzz;
 mod install;
 mod places;
 mod shell;
@@ -20,7 +21,8 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   site              build the app into dist/ and stop
   dist              build the site, and archives of it and of the program, in packages/
   test              run every lint and test
-  bench [NAME…]     measure speed natively and in Chromium";
+  bench [NAME…]     measure speed beside the peers, natively and in Chromium
+  fuzz [--seconds N] [NAME…]  fuzz the parsers, for ten minutes each";
 
 fn main() -> ExitCode {
     let Err(error) = dispatch() else { return ExitCode::SUCCESS };
@@ -29,6 +31,9 @@ fn main() -> ExitCode {
 }
 
 fn dispatch() -> Result<()> {
+    if let Some(library) = std::env::var_os(fuzz::LIBRARY_VARIABLE) {
+        return fuzz::compile(library);
+    }
     places::claim_cache()?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
@@ -42,10 +47,15 @@ fn dispatch() -> Result<()> {
         }
         ["site"] => site::build(&WasmToolchain::find_or_install()?),
         ["dist"] => dist::build(),
+        ["fuzz", arguments @ ..] => fuzz::run_targets(arguments),
         ["test"] => checks::all(),
         ["bench", names @ ..] => {
             let mut node = checks::prepare_journeys(&WasmToolchain::find_or_install()?)?;
-            if names.is_empty() || names.iter().any(|name| !["faults", "fractures"].contains(name)) {
+            if names.is_empty()
+                || names
+                    .iter()
+                    .any(|name| !["examples", "faults", "fractures", "model", "migrate"].contains(name))
+            {
                 node.env("FISSURA_PEERS_PYTHON", install::peers()?);
             }
             run(node.arg("tests/benchmark.mjs").args(names))

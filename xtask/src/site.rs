@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::places::{checkout, native_program};
 use crate::shell::{command, native_cargo, run, say};
@@ -25,12 +26,29 @@ pub fn build(toolchain: &WasmToolchain) -> Result<()> {
         run(native_cargo("build").args(["--package", "xtask-bindgen"]))?;
         run(command(native_program("xtask-bindgen")).arg(&dist).args(stale))?;
     }
-    fs::copy(root.join("index.html"), dist.join("index.html"))?;
-    for entry in fs::read_dir(root.join("public"))? {
-        let entry = entry?;
-        fs::copy(entry.path(), dist.join(entry.file_name()))?;
+    let mut names: Vec<_> =
+        MODULES.iter().flat_map(|name| [format!("{name}.js"), format!("{name}_bg.wasm")]).collect();
+    for path in fs::read_dir(root.join("public"))?
+        .flatten()
+        .map(|entry| entry.path())
+        .chain([root.join("index.html")])
+    {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        fs::copy(&path, dist.join(&name))?;
+        names.push(name);
     }
-    Ok(())
+    write_service_worker(&dist, names)
+}
+
+/// With each file's digest, so that any change to the app is a change to this script, which is what browsers look for.
+fn write_service_worker(dist: &Path, mut names: Vec<String>) -> Result<()> {
+    let digest = |bytes: &[u8]| BASE64_STANDARD.encode(hmac_sha256::Hash::hash(bytes));
+    names.sort();
+    let entry = |name: &String| Ok(format!("{name:?}: \"sha256-{}\"", digest(&fs::read(dist.join(name))?)));
+    let files = names.iter().map(entry).collect::<Result<Vec<_>>>()?.join(", ");
+    let script = fs::read_to_string(checkout().join("app/service-worker.js"))?;
+    let build = format!("const BUILD = {{ version: {:?}, files: {{ {files} }} }};", digest(files.as_bytes()));
+    Ok(fs::write(dist.join("service-worker.js"), format!("{build}\n{script}"))?)
 }
 
 pub fn build_command_line() -> Result<()> {

@@ -1,6 +1,6 @@
 //! From values to pixels.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum ColourMap {
     Grey,
     RedBlue,

@@ -10,6 +10,10 @@ pub struct History<T> {
 }
 
 impl<T: Clone + PartialEq> History<T> {
+    pub fn of(present: T) -> Self {
+        Self { past: Vec::new(), present, future: Vec::new() }
+    }
+
     pub fn present(&self) -> &T {
         &self.present
     }

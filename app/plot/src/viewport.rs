@@ -52,6 +52,20 @@ impl Viewport {
             .panned([0.0; 2])
     }
 
+    /// One finger rests at `held` while another moves. Zooms by how they part, and follows their middle.
+    pub fn pinched(&self, held: [f64; 2], from: [f64; 2], to: [f64; 2]) -> Self {
+        let [before, now] = [from, to].map(|at| (at[0] - held[0]).hypot(at[1] - held[1]).max(0.02));
+        self.zoomed([now / before; 2], [0, 1].map(|k| 0.5 * (held[k] + from[k])))
+            .panned([0, 1].map(|k| 0.5 * (to[k] - from[k])))
+    }
+
+    /// Panned no further than brings the cell into view.
+    pub fn showing(&self, cell: [usize; 2]) -> Self {
+        let start =
+            [0, 1].map(|k| self.start[k].min(cell[k] as f64).max(cell[k] as f64 + 1.0 - self.span[k]));
+        Self { start, ..*self }.panned([0.0; 2])
+    }
+
     /// The image follows a drag of this fraction of the screen, as far as its edges.
     pub fn panned(&self, drag: [f64; 2]) -> Self {
         let furthest = |axis: usize| self.cells[axis] as f64 - self.span[axis];
@@ -72,6 +86,8 @@ mod tests {
         assert_eq!((close.position_at(pointer), close.span), ([25.0, 30.0], [25.0, 10.0]));
         assert_eq!(close.fraction_of([25.0, 30.0]), pointer);
         assert_eq!(close.panned([9.0, -9.0]).start, [0.0, 30.0]);
+        assert_eq!(whole.pinched([0.25, 0.5], [0.5, 0.5], [0.75, 0.5]).span, [50.0, 20.0]);
+        assert_eq!(close.showing([99, 0]).start, [75.0, 0.0]);
         assert!(close.zoomed([0.01; 2], [1.0, 0.0]).is_whole());
         assert_eq!(whole.cell_at([1.5, -1.0]), [99, 0]);
     }

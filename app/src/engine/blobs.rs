@@ -1,5 +1,6 @@
 //! The browser's files as sources and sinks.
 
+use std::cell::RefCell;
 use std::io;
 
 use compute::{Result, Source};
@@ -8,9 +9,14 @@ use js_sys::{Array, Uint8Array};
 use wasm_bindgen::JsValue;
 use web_sys::{Blob, File, FileReaderSync};
 
+/// A read of this much costs hardly more than one of a header.
+const BLOCK_BYTES: usize = 256 << 10;
+
 pub struct BrowserFile {
     name: String,
     file: File,
+    /// The last block that a small read was served from, and where it starts.
+    block: RefCell<(u64, Vec<u8>)>,
 }
 
 /// Collects what is written outside this worker's own memory.
@@ -19,7 +25,11 @@ pub struct FileWriter(Array);
 
 impl BrowserFile {
     pub fn new(file: File) -> Self {
-        Self { name: file.name(), file }
+        Self::called(file.name(), file)
+    }
+
+    pub fn called(name: String, file: File) -> Self {
+        Self { name, file, block: RefCell::default() }
     }
 }
 
@@ -33,6 +43,26 @@ impl Source for BrowserFile {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        if buffer.len() > BLOCK_BYTES / 2 {
+            return self.read_afresh(offset, buffer);
+        }
+        let (start, block) = &mut *self.block.borrow_mut();
+        if offset < *start || offset + buffer.len() as u64 > *start + block.len() as u64 {
+            let mut fresh = vec![
+                0;
+                (self.size().saturating_sub(offset).min(BLOCK_BYTES as u64) as usize)
+                    .max(buffer.len())
+            ];
+            self.read_afresh(offset, &mut fresh)?;
+            (*start, *block) = (offset, fresh);
+        }
+        buffer.copy_from_slice(&block[(offset - *start) as usize..][..buffer.len()]);
+        Ok(())
+    }
+}
+
+impl BrowserFile {
+    fn read_afresh(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         let read = || -> std::result::Result<Uint8Array, JsValue> {
             let range =
                 self.file.slice_with_f64_and_f64(offset as f64, (offset + buffer.len() as u64) as f64)?;

@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::io::Write;
 use std::rc::Rc;
 
-use compute::{Error, Example, File, Job, Result, Source};
+use compute::{Error, Example, File, Job, Project, Result, Source};
 use fissura_app::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
 use futures::future::{AbortHandle, abortable};
 use js_sys::{Array, Float32Array, Uint8Array};
@@ -13,6 +14,8 @@ use wasm_bindgen::JsValue;
 use crate::blobs::{BrowserFile, FileWriter};
 use crate::host::BrowserHost;
 use crate::pool::Pool;
+
+const COPY_BYTES: u64 = 4 << 20;
 
 pub fn new() -> impl Fn(JsValue) {
     let (pool, running) = (Pool::new(), Rc::new(RefCell::new(HashMap::<u32, AbortHandle>::new())));
@@ -51,6 +54,15 @@ async fn answer(request: Request, host: &BrowserHost, parts: &Array) -> Result<D
             Ok(Delivery { job: Some(job), ..Delivery::default() })
         }
         Request::Export { job, name } => export(&job, &name, host, parts),
+        Request::WriteProject { manifest, paths } => {
+            let source = |(path, file)| Rc::new(BrowserFile::called(path, file)) as Rc<dyn Source>;
+            let (files, mut writer) =
+                (paths.into_iter().zip(host.files.clone()).map(source), FileWriter::default());
+            Project::new(manifest, files.collect()).write("the project", &mut writer)?;
+            parts.push(&writer.finish("")?.into());
+            Ok(Delivery::default())
+        }
+        Request::ReadProject => read_project(BrowserFile::new(host.files[0].clone()), parts),
         Request::PrepareExample(name) => example(Example::named(&name)?.prepare(0)?, parts),
         Request::Playground([spacing_m, normal_deg]) => {
             example(Example::playground(spacing_m, normal_deg)?, parts)
@@ -86,14 +98,33 @@ fn example((job, files): (Job, Vec<File>), parts: &Array) -> Result<Delivery> {
 
 fn export(job: &Job, name: &str, host: &BrowserHost, parts: &Array) -> Result<Delivery> {
     let source = BrowserFile::new(host.files.last().expect("the values are the last part").clone());
-    let mut values = vec![0.0_f32; (source.size() / 4) as usize];
+    let survey = compute::open_survey(job, host)?;
+    let mut values = vec![0.0_f32; survey.grid().shape().iter().product()];
+    let start = source.size().saturating_sub(4 * values.len() as u64);
     let unwritable =
         |error: std::io::Error| Error::Unwritable { file: name.to_owned(), cause: error.to_string() };
-    source.read_at(0, bytemuck::cast_slice_mut(&mut values)).map_err(unwritable)?;
+    source.read_at(start, bytemuck::cast_slice_mut(&mut values)).map_err(unwritable)?;
     let mut writer = FileWriter::default();
-    compute::open_survey(job, host)?.write(&values, name, &mut writer)?;
+    survey.write(&values, name, &mut writer)?;
     parts.push(&writer.finish(name)?.into());
     Ok(Delivery::default())
+}
+
+/// Each part is copied, which checks it and frees the workspace from the file on disk.
+fn read_project(file: BrowserFile, parts: &Array) -> Result<Delivery> {
+    let name = file.name().to_owned();
+    let project = Project::open(Rc::new(file))?;
+    for part in project.parts {
+        let mut writer = FileWriter::default();
+        for offset in (0..part.size()).step_by(COPY_BYTES as usize) {
+            let mut bytes = vec![0; (part.size() - offset).min(COPY_BYTES) as usize];
+            (part.read_at(offset, &mut bytes).and_then(|()| writer.write_all(&bytes))).map_err(|error| {
+                Error::Unreadable { file: format!("{} in {name}", part.name()), cause: error.to_string() }
+            })?;
+        }
+        parts.push(&writer.finish(part.name())?.into());
+    }
+    Ok(Delivery { summary: project.manifest, ..Delivery::default() })
 }
 
 fn attach(name: &str, bytes: &[u8], parts: &Array) -> Result<()> {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use compute::{Error, Event, Host, Interim, Result, Source, Task, TaskResult};
-use fissura_app::{Reply, base_name, next_turn, pack};
+use fissura_app::{ABSENT, Reply, base_name, next_turn, pack};
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use js_sys::{Array, Float32Array, Uint8Array};
@@ -39,7 +39,7 @@ impl BrowserHost {
 
 impl Host for BrowserHost {
     fn open(&self, name: &str) -> Result<Rc<dyn Source>> {
-        let file = self.files.iter().find(|file| file.name() == base_name(name));
+        let file = self.files.iter().find(|file| file.name() == base_name(name) && file.type_() != ABSENT);
         let missing = || Error::Unreadable {
             file: name.to_owned(),
             cause: "it is not open in this tab; drop it here".into(),

@@ -4,37 +4,27 @@ use std::time::Duration;
 
 use leptos::ev;
 use leptos::prelude::*;
+use wasm_bindgen_futures::spawn_local;
 use web_sys::DragEvent;
 
 use crate::beams::BeamViewer;
 use crate::browser::files_in;
 use crate::corridors::CorridorViewer;
-use crate::engine;
+use crate::device::DeviceTest;
+use crate::import::{ImportPanel, ImportViewer};
 use crate::later::Later;
 use crate::migrate::LineViewer;
 use crate::model::ModelViewer;
-use crate::panels::{BeamPanel, CorridorPanel, Datasets, JobPanel, LinePanel, ModelPanel, Welcome};
-use crate::state::{Screen, Workspace};
+use crate::panels::{
+    BeamPanel, CorridorPanel, Datasets, JobPanel, LinePanel, ModelPanel, Welcome, clear_first_screen,
+};
+use crate::state::{Kept, Screen, Workspace};
 use crate::viewer::Viewer;
+use crate::{engine, scripts};
 
 #[component]
 pub fn App() -> impl IntoView {
-    let workspace = Workspace::provide();
-    let follow_address = move || {
-        let address = location().hash().unwrap_or_default();
-        if let Some(name) = address.strip_prefix("#/example/") {
-            workspace.open_example(name.to_owned());
-        } else if address == "#/model" {
-            workspace.show_model();
-        } else if address == "#/fractures" {
-            workspace.show(Screen::Fractures);
-        } else if address == "#/corridors" {
-            workspace.show(Screen::Corridors);
-        } else if address == "#/migrate" {
-            workspace.show(Screen::Migrate);
-        }
-    };
-    window_event_listener(ev::hashchange, move |_| follow_address());
+    let (workspace, is_ready) = (Workspace::provide(), RwSignal::new(false));
     // After the first paint, which the compute bundle must not hold up.
     request_animation_frame(|| set_timeout(engine::warm_up, Duration::ZERO));
     workspace.find_worker();
@@ -43,25 +33,56 @@ pub fn App() -> impl IntoView {
             workspace.watch_worker();
         }
     });
-    follow_address();
+    spawn_local(async move {
+        workspace.reopen_kept().await;
+        workspace.follow_address(true);
+        clear_first_screen();
+        is_ready.set(true);
+        let early = scripts::early_files();
+        if !early.is_empty() {
+            workspace.open_files(early);
+        }
+    });
     window_event_listener(ev::beforeunload, move |event| {
-        if workspace.model.has_edits.get_untracked()
-            || workspace
-                .datasets
-                .read_untracked()
-                .iter()
-                .any(|dataset| !dataset.marks.read_untracked().present().is_empty())
-        {
+        let has_picks = workspace
+            .datasets
+            .read_untracked()
+            .iter()
+            .any(|it| !it.marks.read_untracked().present().is_empty());
+        let is_kept = [Kept::Whole, Kept::Part].contains(&workspace.keeping.state.get_untracked());
+        if !is_kept && (has_picks || workspace.model.has_edits.get_untracked()) {
             event.prevent_default();
+        }
+    });
+    move || is_ready.get().then(|| view! { <Screens /> })
+}
+
+#[component]
+fn Screens() -> impl IntoView {
+    let workspace = Workspace::get();
+    workspace.keep_address();
+    window_event_listener(ev::hashchange, move |_| workspace.follow_address(false));
+    // A click on the address that is already open changes nothing in the browser.
+    window_event_listener(ev::click, move |event| {
+        let link = event_target::<web_sys::Element>(&event).closest("a[href^='#']").ok().flatten();
+        if link
+            .and_then(|link| link.get_attribute("href"))
+            .is_some_and(|address| Ok(address) == location().hash())
+        {
+            workspace.follow_address(false);
         }
     });
 
     let is_dragging = accept_drops(workspace);
-    let current = Memo::new(move |_| workspace.current.get());
-    let showing = Memo::new(move |_| workspace.screen.get());
-    let has_work = Memo::new(move |_| current.get().is_some() || showing.get() != Screen::Survey);
+    let (current, importing) =
+        (Memo::new(move |_| workspace.current.get()), Memo::new(move |_| workspace.importing.get()));
+    let showing = Memo::new(move |_| workspace.showing());
+    let is_home = Memo::new(move |_| showing.get() == Screen::Home);
     let work = move || {
         match showing.get() {
+        Screen::Home => None,
+        Screen::Device => Some(view! { <DeviceTest /> }.into_any()),
+        Screen::Import => importing.get().map(|import| view! { <ImportViewer import /><ImportPanel import /> }.into_any()),
         Screen::Fractures => Some(view! { <BeamViewer /><Later frames=1><BeamPanel /></Later> }.into_any()),
         Screen::Corridors => Some(view! { <CorridorViewer /><Later frames=1><CorridorPanel /></Later> }.into_any()),
         Screen::Migrate => Some(view! { <LineViewer /><Later frames=1><LinePanel /></Later> }.into_any()),
@@ -71,16 +92,13 @@ pub fn App() -> impl IntoView {
         }),
     }
     };
-    let screen = move || {
-        if has_work.get() {
-            view! { <div class="workbench"><Datasets />{work}</div> }.into_any()
-        } else {
-            view! { <Welcome /> }.into_any()
-        }
+    let screen = move || match is_home.get() {
+        true => view! { <Welcome /> }.into_any(),
+        false => view! { <div class="workbench"><Datasets />{work}</div> }.into_any(),
     };
     view! {
         {screen}
-        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, a table, a network or a job file"</div>
+        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, a table, a network, a job file or a project"</div>
         <Notices />
     }
 }
@@ -110,7 +128,7 @@ fn accept_drops(workspace: Workspace) -> RwSignal<bool> {
 
 #[component]
 fn Notices() -> impl IntoView {
-    let Workspace { notices, chores, .. } = Workspace::get();
+    let Workspace { notices, chores, aside, .. } = Workspace::get();
     let chore = |doing: String| view! { <div class="notice" role="status"><span>{doing}"…"</span><progress aria-label="Progress" /></div> };
     let notice = move |text: String| {
         let own = text.clone();
@@ -124,6 +142,7 @@ fn Notices() -> impl IntoView {
     };
     view! {
         <div class="notices">
+            {move || aside.get().map(|text| view! { <div class="notice" role="status">{text}</div> })}
             {move || chores.get().into_iter().map(chore).collect_view()}
             {move || notices.get().into_iter().map(notice).collect_view()}
         </div>

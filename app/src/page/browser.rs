@@ -4,15 +4,23 @@ use std::time::Duration;
 
 use compute::{Error, Result};
 use fissura_app::{describe, new_file, next_turn};
-use js_sys::{Array, Float32Array, Uint8Array};
+use js_sys::{Array, Float32Array, Uint8Array, WeakMap};
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
-use wasm_bindgen_futures::JsFuture;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{File, FileList, HtmlAnchorElement, Url};
+
+use crate::scripts::copy_text;
+use crate::state::Workspace;
 
 /// The page parses tables itself, so they must be small enough not to hold it up.
 const LARGEST_TABLE_BYTES: f64 = 4e6;
 const SAMPLES_IN_A_TURN: u32 = 1 << 20;
+const NPY_HEADER_BYTES: i32 = 128;
+
+thread_local! {
+    static FILES_OF_ARRAYS: WeakMap = WeakMap::new();
+}
 
 pub fn files_in(list: Option<FileList>) -> Vec<File> {
     list.map(|list| (0..list.length()).filter_map(|k| list.get(k)).collect()).unwrap_or_default()
@@ -22,13 +30,35 @@ pub fn text_file(name: &str, text: &str) -> Result<File> {
     new_file(name, &Array::of1(&text.into()))
 }
 
-pub fn npy_file(name: &str, [rows, columns]: [usize; 2], values: &[f32]) -> Result<File> {
-    let header = format!(
-        "{:117}\n",
-        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({rows}, {columns}), }}")
-    );
-    let start = Uint8Array::from(&b"\x93NUMPY\x01\x00\x76\x00"[..]);
-    new_file(name, &Array::of3(&start, &header.into(), &Float32Array::from(values)))
+/// Copied a piece at a time, so that the page keeps drawing, and only once. The array must no longer change.
+pub async fn npy_file(shape: &[usize], values: &Float32Array) -> Result<File> {
+    if let Ok(known) = FILES_OF_ARRAYS.with(|files| files.get(values)).dyn_into() {
+        return Ok(known);
+    }
+    let counts: String = shape.iter().map(|count| format!("{count},")).collect();
+    let header =
+        format!("{:117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({counts}), }}"));
+    let pieces = Array::of2(&Uint8Array::from(&b"\x93NUMPY\x01\x00\x76\x00"[..]), &header.into());
+    for start in (0..values.length()).step_by(SAMPLES_IN_A_TURN as usize) {
+        if start > 0 {
+            next_turn().await;
+        }
+        pieces.push(&new_file("", &Array::of1(&values.subarray(start, start + SAMPLES_IN_A_TURN)))?.into());
+    }
+    let file = new_file("", &pieces)?;
+    FILES_OF_ARRAYS.with(|files| files.set(values, &file));
+    Ok(file)
+}
+
+/// Of a file from `npy_file`.
+pub async fn npy_values(file: &File) -> Result<Float32Array> {
+    let read = async { JsFuture::from(file.slice_with_i32(NPY_HEADER_BYTES)?.array_buffer()).await };
+    let buffer =
+        read.await.map_err(|error| Error::Unreadable { file: file.name(), cause: describe(&error) })?;
+    let count = Uint8Array::new(&buffer).length() / 4;
+    let values = Float32Array::new_with_byte_offset_and_length(&buffer, 0, count);
+    FILES_OF_ARRAYS.with(|files| files.set(&values, file));
+    Ok(values)
 }
 
 pub async fn read_table(file: &File) -> Result<compute::File> {
@@ -42,14 +72,16 @@ pub async fn read_table(file: &File) -> Result<compute::File> {
     Ok(compute::File { name: file.name(), bytes: Uint8Array::new(&buffer).to_vec() })
 }
 
-/// A copy of the samples for the engine, made a piece at a time so that the page keeps drawing.
-pub async fn samples_file(values: &Float32Array) -> Result<File> {
-    let pieces = Array::new();
-    for start in (0..values.length()).step_by(SAMPLES_IN_A_TURN as usize) {
-        pieces.push(&new_file("", &Array::of1(&values.subarray(start, start + SAMPLES_IN_A_TURN)))?.into());
-        next_turn().await;
-    }
-    new_file("", &pieces)
+/// Where the browser forbids it, the text is shown to be copied by hand.
+pub fn copy(workspace: Workspace, text: String, done: &'static str) {
+    spawn_local(async move {
+        if copy_text(&text).await.is_truthy() {
+            workspace.aside.set(Some(done));
+            set_timeout(move || workspace.aside.set(None), Duration::from_secs(4));
+        } else {
+            drop(window().prompt_with_message_and_default("Copy this:", &text));
+        }
+    });
 }
 
 pub fn download(file: &File, name: &str) -> Result<()> {

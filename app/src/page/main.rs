@@ -4,13 +4,16 @@ mod app;
 mod beams;
 mod browser;
 mod corridors;
+mod device;
 mod engine;
 mod figures;
+mod import;
 mod later;
 mod migrate;
 mod model;
 mod panels;
 mod remote;
+mod scripts;
 mod state;
 mod viewer;
 

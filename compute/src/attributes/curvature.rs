@@ -7,10 +7,11 @@ use crate::devices::{Field, pointwise};
 use crate::signal::{constant, step};
 
 pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
-    // Times are two-way, so a microsecond is half a microsecond's travel.
+    // Times are two-way, so a microsecond is half a microsecond's travel. Depths are as if at 2000 units a second.
+    let velocity = seismic.sampling.depth_unit_m.map_or(attribute.velocity, |metres| 2e3 * metres);
     let [d, e] = [0, 1].map(|axis| {
         let dip = &seismic.steering_dips()[axis];
-        let scale = seismic.sampling.us_per_m(axis) * 0.5e-6 * attribute.velocity as f32;
+        let scale = seismic.sampling.us_per_m(axis) * 0.5e-6 * velocity as f32;
         pointwise!(dip; scale => { dip * scale })
     });
     let [[dxx, dyx], [dxy, dyy]] = [0, 1].map(|axis| gradients(attribute, seismic, axis, [&d, &e]));

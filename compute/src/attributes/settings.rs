@@ -73,6 +73,8 @@ pub(crate) struct Sampling {
     pub interval_ms: f64,
     pub spacing_m: [f64; 2],
     pub is_cube: bool,
+    /// For data in depth, the metres in a unit of the interval.
+    pub depth_unit_m: Option<f64>,
 }
 
 impl Attribute {
@@ -243,7 +245,12 @@ impl Kind {
 
 impl Sampling {
     pub fn of(grid: &Grid) -> Self {
-        Self { interval_ms: grid.interval_ms(), spacing_m: grid.spacing_m, is_cube: grid.is_cube() }
+        Self {
+            interval_ms: grid.interval_ms(),
+            spacing_m: grid.spacing_m,
+            is_cube: grid.is_cube(),
+            depth_unit_m: grid.axes[2].kind.metres(),
+        }
     }
 
     /// What a dip of one sample a trace is in µs/m.

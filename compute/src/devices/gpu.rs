@@ -11,6 +11,7 @@ use super::shader::{MOST_BOUND_INPUTS, Shader, WORKGROUP_SIZE};
 use crate::error::{Error, Result};
 use crate::volumes::Shape;
 
+const MOST_PROGRAMS: usize = 256;
 const MOST_WORKGROUPS_IN_A_ROW: u32 = 65_535;
 
 pub(crate) struct Gpu {
@@ -18,6 +19,8 @@ pub(crate) struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     pipelines: RefCell<HashMap<(String, usize), wgpu::ComputePipeline>>,
+    /// Those of time stepping, by their whole source.
+    programs: RefCell<HashMap<String, wgpu::ComputePipeline>>,
     /// The first thing that went wrong. After it, no result can be trusted.
     failure: Arc<OnceLock<String>>,
 }
@@ -57,7 +60,7 @@ impl Gpu {
 
         let name = if info.name.is_empty() { "WebGPU" } else { &info.name };
         let name = if is_software { format!("{name}, a software adapter") } else { name.to_owned() };
-        Ok(Self { name, device, queue, pipelines: RefCell::default(), failure })
+        Ok(Self { name, device, queue, pipelines: RefCell::default(), programs: RefCell::default(), failure })
     }
 
     pub fn name(&self) -> &str {
@@ -132,7 +135,16 @@ impl Gpu {
         self.device.destroy();
     }
 
-    pub(super) fn compile(&self, module: String) -> wgpu::ComputePipeline {
+    /// Every shot of a job has the same shaders, so they are compiled once.
+    pub(super) fn compiled(&self, module: String) -> wgpu::ComputePipeline {
+        let mut programs = self.programs.borrow_mut();
+        if programs.len() >= MOST_PROGRAMS && !programs.contains_key(&module) {
+            programs.clear();
+        }
+        programs.entry(module).or_insert_with_key(|module| self.compile(module.clone())).clone()
+    }
+
+    fn compile(&self, module: String) -> wgpu::ComputePipeline {
         let source = wgpu::ShaderSource::Wgsl(module.into());
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,

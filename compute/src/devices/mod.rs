@@ -8,6 +8,7 @@ pub(crate) mod lanes;
 pub(crate) mod pointwise;
 mod program;
 mod shader;
+mod threads;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -21,6 +22,7 @@ pub(crate) use gpu::Gpu;
 pub(crate) use pointwise::pointwise;
 pub(crate) use program::Pass;
 pub(crate) use shader::Shader;
+pub(crate) use threads::in_parallel;
 
 const MOST_SPARE_ON_A_MISS: usize = 8;
 

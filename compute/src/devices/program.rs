@@ -27,7 +27,7 @@ impl Gpu {
             "const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\nconst INVOCATIONS = {invocations}u;\n{}{source}",
             include_str!("program.wgsl")
         );
-        let pipeline = self.compile(module);
+        let pipeline = self.compiled(module);
         Pass { bindings: self.bind(&pipeline, buffers), pipeline, invocations }
     }
 

@@ -19,7 +19,10 @@ pub struct Example {
 
 macro_rules! job_file {
     ($name:literal) => {
-        File::new($name, include_str!(concat!("../../../examples/", $name)))
+        job_file!("", $name)
+    };
+    ($folder:literal, $name:literal) => {
+        File::new($name, include_str!(concat!("../../../examples/", $folder, $name)))
     };
 }
 
@@ -70,6 +73,11 @@ impl Example {
             title: "Steep faults in tilted rock",
             description: "Isotropic least-squares RTM, anisotropic RTM and anisotropic least-squares RTM of one faulted line.",
         },
+        Self {
+            name: "one-earth",
+            title: "One earth, every method",
+            description: "One fractured model is shot, migrated and searched. The section hides fractures that double beams find.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -82,6 +90,11 @@ impl Example {
     /// The example `dbi-playground`, with another set of fractures.
     pub fn playground(spacing_m: f64, normal_deg: f64) -> Result<(Job, Vec<File>)> {
         beams::playground(spacing_m, normal_deg)
+    }
+
+    /// The jobs that follow its first, in order. Each is `STEP.toml` among its files, and writes into the folder `STEP`.
+    pub fn later_steps(&self) -> &'static [&'static str] {
+        if self.name == "one-earth" { &["section", "faults", "patch", "beams"] } else { &[] }
     }
 
     /// The job, the files that it names, and any that go with it.
@@ -113,10 +126,30 @@ impl Example {
                     job_file!("soda-lake-velocity.csv"),
                 ],
             ),
+            "one-earth" => {
+                let files = vec![
+                    job_file!("one-earth/", "section.toml"),
+                    job_file!("one-earth/", "faults.toml"),
+                    job_file!("one-earth/", "patch.toml"),
+                    job_file!("one-earth/", "beams.toml"),
+                    job_file!("one-earth/", "smooth_velocity.csv"),
+                ];
+                (Job::from_toml(&job_file!("one-earth/", "line.toml"))?, files)
+            }
             "basin-and-range" => migration::basin_and_range(seed)?,
             _ => faults::prepare(seed)?,
         };
         job.set("seed", &seed.to_string())?;
         Ok((job, files))
+    }
+}
+
+#[test]
+fn the_first_screen_describes_each_example_as_it_describes_itself() {
+    for Example { title, description, .. } in Example::ALL {
+        assert!(
+            include_str!("../../../index.html").contains(&format!("{title}</strong>{description}")),
+            "{title}"
+        );
     }
 }

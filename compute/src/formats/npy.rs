@@ -1,92 +1,78 @@
-//! NumPy's `.npy`: (inline, crossline, sample) or (trace, sample).
+//! NumPy's `.npy` and `.npz`.
 
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
-use super::import::{ASSUMED_INTERVAL_MS, ASSUMED_SPACING_M, Import};
+use super::archive;
+use super::array::Stored;
 use super::samples::{ByteOrder, Encoding, Number};
-use super::source::{CHUNK_BYTES, Records, Source, read_range};
+use super::source::{CHUNK_BYTES, Source, read_range};
 use crate::error::{Error, Result};
-use crate::volumes::{Block, Grid, Shape};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// Far more than any array of plain numbers needs.
 const LONGEST_HEADER: u64 = 4096;
 
-pub(super) struct Npy {
-    pub encoding: Encoding,
-    shape: Shape,
-    /// As in the file, where a line may have a first axis of length 1.
-    pub dimensions: usize,
-    is_fortran_order: bool,
-    data_offset: u64,
+pub(super) fn open(source: Rc<dyn Source>) -> Result<Stored> {
+    let fail = |cause: String| Error::unreadable(source.name(), cause);
+    let start = read_range(&*source, 0, source.size().min(LONGEST_HEADER) as usize)?;
+    check_header(&start).map_err(|cause| fail(cause.into()))?;
+    let mut rest = start.as_slice();
+    let header =
+        NpyHeader::from_reader(&mut rest).map_err(|e| fail(format!("its header is damaged: {e}")))?;
+    let offset = (start.len() - rest.len()) as u64;
+    let encoding = encoding(&header.dtype())
+        .ok_or_else(|| fail(format!("it holds {} values, not real numbers", header.dtype().descr())))?;
+
+    let mut dimensions = header.shape().to_vec();
+    // Networks' arrays come with axes of length 1 for the batch and the channel.
+    while let Some(axis) = dimensions.iter().rposition(|count| *count == 1).filter(|_| dimensions.len() > 3) {
+        dimensions.remove(axis);
+    }
+    let needed = dimensions.iter().fold(encoding.bytes as u64, |bytes, &n| bytes.saturating_mul(n));
+    let held = source.size() - offset;
+    if needed > held && (2..=3).contains(&dimensions.len()) {
+        return Err(fail(format!(
+            "it is cut off: shape {dimensions:?} needs {needed} bytes and it has {held}"
+        )));
+    }
+    let is_fortran_order = header.order() == Order::Fortran;
+    Ok(Stored { source, format: "NumPy", encoding, dimensions, is_fortran_order, offset })
 }
 
-impl Npy {
-    pub fn open(source: &dyn Source, import: &Import, warnings: &mut Vec<String>) -> Result<(Self, Grid)> {
-        let fail = |cause: String| Error::unreadable(source.name(), cause);
-        let start = read_range(source, 0, source.size().min(LONGEST_HEADER) as usize)?;
-        check_header(&start).map_err(|cause| fail(cause.into()))?;
-        let mut rest = start.as_slice();
-        let header =
-            NpyHeader::from_reader(&mut rest).map_err(|e| fail(format!("its header is damaged: {e}")))?;
-        let data_offset = (start.len() - rest.len()) as u64;
-        let encoding = encoding(&header.dtype())
-            .ok_or_else(|| fail(format!("it holds {} values, not real numbers", header.dtype().descr())))?;
-
-        let dimensions = header.shape();
-        let needed = dimensions.iter().fold(encoding.bytes as u64, |bytes, &n| bytes.saturating_mul(n));
-        if !(2..=3).contains(&dimensions.len()) || needed == 0 {
-            let wanted = "a line is (trace, sample) and a cube is (inline, crossline, sample)";
-            return Err(fail(format!("its shape is {dimensions:?}; {wanted}")));
+/// The array with this name in an `.npz`, or else its only line or cube.
+pub(super) fn open_packed(source: &Rc<dyn Source>, wanted: Option<&str>) -> Result<Stored> {
+    let fail = |cause: String| Error::unreadable(source.name(), cause);
+    let mut arrays = Vec::new();
+    for member in archive::members(source)? {
+        if member.name() == "project.json" {
+            return Err(fail("it is a project; open it on the page, or with `fissura unpack`".into()));
         }
-        let held = source.size() - data_offset;
-        if needed > held {
-            return Err(fail(format!(
-                "it is cut off: shape {dimensions:?} needs {needed} bytes and it has {held}"
-            )));
+        if let Some(name) = member.name().strip_suffix(".npy").map(str::to_owned) {
+            let member = member.called(format!("{name} in {}", source.name()));
+            arrays.push((name, open(Rc::new(member))));
         }
-        let mut shape = [1; 3];
-        for (count, &dimension) in shape.iter_mut().rev().zip(dimensions.iter().rev()) {
-            *count = usize::try_from(dimension).map_err(|_| fail("it is too large to address".into()))?;
-        }
-
-        let is_cube = dimensions.len() == 3;
-        let spacing = import.spacing(is_cube)?.unwrap_or_else(|| {
-            warnings.push(format!(
-                "An array has no headers, so {ASSUMED_SPACING_M} m between traces and {ASSUMED_INTERVAL_MS} ms \
-                 between samples are assumed. Set the spacing to change that."
-            ));
-            [ASSUMED_SPACING_M, ASSUMED_SPACING_M, ASSUMED_INTERVAL_MS]
-        });
-        let grid = Grid::regular(shape, spacing, import.origin(is_cube)?.unwrap_or_default());
-        let is_fortran_order = header.order() == Order::Fortran;
-        Ok((Self { encoding, shape, dimensions: dimensions.len(), is_fortran_order, data_offset }, grid))
     }
-
-    pub fn read(
-        &self,
-        source: &dyn Source,
-        mut progress: impl FnMut(usize, usize) -> Result<()>,
-    ) -> Result<Block> {
-        let [nx, ny, nz] = self.shape;
-        let mut block = Block::zeros(self.shape);
-        let (row_length, count) = if self.is_fortran_order { (nx * ny, nz) } else { (nz, nx * ny) };
-        let rows = Records { offset: self.data_offset, bytes_each: row_length * self.encoding.bytes, count };
-        let mut row = vec![0.0; row_length];
-        rows.for_each(source, |number, bytes| {
-            if self.is_fortran_order {
-                self.encoding.decode(bytes, &mut row);
-                for (k, &value) in row.iter().enumerate() {
-                    block.trace_mut(k % nx, k / nx)[number] = value;
-                }
-            } else {
-                self.encoding.decode(bytes, &mut block.values[number * nz..][..nz]);
-            }
-            progress(number + 1, count)
-        })?;
-        Ok(block)
+    let is_image = |stored: &Stored| (2..=3).contains(&stored.dimensions.len());
+    let describe = |(name, stored): &(String, Result<Stored>)| match stored {
+        Ok(stored) => format!("{name} {:?}", stored.dimensions),
+        Err(_) => name.clone(),
+    };
+    let (count, list) = (arrays.len(), arrays.iter().take(20).map(describe).collect::<Vec<_>>().join(", "));
+    arrays.retain(|(name, stored)| match wanted {
+        Some(wanted) => name == wanted.trim().trim_end_matches(".npy"),
+        None => count == 1 || stored.as_ref().is_ok_and(is_image),
+    });
+    match (arrays.len(), wanted) {
+        (1, _) => arrays.remove(0).1,
+        _ if count == 0 => Err(fail("it is a zip archive with no .npy arrays in it; unpack it first".into())),
+        (_, Some(wanted)) => {
+            Err(Error::bad_parameter("array", format!("there is no “{wanted}” among {list}")))
+        }
+        (0, None) => Err(fail(format!("none of its arrays is a line or a cube: {list}"))),
+        (_, None) => Err(fail(format!("it holds several arrays; set the array to one of {list}"))),
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::table::{Row, Table};
 use crate::error::{Error, Result};
+use crate::volumes::METRES_PER_FOOT as FOOT;
 
 /// Each unit as it is spelled in a column's name, and its size in the project's unit, which is the first.
 pub(super) type Units = &'static [(&'static str, f64)];
 
-const FOOT: f64 = 0.3048;
 pub(super) const LENGTH: Units =
     &[("m", 1.0), ("metres", 1.0), ("meters", 1.0), ("km", 1e3), ("ft", FOOT), ("feet", FOOT)];
 pub(super) const TIME: Units = &[("ms", 1.0), ("s", 1e3), ("us", 1e-3), ("µs", 1e-3)];

@@ -2,22 +2,19 @@
 //!
 //! The files are small, so each is turned into SEG-Y in memory and read as that.
 
+use std::rc::Rc;
+
+use super::import::Storage;
 use super::samples::{ByteOrder, Encoding, Number};
-use super::segy::ShotWriter;
+use super::segy::{FileLayout, ShotWriter};
 use super::source::{File, Source, read_range};
+use super::survey::Findings;
 use crate::error::{Error, Result};
-use crate::volumes::{Axis, AxisKind, Point};
+use crate::volumes::{Axis, AxisKind, METRES_PER_FOOT, Point};
 
 const BLOCK_HEADER_BYTES: usize = 32;
 const TRACE_BLOCK: u64 = 0x4422;
 const LARGEST_BYTES: u64 = 512 << 20;
-
-pub(super) struct Seg2 {
-    pub as_segy: File,
-    /// Exact, where SEG-Y rounds to the microsecond.
-    pub time: Axis,
-    pub encoding: String,
-}
 
 struct Trace {
     /// Each keyword with what follows it.
@@ -34,7 +31,7 @@ pub(super) fn byte_order(start: &[u8]) -> Option<ByteOrder> {
     }
 }
 
-pub(super) fn read(source: &dyn Source, order: ByteOrder, warnings: &mut Vec<String>) -> Result<Seg2> {
+pub(super) fn open(source: &dyn Source, order: ByteOrder, findings: &mut Findings) -> Result<FileLayout> {
     let fail = |cause: &str| Error::unreadable(source.name(), format!("it is SEG-2, but {cause}"));
     if source.size() > LARGEST_BYTES {
         return Err(fail("far too large for one shot"));
@@ -66,7 +63,8 @@ pub(super) fn read(source: &dyn Source, order: ByteOrder, warnings: &mut Vec<Str
         return Err(fail("its traces differ in their sample interval or delay; export them alike"));
     }
     if traces.iter().any(|trace| trace.samples.len() != samples) {
-        warnings
+        findings
+            .warnings
             .push(format!("The traces differ in length, and are filled up with zeros to {samples} samples."));
     }
     let first_ms = 1e3 * first.number("DELAY").unwrap_or(0.0);
@@ -74,7 +72,7 @@ pub(super) fn read(source: &dyn Source, order: ByteOrder, warnings: &mut Vec<Str
 
     let file_notes = notes(bytes.get(BLOCK_HEADER_BYTES + pointer_bytes..).unwrap_or_default(), order);
     let metres = match file_notes.iter().find(|(key, _)| key == "UNITS").map(|(_, unit)| unit.as_str()) {
-        Some("FEET") => 0.3048,
+        Some("FEET") => METRES_PER_FOOT,
         Some("INCHES") => 0.0254,
         Some("CENTIMETERS") => 0.01,
         _ => 1.0,
@@ -96,7 +94,12 @@ pub(super) fn read(source: &dyn Source, order: ByteOrder, warnings: &mut Vec<Str
         .map_err(|_| fail("its sampling or its coordinates are out of range"))?;
     let record = first.number("SHOT_SEQUENCE_NUMBER").map_or(1, |number| number as usize);
     let bytes = [writer.file_header(), writer.shot(record, shot_at, &receivers, &values)].concat();
-    Ok(Seg2 { as_segy: File::new(source.name(), bytes), time, encoding: first.encoding.clone() })
+    findings.format = format!("SEG-2, {}", first.encoding);
+    findings
+        .text_header
+        .get_or_insert_with(|| file_notes.iter().map(|(key, text)| format!("{key} {text}\n")).collect());
+    let as_segy: Rc<dyn Source> = Rc::new(File::new(source.name(), bytes));
+    FileLayout::read(&as_segy, &Storage { sample_format: "float32".into(), ..Storage::default() }, findings)
 }
 
 impl Trace {

@@ -4,8 +4,8 @@ use std::io;
 
 use crate::error::{Error, Result};
 
-/// Large enough that a browser's cost for each read is small, and small enough to stay in cache.
-pub(super) const CHUNK_BYTES: usize = 2 << 20;
+/// Small enough to stay in a core's cache, except in a browser, where each read costs far more.
+pub(super) const CHUNK_BYTES: usize = if cfg!(target_arch = "wasm32") { 4 << 20 } else { 256 << 10 };
 const LARGEST_SMALL_FILE_BYTES: u64 = 64 << 20;
 
 pub trait Source {

@@ -1,14 +1,20 @@
-//! A seismic file whose headers have been read.
+//! A seismic survey, in one file or several, whose headers have been read.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::import::Import;
-use super::npy::{self, Npy};
-use super::seg2;
-use super::segy::{self, Segy, TraceGeometry};
+use fearless_simd::{Level, dispatch};
+use serde::Serialize;
+
+use super::array::{Array, Stored};
+use super::import::{Import, SAMPLE_FORMATS};
+use super::samples::Encoding;
+use super::segy::{self, FileLayout, Segy, TraceGeometry};
 use super::source::{Source, read_range};
+use super::window::Window;
+use super::{archive, npy, seg2};
 use crate::error::{Error, Result};
 use crate::volumes::{Block, Gather, Grid, Point, Volume};
 
@@ -21,16 +27,34 @@ pub enum Format {
 
 /// Knows its grid before any sample is read, and lends its headers to the results made from it.
 pub struct Survey {
-    source: Rc<dyn Source>,
+    name: String,
     reader: Reader,
+    whole: Grid,
+    window: Window,
+    /// Of the window.
     grid: Grid,
-    encoding: String,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) findings: Findings,
+}
+
+/// What was learnt while the headers were read, as far as that got.
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct Findings {
+    pub format: String,
+    pub text_header: Option<String>,
+    /// What is in force for each reading option, by its key.
+    pub guesses: BTreeMap<&'static str, String>,
+    /// The first byte and the range of each four-byte field of the trace headers that is in use.
+    pub header_fields: Vec<[i64; 3]>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+    /// Those of the warnings that bear on the traces themselves, and not on their places in a stack.
+    #[serde(skip)]
+    pub trace_warnings: Vec<String>,
 }
 
 enum Reader {
-    Segy(Segy),
-    Npy(Npy),
+    Segy(Box<Segy>),
+    Array(Array),
 }
 
 impl Format {
@@ -44,12 +68,31 @@ impl Format {
     }
 }
 
+impl Findings {
+    pub(super) fn guess(&mut self, key: &'static str, value: impl ToString) {
+        self.guesses.insert(key, value.to_string());
+    }
+
+    pub(super) fn note_encoding(&mut self, format: &str, encoding: Encoding) {
+        if self.format.is_empty() {
+            self.format = format!("{format}, {}", encoding.describe());
+        }
+        self.guess("byte_order", encoding.order.name());
+        if let Some((name, ..)) =
+            SAMPLE_FORMATS.iter().find(|it| (it.1, it.2) == (encoding.number, encoding.bytes))
+        {
+            self.guess("sample_format", name);
+        }
+    }
+}
+
 impl Survey {
-    /// Seismic Unix and SEG-2 files count as SEG-Y, whose headers they lend to their results.
+    /// Seismic Unix and SEG-2 files count as SEG-Y, whose headers they lend to their results. Whatever has no
+    /// headers counts as `.npy`.
     pub fn format(&self) -> Format {
         match self.reader {
             Reader::Segy(_) => Format::Segy,
-            Reader::Npy(_) => Format::Npy,
+            Reader::Array(_) => Format::Npy,
         }
     }
 
@@ -66,117 +109,182 @@ impl Survey {
             (Format::Npy, _) => {
                 npy::write(&self.array_shape(), values, sink).map_err(|e| Error::unwritable(name, e))
             }
-            (Format::Segy, Reader::Npy(_)) => segy::write_new(&self.grid, values, name, sink),
+            (Format::Segy, Reader::Array(_)) => segy::write_new(&self.grid, values, name, sink),
             (Format::Segy, Reader::Segy(segy)) => {
-                segy.write_like(&*self.source, &self.grid, values, name, sink)
+                segy.write_like(&self.window, &self.grid, values, name, sink)
             }
         }
     }
 
     /// One shot of a SEG-Y file that is sorted by shot. They count from 0, in the order of the file.
     pub fn gather(&self, shot: usize) -> Result<Gather> {
-        self.as_shots()?.gather(&*self.source, self.grid.axes[2], shot)
+        self.as_shots()?.gather(&self.name, self.whole.axes[2], shot)
     }
 
     /// Each trace's source and receiver, in the order of the file, and whether they are angles.
     pub(crate) fn places(&self) -> Result<(Vec<[Point; 2]>, bool)> {
-        self.as_shots()?.all_places(&*self.source)
+        let all = self.geometry()?;
+        Ok((all.iter().map(|it| [it.source, it.receiver]).collect(), all.iter().any(|it| it.claims_angles)))
     }
 
     /// In the order of the file.
     pub(crate) fn geometry(&self) -> Result<Vec<TraceGeometry>> {
-        self.as_shots()?.geometry(&*self.source)
+        self.as_shots()?.geometry()
     }
 
     pub(crate) fn read_traces(&self, traces: Range<usize>) -> Result<Block> {
-        self.as_shots()?.read_traces(&*self.source, traces)
+        self.as_shots()?.read_traces(traces)
     }
 
     fn as_shots(&self) -> Result<&Segy> {
         match &self.reader {
             Reader::Segy(segy) => Ok(segy),
-            Reader::Npy(_) => Err(Error::unreadable(
+            Reader::Array(_) => Err(Error::unreadable(
                 self.name(),
                 "an array has no source and receiver coordinates; use SEG-Y",
             )),
         }
     }
 
-    pub(crate) fn open(source: Rc<dyn Source>, import: &Import) -> Result<Self> {
-        let start = read_range(&*source, 0, source.size().min(8) as usize)?;
-        let mut warnings = Vec::new();
-        if let Some(order) = seg2::byte_order(&start) {
-            let shot = seg2::read(&*source, order, &mut warnings)?;
-            let mut survey = Self::open(Rc::new(shot.as_segy), import)?;
-            if import.spacing.is_none() {
-                survey.grid.axes[2].step = shot.time.step;
+    /// `findings` is filled in even if this fails. There must be a source.
+    pub(crate) fn open(
+        sources: &[Rc<dyn Source>],
+        import: &Import,
+        memory_limit_bytes: u64,
+        findings: &mut Findings,
+    ) -> Result<Self> {
+        let (mut arrays, mut layouts, name) = (Vec::new(), Vec::new(), sources[0].name().to_owned());
+        for source in sources {
+            let before = findings.warnings.len();
+            let start = read_range(&**source, 0, source.size().min(8) as usize)?;
+            if start.starts_with(npy::MAGIC) {
+                arrays.push(npy::open(source.clone())?);
+            } else if start.starts_with(archive::MAGIC) {
+                arrays.push(npy::open_packed(source, import.array.as_deref())?);
+            } else if let Some(shape) = &import.shape {
+                arrays.push(Stored::raw(source.clone(), shape, import, &mut findings.warnings)?);
+            } else if let Some(order) = seg2::byte_order(&start) {
+                layouts.push(seg2::open(&**source, order, findings)?);
+            } else if let Some(cause) = known_to_be_something_else(&start) {
+                return Err(Error::unreadable(source.name(), cause));
+            } else {
+                layouts.push(FileLayout::read(source, &import.storage, findings)?);
             }
-            survey.encoding = format!("SEG-2, {}", shot.encoding);
-            survey.warnings.append(&mut warnings);
-            return Ok(survey);
+            for warning in findings.warnings[before..].iter_mut().filter(|_| sources.len() > 1) {
+                *warning = format!("{}: {warning}", source.name());
+            }
+            if !arrays.is_empty() && !layouts.is_empty() {
+                let cause =
+                    format!("it cannot be one survey with {name}, since only one of them has trace headers");
+                return Err(Error::unreadable(source.name(), cause));
+            }
         }
-        let (reader, grid) = if start.starts_with(npy::MAGIC) {
-            Npy::open(&*source, import, &mut warnings).map(|(npy, grid)| (Reader::Npy(npy), grid))?
-        } else if let Some(cause) = known_to_be_something_else(&start) {
-            return Err(Error::unreadable(source.name(), cause));
+        let (reader, whole) = if arrays.is_empty() {
+            Segy::open(layouts, import, memory_limit_bytes, findings)
+                .map(|(it, grid)| (Reader::Segy(it.into()), grid))?
         } else {
-            Segy::open(&*source, import, &mut warnings).map(|(segy, grid)| (Reader::Segy(segy), grid))?
+            Array::open(arrays, import, findings).map(|(it, grid)| (Reader::Array(it), grid))?
         };
-        let encoding = match &reader {
-            Reader::Segy(segy) => segy.encoding(),
-            Reader::Npy(npy) => format!("NumPy, {}", npy.encoding.describe()),
-        };
-        Ok(Self { source, reader, grid, encoding, warnings })
+        let window = Window::of(&whole, import)?;
+        // A few kept samples may stand for a whole trace or row, which is held while it is read.
+        let longest = whole.shape().into_iter().max().unwrap_or(0) as u64;
+        Error::check_memory(longest.saturating_mul(128), memory_limit_bytes)?;
+        if window.0[2].step > 1 {
+            findings.warnings.push(
+                "The traces are low-passed before they are decimated, so that they do not alias.".into(),
+            );
+        }
+        Ok(Self { name, reader, grid: window.grid_in(&whole), whole, window, findings: findings.clone() })
+    }
+
+    /// Reads the same part as another survey does, if the two have one shape in their files.
+    pub(crate) fn crop_like(&mut self, other: &Self) {
+        if self.whole.shape() == other.whole.shape() {
+            (self.window, self.grid) = (other.window, other.window.grid_in(&self.whole));
+        }
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.source.name()
+        &self.name
     }
 
-    pub(crate) fn grid(&self) -> &Grid {
+    pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// Before it is cropped or decimated.
+    pub(crate) fn whole_grid(&self) -> &Grid {
+        &self.whole
     }
 
     pub(crate) fn array_shape(&self) -> Vec<usize> {
         let dimensions = match &self.reader {
-            Reader::Npy(npy) => npy.dimensions,
+            Reader::Array(array) => array.dimensions,
             Reader::Segy(_) => 2 + usize::from(self.grid.is_cube()),
         };
         self.grid.shape()[3 - dimensions..].to_vec()
     }
 
-    pub(crate) fn encoding(&self) -> &str {
-        &self.encoding
-    }
-
     /// The header bytes that the line numbers came from.
     pub(crate) fn line_number_bytes(&self) -> Option<[usize; 2]> {
+        self.as_shots().ok()?.line_number_bytes()
+    }
+
+    /// Some thousands of the traces: each one's x and y if it has any, and whether it is read.
+    pub(crate) fn trace_map(&self) -> Vec<(Option<[f64; 2]>, [f64; 2], bool)> {
+        const MOST: usize = 4000;
+        let [nx, ny, _] = self.whole.shape();
+        let entry = |point, place: [usize; 2]| {
+            let numbers = [0, 1].map(|k| self.whole.axes[k].value_at(place[k] as f64));
+            let is_within = (0..2).all(|k| {
+                let span = self.window.0[k];
+                (span.start..=span.start + (span.count - 1) * span.step).contains(&place[k])
+            });
+            (point, numbers, is_within)
+        };
         match &self.reader {
-            Reader::Segy(segy) => segy.line_number_bytes(),
-            Reader::Npy(_) => None,
+            Reader::Segy(segy) => segy.located(MOST).map(|(point, place)| entry(point, place)).collect(),
+            Reader::Array(_) => {
+                let along = |count: usize| (0..count).step_by(count.div_ceil(MOST.isqrt()));
+                along(nx)
+                    .flat_map(|x| along(ny).map(move |y| [x, y]))
+                    .map(|place| entry(None, place))
+                    .collect()
+            }
         }
     }
 
     /// `progress` is given what is done and the total, and may stop the reading with an error.
     pub(crate) fn read(&mut self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
-        let mut volume = self.read_as_stored(progress)?;
-        let spoilt =
-            volume.block.values.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0);
-        match spoilt.count() {
-            0 => {}
-            count => self
+        let mut spoilt = 0;
+        let volume = self.read_with(progress, |samples| {
+            if dispatch!(Level::new(), _simd => samples.iter().fold(0, |most, it| (it.to_bits() << 1).max(most))) >= f32::INFINITY.to_bits() << 1 {
+                spoilt += samples.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count();
+            }
+        })?;
+        if spoilt > 0 {
+            self.findings
                 .warnings
-                .push(format!("{count} samples are infinite or not a number, and are read as 0.")),
+                .push(format!("{spoilt} samples are infinite or not a number, and are read as 0."));
         }
         Ok(volume)
     }
 
     /// With any samples that are not finite left as they are.
     pub(crate) fn read_as_stored(&self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
+        self.read_with(progress, |_| ())
+    }
+
+    /// `mend` is given the samples as they are decoded, while they are still in cache and before any filter spreads them.
+    fn read_with(
+        &self,
+        progress: impl FnMut(usize, usize) -> Result<()>,
+        mut mend: impl FnMut(&mut [f32]),
+    ) -> Result<Volume> {
         match &self.reader {
-            Reader::Segy(segy) => segy.read(&*self.source, &self.grid, progress),
-            Reader::Npy(npy) => {
-                Ok(Volume::complete(self.grid.clone(), npy.read(&*self.source, progress)?.values))
+            Reader::Segy(segy) => segy.read(&self.window, &self.grid, progress, &mut mend),
+            Reader::Array(array) => {
+                Ok(Volume::complete(self.grid.clone(), array.read(&self.window, progress, &mut mend)?.values))
             }
         }
     }
@@ -185,8 +293,11 @@ impl Survey {
 fn known_to_be_something_else(start: &[u8]) -> Option<&'static str> {
     Some(match start {
         [] => "it is empty",
-        [b'P', b'K', 3, 4, ..] => "it is a zip archive or an .npz; unpack it first",
-        [0x1f, 0x8b, ..] => "it is compressed with gzip; unpack it first",
+        [0x1f, 0x8b, 8, ..] => "it is compressed with gzip; unpack it first",
+        [0x89, b'H', b'D', b'F', ..] | [b'M', b'A', b'T', b'L', b'A', b'B', ..] => {
+            "it is HDF5 or a MATLAB file; save its array as .npy"
+        }
+        [b'V', b'B', b'S', 0, ..] => "it is Petrel's ZGY; export it as SEG-Y",
         _ => return None,
     })
 }

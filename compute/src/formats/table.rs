@@ -29,6 +29,13 @@ impl<'a> Table<'a> {
         is_header: &dyn Fn(&[String]) -> bool,
         expected_header: &str,
     ) -> Result<Self> {
+        Self::find(file, bytes, is_header)
+            .ok_or_else(|| Error::unreadable(file, format!("no line is a header like {expected_header}")))?
+            .checked()
+    }
+
+    /// As `read`, before the rows are checked.
+    pub fn find(file: &'a str, bytes: &[u8], is_header: &dyn Fn(&[String]) -> bool) -> Option<Self> {
         let text = decode_text(bytes);
         let mut lines = (1..).zip(text.lines());
         let as_header = |line: &str, delimiter: char| {
@@ -37,24 +44,23 @@ impl<'a> Table<'a> {
             is_header(&columns).then_some((delimiter, columns, units))
         };
         let (delimiter, columns, units) = lines
-            .find_map(|(_, line)| DELIMITERS.into_iter().find_map(|delimiter| as_header(line, delimiter)))
-            .ok_or_else(|| Error::unreadable(file, format!("no line is a header like {expected_header}")))?;
+            .find_map(|(_, line)| DELIMITERS.into_iter().find_map(|delimiter| as_header(line, delimiter)))?;
         let rows = lines
             .filter(|(_, line)| !is_comment(line) && as_header(line, delimiter).is_none())
             .map(|(line, text)| Row { line, cells: split(text, delimiter) })
             .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
             .collect();
-        let table = Self { file, delimiter, columns, units, rows };
-        match table
-            .rows
-            .iter()
-            .find(|row| row.cells.iter().skip(table.columns.len()).any(|cell| !cell.is_empty()))
-        {
-            Some(row) => {
-                let cause = format!("line {} has more values than the header has columns", row.line);
-                Err(Error::unreadable(file, cause))
-            }
-            None => Ok(table),
+        Some(Self { file, delimiter, columns, units, rows })
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        let is_too_long = |row: &&Row| row.cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty());
+        match self.rows.iter().find(is_too_long) {
+            Some(Row { line, .. }) => Err(Error::unreadable(
+                self.file,
+                format!("line {line} has more values than the header has columns"),
+            )),
+            None => Ok(self),
         }
     }
 

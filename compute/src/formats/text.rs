@@ -1,7 +1,7 @@
 //! Text as editors and spreadsheets save it.
 
-use super::npy::MAGIC;
 use super::source::{Source, read_range};
+use super::{archive, npy};
 use crate::error::Result;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -23,5 +23,7 @@ pub(crate) fn decode_text(bytes: &[u8]) -> String {
 /// Tells a table from a seismic file, whose binary header has zeros even if its text header is ASCII.
 pub(crate) fn is_text(source: &dyn Source) -> Result<bool> {
     let start = read_range(source, 0, source.size().min(3600) as usize)?;
-    Ok(!start.starts_with(MAGIC) && (source.size() < 3600 || !decode_text(&start).contains('\0')))
+    Ok(!start.starts_with(npy::MAGIC)
+        && !start.starts_with(archive::MAGIC)
+        && (source.size() < 3600 || !decode_text(&start).contains('\0')))
 }

@@ -119,7 +119,7 @@ impl<'a> Execution<'a> {
             }
             Ok(())
         })?;
-        self.warnings.append(&mut survey.warnings);
+        self.warnings.append(&mut survey.findings.warnings);
         self.time("Reading", started);
         Ok(volume)
     }
@@ -198,6 +198,10 @@ impl<'a> Execution<'a> {
             }
         }
         work(self, &burn::tensor::Device::flex()).await
+    }
+
+    pub fn is_on_gpu(&self) -> bool {
+        self.gpu_name.is_some()
     }
 
     fn give_up_gpu(&mut self, failure: &str) {

@@ -1,6 +1,9 @@
 //! A job as `job.toml`.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
+use toml::Spanned;
 
 use super::values::{nearest, text_of};
 use super::{Command, Job, ParameterKind};
@@ -42,8 +45,17 @@ impl Job {
 }
 
 fn parse(text: &str) -> std::result::Result<Job, String> {
-    let mut table: toml::Table =
-        text.parse().map_err(|error: toml::de::Error| error.to_string().trim_end().to_owned())?;
+    let typed: BTreeMap<Spanned<String>, toml::Value> =
+        toml::from_str(text).map_err(|error| error.to_string().trim_end().to_owned() + hint(text))?;
+    let (mut table, mut starts) = (toml::Table::new(), BTreeMap::new());
+    for (key, value) in typed {
+        let (start, key) =
+            (key.span().start, key.into_inner().trim().to_lowercase().replace(['-', ' '], "_"));
+        if table.insert(key.clone(), value).is_some() {
+            return Err(format!("{}: {key} is given twice", place(text, start)));
+        }
+        starts.insert(key, start);
+    }
     // A file typed by hand may leave the version out, and then it is the first.
     match table.remove("format_version").map(|version| version.as_integer()) {
         None | Some(Some(1..=FORMAT_VERSION)) => {}
@@ -64,9 +76,27 @@ fn parse(text: &str) -> std::result::Result<Job, String> {
     })?;
     let mut job = Job::new(command);
     for (key, value) in table {
-        job.set(&key.replace('-', "_"), &text_of(&json!(value))).map_err(|error| error.to_string())?;
+        job.set(&key, &text_of(&json!(value)))
+            .map_err(|error| format!("{}: {error}", place(text, starts[&key])))?;
     }
     Ok(job)
+}
+
+fn place(text: &str, offset: usize) -> String {
+    let before = text.get(..offset).unwrap_or_default();
+    let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+    format!("line {}, column {column}", before.matches('\n').count() + 1)
+}
+
+/// For the slips that people make most often in TOML.
+fn hint(text: &str) -> &'static str {
+    if text.contains(['“', '”', '‘', '’']) {
+        "\nA word processor may have curled its quotes; they must be straight."
+    } else if text.lines().any(|line| line.contains('"') && line.contains('\\')) {
+        "\nA path with backslashes goes between single quotes."
+    } else {
+        ""
+    }
 }
 
 #[cfg(test)]
@@ -80,7 +110,7 @@ mod tests {
                 let texts = match parameter.kind {
                     ParameterKind::Choice(choices) => choices,
                     ParameterKind::Files => &["a, b.su; 小.sgy", "one.su"],
-                    ParameterKind::File => &["C:\\my \"data\"\\小.sgy"],
+                    ParameterKind::File | ParameterKind::Text => &["C:\\my \"data\"\\小.sgy"],
                     ParameterKind::Numbers { most: 1, .. } => &["0.25"],
                     ParameterKind::Numbers { fewest: 3, .. } => &["-12.5,8,0"],
                     ParameterKind::Numbers { .. } => &["-12.5,8"],
@@ -108,7 +138,12 @@ mod tests {
             ("format_version = 2\njob = 'faults'", "format version 2"),
             ("data = 'a.sgy'", "no line like job"),
             ("job = 'fault'", "the nearest is faults"),
-            ("job = 'faults'\ntreshold = 1", "the nearest is threshold"),
+            (
+                "job = 'faults'\ntreshold = 1",
+                "line 2, column 1: treshold: faults has no such parameter; the nearest is threshold",
+            ),
+            ("Job = 'faults'\nseed = 1\n  SEED = 2", "seed is given twice"),
+            ("job = “faults”", "curled its quotes"),
             ("job = 'attribute'\ngate = [1, 2, 3]", "gate: takes 2 numbers"),
             ("job = 'attribute'\nstep_out = [-1, 2]", "“-1” is not a whole number"),
             ("job = 'attribute'\nkind = 'magic'", "not one of energy"),

@@ -3,6 +3,7 @@
 
 mod attribute;
 mod corridors;
+mod data;
 mod execution;
 mod faults;
 mod fractures;
@@ -15,6 +16,7 @@ mod model;
 mod outcome;
 mod parameters;
 mod properties;
+mod reading;
 mod rows;
 mod shots;
 mod task;
@@ -26,6 +28,7 @@ mod train_faults;
 mod values;
 
 pub(crate) use corridors::Network;
+pub use data::open_survey;
 pub use host::{Estimate, Event, Host};
 pub use job::{Command, Job};
 pub use outcome::{Image, Outcome, Scale};
@@ -34,7 +37,6 @@ pub use task::{Interim, Task, TaskResult, TaskRunner};
 
 use crate::devices::{Device, DeviceChoice};
 use crate::error::{Error, Result};
-use crate::formats::Survey;
 use execution::Execution;
 
 pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
@@ -55,11 +57,12 @@ pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
     Ok(execution.finish(outcome))
 }
 
-/// Checks a modelling job and gives its summary, without doing the work. If the job would be refused for
-/// its size, `refusal` says why.
+/// Checks a modelling job, or a survey's headers for `Info`, and gives the summary without doing the work. If the job
+/// would be refused for its size, or the survey cannot be read, `refusal` says why.
 pub fn plan(job: &Job, host: &dyn Host) -> Result<Outcome> {
     let mut execution = Execution::new(job, host)?;
     let outcome = match job.command() {
+        Command::Info => info::plan(&mut execution),
         Command::Model => model::plan(&mut execution),
         other => Err(Error::Unsuitable(format!("{} has no plan to show; run it", other.name()))),
     }?;
@@ -69,10 +72,4 @@ pub fn plan(job: &Job, host: &dyn Host) -> Result<Outcome> {
 /// The name of the GPU that the device `auto` would take, if there is one.
 pub async fn hardware_gpu() -> Option<String> {
     Device::open(DeviceChoice::Auto).await.ok()?.gpu_name().map(str::to_owned)
-}
-
-/// Reads the headers of the job's `data`, and none of its samples.
-pub fn open_survey(job: &Job, host: &dyn Host) -> Result<Survey> {
-    let name = job.get("data").ok_or_else(|| Error::bad_parameter("data", "name a SEG-Y or .npy file"))?;
-    Survey::open(host.open(&name)?, &job.settings()?)
 }

@@ -3,6 +3,7 @@
 use super::Command;
 use super::fractures::FRACTURES;
 use super::model::MODEL;
+use super::reading::{MORE_DATA, STORAGE, of_a_survey};
 use super::train_beams::TRAIN;
 use crate::attributes::{Kind, Statistic};
 
@@ -38,10 +39,10 @@ pub enum ParameterKind {
     /// Any number of rows of numbers in these columns, written as `top=200,vp=2800; top=350,vp=3100`. A row
     /// may start with bare numbers, which take the columns in order.
     Rows(&'static [Parameter]),
+    Text,
 }
 
 pub(super) const NUMBER: ParameterKind = ParameterKind::Numbers { fewest: 1, most: 1 };
-const PER_AXIS: ParameterKind = ParameterKind::Numbers { fewest: 2, most: 3 };
 const INNER_KINDS: ParameterKind = ParameterKind::Choice(Kind::NAMES.split_last().unwrap().1);
 
 pub(super) const fn parameter(
@@ -65,19 +66,6 @@ pub(super) const fn column(
 }
 
 #[rustfmt::skip]
-const DATA: &[Parameter] = &[
-    parameter("data", "Survey", "", ParameterKind::File, "A stacked cube or line, as SEG-Y or .npy"),
-    parameter("spacing", "Spacing", "m, ms", PER_AXIS,
-        "One value an axis, as in 25,25,4. For arrays, or to overrule SEG-Y's headers"),
-    parameter("origin", "Origin", "m, ms", PER_AXIS,
-        "An array's first trace on the map, then the time of the first sample"),
-    parameter("inline_byte", "Inline byte", "", ParameterKind::Counts(1),
-        "Where the trace headers hold the inline number. Found from the file when absent"),
-    parameter("crossline_byte", "Crossline byte", "", ParameterKind::Counts(1),
-        "Where the trace headers hold the crossline number. Found from the file when absent"),
-];
-
-#[rustfmt::skip]
 pub(super) const ATTRIBUTE: &[Parameter] = &[
     parameter("kind", "Attribute", "", ParameterKind::Choice(Kind::NAMES),
         "Faults show as low similarity and coherency, and as lines in the curvatures"),
@@ -92,7 +80,7 @@ pub(super) const ATTRIBUTE: &[Parameter] = &[
     parameter("pairs", "Pairs", "", ParameterKind::Choice(&["full-block", "mirror-90"]),
         "Every pair within the step-out, or its two opposite traces and the same turned a quarter"),
     parameter("max_dip", "Steepest dip", "µs/m", NUMBER, "Coherency tries dips up to this"),
-    parameter("velocity", "Velocity", "m/s", NUMBER, "Turns two-way time into depth, for curvature"),
+    parameter("velocity", "Velocity", "m/s", NUMBER, "Turns two-way time into depth, for curvature. Data in depth need none"),
     parameter("search", "Search in", "", INNER_KINDS, "Position looks for this attribute's extreme or median"),
     parameter("output", "Report", "", INNER_KINDS, "Position gives this attribute's value there"),
 ];
@@ -100,7 +88,8 @@ pub(super) const ATTRIBUTE: &[Parameter] = &[
 #[rustfmt::skip]
 const FAULTS: &[Parameter] = &[
     parameter("picks", "Picks", "", ParameterKind::File,
-        "A table of inline,crossline,z,label or trace,z,label to train on. Labels are fault or other"),
+        "To train on: a table of inline,crossline,z,label or trace,z,label, with labels fault or other; or OpendTect or Charisma picks or sticks"),
+    parameter("other_picks", "Other picks", "", ParameterKind::File, "Points that are all on no fault, such as a second OpendTect pick set"),
     parameter("network", "Network", "", ParameterKind::File,
         "A saved network to apply, or to start from if there are picks"),
     parameter("preset", "Method", "", ParameterKind::Choice(&["default", "paper"]),
@@ -128,18 +117,19 @@ impl Command {
     /// In the order in which to show and to set them.
     pub fn parameters(self) -> Vec<Parameter> {
         match self {
-            Self::Info => DATA.to_vec(),
-            Self::Attribute => [DATA, ATTRIBUTE, RUNNING].concat(),
-            Self::Faults => [DATA, FAULTS, RUNNING].concat(),
+            Self::Info => of_a_survey(),
+            Self::Attribute => [&of_a_survey(), ATTRIBUTE, RUNNING].concat(),
+            Self::Faults => [&of_a_survey(), FAULTS, RUNNING].concat(),
             Self::TrainFaults => [TRAIN_FAULTS, RUNNING].concat(),
-            Self::Dfn | Self::Diffractions | Self::Decompose | Self::Corridors => {
-                [&super::corridors::parameters(self), RUNNING].concat()
+            Self::Dfn => [&super::corridors::parameters(self), RUNNING].concat(),
+            Self::Diffractions | Self::Decompose | Self::Corridors => {
+                [&super::corridors::parameters(self), MORE_DATA, STORAGE, RUNNING].concat()
             }
             Self::Model => [MODEL, RUNNING].concat(),
-            Self::Fractures => [FRACTURES, RUNNING].concat(),
+            Self::Fractures => [FRACTURES, MORE_DATA, STORAGE, RUNNING].concat(),
             Self::Train => [TRAIN, RUNNING].concat(),
             Self::Migrate | Self::Prepare | Self::Velocity => {
-                [&super::migrate::parameters(self), RUNNING].concat()
+                [&super::migrate::parameters(self), STORAGE, RUNNING].concat()
             }
         }
     }

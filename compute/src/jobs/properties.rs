@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Host;
+use super::data::open_alone;
 use crate::error::{Error, Result};
-use crate::formats::{Import, Survey, is_text, read_depth_tables};
+use crate::formats::{Import, is_text, read_depth_tables};
 use crate::models::{Property, Rock};
 use crate::volumes::{Block, Lattice};
 
@@ -53,7 +54,7 @@ impl Given {
         if is_text(&*source)? {
             return Ok(read_depth_tables(&*source, wanted)?.map(|table| table.map(Property::Table)));
         }
-        let survey = Survey::open(source, &Import::default())?;
+        let survey = open_alone(source, host, &Import::default())?;
         Error::check_memory(survey.grid().sample_count().saturating_mul(4), host.memory_limit_bytes())?;
         let shape = match survey.grid().shape() {
             [1, traces, samples] => [traces, 1, samples],

@@ -112,10 +112,7 @@ impl Shots {
 
     /// The file's warnings that bear on traces, and not on their numbering as a line or a cube.
     pub fn news(&self) -> impl Iterator<Item = String> {
-        let is_news = |warning: &&String| {
-            ["cut off", "interval", "different times"].iter().any(|word| warning.contains(word))
-        };
-        self.survey.warnings.iter().filter(is_news).cloned()
+        self.survey.findings.trace_warnings.iter().cloned()
     }
 
     pub fn time(&self) -> Axis {

@@ -1,5 +1,7 @@
 //! Trains the double-beam network. Making the models is shared among tasks.
 
+use std::cell::Cell;
+
 use burn::tensor::Device;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
@@ -91,19 +93,24 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     execution.round("Making models", &firsts, work, |_, product| lessons.append(product.lessons)).await?;
 
     let (started, mut curve) = (host.seconds(), Vec::new());
+    let (stepping_s, steps) = (Cell::new(0.0), Cell::new(0));
     let train = async |execution: &Execution<'_>, device: &Device| {
-        let mut trainer = Trainer::new(&network, device);
+        let mut trainer =
+            Trainer::new(&network, device, (!execution.is_on_gpu()).then(|| host.worker_count()));
         for epoch in network.epochs..epochs {
             let random = &mut Random::seed_from_u64(seed ^ ((epoch as u64 + 1) << 32));
             let (batches, mut loss) = (trainer.batches(&lessons, random), 0.0);
             for (number, rows) in (1..).zip(&batches) {
                 let (done, total) =
                     (epoch * batches.len() + number - 1, epochs.saturating_mul(batches.len()));
+                let before = host.seconds();
                 trainer.step(&lessons, rows, done as f64 / total as f64, random);
                 if preset == Preset::Paper || number % STEPS_A_READING == 0 || number == batches.len() {
                     loss += trainer.take_loss().await? / batches.len() as f32;
                     execution.progress("Training", done, total);
                 }
+                stepping_s.set(stepping_s.get() + host.seconds() - before);
+                steps.set(steps.get() + 1);
                 host.checkpoint().await?;
             }
             network = trainer.network(epoch + 1).await?;
@@ -121,7 +128,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     let [full, degraded] = execution.with_tensors(train).await?;
     execution.time("Training", started);
 
-    let summary = json!({ "preset": preset, "epochs": epochs, "models": models, "curve": curve, "correlation": { "full_coverage": full, "degraded": degraded } });
+    let summary = json!({ "preset": preset, "epochs": epochs, "models": models, "step_ms": 1e3 * stepping_s.get() / f64::from(steps.get()), "curve": curve, "correlation": { "full_coverage": full, "degraded": degraded } });
     Ok(Outcome {
         summary,
         files: vec![File::new("network.safetensors", network.to_bytes())],

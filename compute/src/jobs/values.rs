@@ -8,7 +8,7 @@ type Parsed = Result<Value, String>;
 
 pub(super) fn parse(kind: ParameterKind, text: &str) -> Parsed {
     match kind {
-        ParameterKind::File => Ok(text.into()),
+        ParameterKind::File | ParameterKind::Text => Ok(text.into()),
         ParameterKind::Files => Ok(text.split(';').map(str::trim).filter(|name| !name.is_empty()).collect()),
         ParameterKind::NumberOrFile => Ok(number(text.trim()).unwrap_or_else(|_| text.into())),
         ParameterKind::Choice(choices) => choice(choices, text),
@@ -64,6 +64,7 @@ fn choice(choices: &[&str], text: &str) -> Parsed {
     let word = match word.as_str() {
         "true" => "yes",
         "false" => "no",
+        "meters" => "metres",
         other => other,
     };
     let unknown = || format!("“{text}” is not one of {}", choices.join(", "));

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Shape;
 
+pub(crate) const METRES_PER_FOOT: f64 = 0.3048;
+
 /// A line is a grid one trace wide: its traces run along the second axis.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
@@ -13,7 +15,7 @@ pub struct Grid {
     pub(crate) map: Option<MapTransform>,
 }
 
-/// A regularly numbered axis: line numbers, or times in milliseconds.
+/// A regularly numbered axis: line numbers, times in milliseconds, or depths.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Axis {
@@ -32,6 +34,10 @@ pub enum AxisKind {
     Cdp,
     Trace,
     Time,
+    /// In metres.
+    Depth,
+    #[serde(rename = "depth_ft")]
+    DepthInFeet,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -128,6 +134,27 @@ impl AxisKind {
             Self::Cdp => "CDP",
             Self::Trace => "Trace",
             Self::Time => "Time (ms)",
+            Self::Depth => "Depth (m)",
+            Self::DepthInFeet => "Depth (ft)",
+        }
+    }
+
+    /// In one of its units, if it is a depth.
+    pub(crate) fn metres(self) -> Option<f64> {
+        match self {
+            Self::Depth => Some(1.0),
+            Self::DepthInFeet => Some(METRES_PER_FOOT),
+            _ => None,
+        }
+    }
+
+    /// Empty for line numbers.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Time => "ms",
+            Self::Depth => "m",
+            Self::DepthInFeet => "ft",
+            _ => "",
         }
     }
 }
@@ -135,5 +162,14 @@ impl AxisKind {
 impl MapTransform {
     pub fn at(&self, indices: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|c| self.origin[c] + indices[0] * self.steps[0][c] + indices[1] * self.steps[1][c])
+    }
+
+    /// The fractional indices of a point. On a line, those of the nearest place along it.
+    pub fn indices_of(&self, point: [f64; 2]) -> [f64; 2] {
+        let ([x, y], [[a, b], [c, d]]) = ([0, 1].map(|k| point[k] - self.origin[k]), self.steps);
+        match a * d - b * c {
+            0.0 => [0.0, (x * c + y * d) / (c * c + d * d)],
+            area => [(x * d - y * c) / area, (y * a - x * b) / area],
+        }
     }
 }

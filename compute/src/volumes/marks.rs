@@ -22,3 +22,18 @@ pub struct Stick {
     pub fault: usize,
     pub points: Vec<[usize; 3]>,
 }
+
+impl Stick {
+    /// Its points, and every sample on the straight lines between them.
+    pub fn samples(&self) -> Vec<[usize; 3]> {
+        let between = |pair: &[[usize; 3]]| {
+            let (from, to) = (pair[0], pair[1]);
+            let steps = (0..3).map(|k| from[k].abs_diff(to[k])).max().unwrap_or(0);
+            let along = move |step: usize, k: usize| {
+                from[k] as f64 + (to[k] as f64 - from[k] as f64) * step as f64 / steps as f64
+            };
+            (0..steps).map(move |step| [0, 1, 2].map(|k| along(step, k).round() as usize))
+        };
+        self.points.windows(2).flat_map(between).chain(self.points.last().copied()).collect()
+    }
+}

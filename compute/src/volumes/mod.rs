@@ -11,7 +11,7 @@ mod tiles;
 pub(crate) use block::{Block, Shape};
 pub use gather::Gather;
 pub use grid::{Axis, AxisKind, Grid};
-pub(crate) use grid::{Layout, MapTransform};
+pub(crate) use grid::{Layout, METRES_PER_FOOT, MapTransform};
 pub(crate) use lattice::{Lattice, Point, difference, dot, moved, offset};
 pub use marks::{Label, Pick, Stick};
 pub use statistics::Statistics;

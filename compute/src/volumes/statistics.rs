@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 const SAMPLES_FOR_PERCENTILES: usize = 100_000;
+/// Sums that do not wait on one another, so that they run as SIMD.
+const LANES: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -17,14 +19,18 @@ pub struct Statistics {
 impl Statistics {
     pub(super) fn of<'a>(traces: impl Iterator<Item = &'a [f32]>, most_samples: usize) -> Self {
         let stride = most_samples / SAMPLES_FOR_PERCENTILES + 1;
-        let (mut min, mut max, mut squares, mut count) = (f32::MAX, f32::MIN, 0.0, 0_u64);
+        let (mut min, mut max, mut squares, mut count) =
+            ([f32::MAX; LANES], [f32::MIN; LANES], [0.0; LANES], 0_u64);
         let mut subsample = Vec::new();
         for (number, trace) in traces.enumerate() {
-            for &value in trace {
-                min = min.min(value);
-                max = max.max(value);
-                squares += f64::from(value).powi(2);
-            }
+            let mut add = |lane: usize, value: f32| {
+                min[lane] = if value < min[lane] { value } else { min[lane] };
+                max[lane] = if value > max[lane] { value } else { max[lane] };
+                squares[lane] += f64::from(value) * f64::from(value);
+            };
+            let (groups, rest) = trace.as_chunks::<LANES>();
+            groups.iter().for_each(|group| (0..LANES).for_each(|lane| add(lane, group[lane])));
+            rest.iter().for_each(|value| add(0, *value));
             count += trace.len() as u64;
             subsample.extend(trace.iter().skip(number % stride).step_by(stride));
         }
@@ -33,6 +39,7 @@ impl Statistics {
         }
         subsample.sort_unstable_by(f32::total_cmp);
         let percentiles = (0..=100).map(|p| subsample[p * (subsample.len() - 1) / 100]).collect();
-        Self { min, max, rms: (squares / count as f64).sqrt(), percentiles }
+        let (min, max) = (min.into_iter().fold(f32::MAX, f32::min), max.into_iter().fold(f32::MIN, f32::max));
+        Self { min, max, rms: (squares.iter().sum::<f64>() / count as f64).sqrt(), percentiles }
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use plot::{ColourMap, Paint};
 
-use crate::figures::{MapFigure, MapLayer};
+use crate::figures::{ColourBar, MapFigure, MapLayer};
 use crate::state::Beams;
 
+const PAINT: Paint = Paint { map: ColourMap::Viridis, range: [0.0, 1.0], opacity: 1.0, fades_out: false };
 const PIXELS: usize = 21;
 const TRAINING_PIXEL_M: f64 = 4.5;
 const TRAINING_SAMPLES: usize = 4;
@@ -65,14 +66,12 @@ fn Picture(title: &'static str, pixel_m: f64, values: Callback<(), Vec<f32>>) ->
         let values = values.run(());
         let index = move |metres: f64| (((metres + reach) / pixel_m) as usize).min(PIXELS - 1);
         let value = move |[x, y]: [f64; 2]| values.get(index(x) * PIXELS + index(y)).copied().unwrap_or(0.0);
-        vec![(
-            Paint { map: ColourMap::Viridis, range: [0.0, 1.0], opacity: 1.0, fades_out: false },
-            Arc::new(value),
-        )]
+        vec![(PAINT, Arc::new(value))]
     };
     view! {
         <section class="view">
             <header title="Yellow is a fracture.">{title}</header>
+            <div class="for-saving"><ColourBar paint=PAINT unit=String::new() /></div>
             <MapFigure label=title titles=["x from target (m)", "y (m)"] centre=[0.0; 2] reach layers=Callback::new(layers) />
         </section>
     }

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::axes::axes;
-use super::{AxisScale, Frame, path_through};
+use super::{AxisScale, Frame, SaveButtons, path_through};
 
 const SIZE: [f64; 2] = [260.0, 130.0];
 
@@ -50,6 +50,7 @@ pub fn Chart(
                 <path class="curve marker" d=marker.map(|x| line(&[[x, 0.0], [x, 1.05 * highest]])) />
             </svg>
             <figcaption>{legend}</figcaption>
+            <SaveButtons label=titles[1] />
         </figure>
     }
 }

@@ -5,34 +5,16 @@ use std::ops::Range;
 use leptos::html::{Canvas, Div};
 use leptos::prelude::*;
 use plot::Viewport;
-use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::axes::axes;
-use super::{AxisScale, Bitmap, Frame, prepare_canvas, use_size, wheel_zoom_factor};
+use super::pointing::{Gesture, Pointing};
+use super::{AxisScale, Bitmap, Frame, SaveButtons, prepare_canvas, use_size};
 use crate::later::{Work, done_later};
-
-/// What the pointer does, other than to pan and zoom. Places are the image's cells.
-#[derive(Clone, Copy)]
-pub enum Gesture {
-    Hover(Option<[usize; 2]>),
-    Press([usize; 2]),
-    Drag([usize; 2]),
-    Release,
-    DoubleClick,
-    /// Shift and the wheel, by this many notches.
-    Step(isize),
-}
 
 /// Where a cell's centre is on the plot.
 pub type PixelOfCell = Box<dyn Fn([usize; 2]) -> [f64; 2]>;
 
-#[derive(Clone, Copy)]
-enum Held {
-    Panning([f64; 2]),
-    Pointing,
-}
-
-/// The wheel zooms. Dragging with Shift, or with another button than the first, pans.
+/// The wheel and two fingers zoom. Dragging with Shift, with another button or with two fingers pans.
 #[component]
 pub fn ImageFigure(
     label: &'static str,
@@ -49,6 +31,7 @@ pub fn ImageFigure(
 ) -> impl IntoView {
     let (figure, plot, canvas) = (NodeRef::<Div>::new(), NodeRef::<Div>::new(), NodeRef::<Canvas>::new());
     let (size, whole) = (use_size(figure), viewport.get_untracked());
+    let pointing = Pointing::new(plot, viewport, on_gesture);
     let frame = Memo::new(move |_| Frame::within(size.get(), aspect));
     let cells = Memo::new(move |_| [0, 1].map(|axis| viewport.get().visible_cells(axis)));
     let bitmap = done_later(move || paint.run(cells.get()));
@@ -84,56 +67,10 @@ pub fn ImageFigure(
             .collect_view()
     };
 
-    let held = StoredValue::new(None::<Held>);
-    let fraction_at = move |event: &MouseEvent| {
-        let Some(bounds) = plot.get_untracked().map(|plot| plot.get_bounding_client_rect()) else {
-            return [0.0; 2];
-        };
-        let [x, y] = [event.client_x(), event.client_y()].map(f64::from);
-        [(x + 0.5 - bounds.left()) / bounds.width(), (y + 0.5 - bounds.top()) / bounds.height()]
-    };
-    let cell_at = move |event: &MouseEvent| viewport.get_untracked().cell_at(fraction_at(event));
-    let press = move |event: PointerEvent| {
-        plot.get_untracked().map(|plot| plot.set_pointer_capture(event.pointer_id()));
-        if event.button() != 0 || event.shift_key() {
-            held.set_value(Some(Held::Panning(fraction_at(&event))));
-        } else {
-            held.set_value(Some(Held::Pointing));
-            on_gesture.run(Gesture::Press(cell_at(&event)));
-        }
-    };
-    let moved = move |event: PointerEvent| {
-        match held.get_value() {
-            Some(Held::Panning(before)) => {
-                let now = fraction_at(&event);
-                viewport.update(|view| *view = view.panned([now[0] - before[0], now[1] - before[1]]));
-                held.set_value(Some(Held::Panning(now)));
-            }
-            Some(Held::Pointing) => on_gesture.run(Gesture::Drag(cell_at(&event))),
-            None => {}
-        }
-        on_gesture.run(Gesture::Hover(Some(cell_at(&event))));
-    };
-    let release = move |_: PointerEvent| {
-        if let Some(Some(Held::Pointing)) = held.try_update_value(Option::take) {
-            on_gesture.run(Gesture::Release);
-        }
-    };
-    let wheel = move |event: WheelEvent| {
-        event.prevent_default();
-        if event.shift_key() {
-            // Browsers turn Shift and the wheel into sideways scrolling.
-            on_gesture.run(Gesture::Step((event.delta_x() + event.delta_y()).signum() as isize));
-        } else {
-            viewport.update(|view| *view = view.zoomed([wheel_zoom_factor(&event); 2], fraction_at(&event)));
-        }
-    };
-    let key = move |event: KeyboardEvent| match event.key().as_str() {
-        _ if event.ctrl_key() || event.meta_key() => {}
-        "+" | "=" => viewport.update(|view| *view = view.zoomed([1.4; 2], [0.5; 2])),
-        "-" => viewport.update(|view| *view = view.zoomed([1.0 / 1.4; 2], [0.5; 2])),
-        "0" => viewport.set(whole),
-        _ => {}
+    let crosshair = move || {
+        let (size, view) = (frame.get().size, viewport.get());
+        let [x, y] = view.fraction_of(pointing.crosshair.get()?.map(|it| it as f64 + 0.5));
+        Some(format!("M{:.1} {:.1}m-11 0h8m6 0h8m-11-11v8m0 6v8", x * size[0], y * size[1]))
     };
 
     view! {
@@ -146,22 +83,25 @@ pub fn ImageFigure(
                 tabindex="0"
                 role="application"
                 aria-label=label
-                on:pointerdown=press
-                on:pointermove=moved
-                on:pointerup=release
-                on:pointercancel=release
+                aria-keyshortcuts="W A S D Space G + - 0"
+                on:pointerdown=move |event| pointing.press(&event)
+                on:pointermove=move |event| pointing.moved(&event)
+                on:pointerup=move |event| pointing.release(&event)
+                on:pointercancel=move |event| pointing.release(&event)
+                on:blur=move |_| _ = pointing.crosshair.try_update(Option::take).flatten().map(|_| pointing.let_go())
                 on:pointerleave=move |_| _ = on_gesture.try_run(Gesture::Hover(None))
                 on:dblclick=move |_| on_gesture.run(Gesture::DoubleClick)
                 on:contextmenu=|event| event.prevent_default()
-                on:wheel=wheel
-                on:keydown=key
+                on:wheel=move |event| pointing.wheel(&event)
+                on:keydown=move |event| pointing.key(&event, whole)
             >
                 <canvas class="cover" node_ref=canvas />
-                <svg class="cover marks" aria-hidden="true">{drawn_marks}</svg>
+                <svg class="cover marks" aria-hidden="true">{drawn_marks}<path class="line-halo" d=crosshair /><path class="crosshair" d=crosshair /></svg>
             </div>
             <button class="reset-zoom" hidden=move || viewport.get().is_whole() on:click=move |_| viewport.set(whole)>
                 "Reset zoom"
             </button>
+            <SaveButtons label />
         </div>
     }
 }

@@ -9,7 +9,9 @@ mod curves;
 mod grid_figure;
 mod image_figure;
 mod map_figure;
+mod pointing;
 mod rose;
+mod save_buttons;
 mod segments;
 mod turnable;
 
@@ -20,9 +22,11 @@ pub use chart::{Chart, Series};
 pub use colour_bar::ColourBar;
 pub use curves::{Curve, Curves};
 pub use grid_figure::{CellLayer, GridFigure, ToScreen};
-pub use image_figure::{Gesture, ImageFigure, PixelOfCell};
+pub use image_figure::{ImageFigure, PixelOfCell};
 pub use map_figure::{MapFigure, MapLayer};
+pub use pointing::Gesture;
 pub use rose::RoseFigure;
+use save_buttons::SaveButtons;
 pub use segments::Segments;
 pub use turnable::{Scene, Turnable, edges_along};
 

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::path_through;
+use super::{SaveButtons, path_through};
 
 const PETALS: usize = 18;
 
@@ -25,13 +25,13 @@ pub fn RoseFigure(label: &'static str, strikes: Signal<Vec<[f64; 2]>>) -> impl I
         (0..2 * PETALS).map(petal).collect::<String>()
     };
     view! {
-        <svg class="rose" viewBox="-62 -62 124 124" role="img" aria-label=label>
+        <figure class="rose"><svg viewBox="-62 -62 124 124" role="img" aria-label=label>
             <g class="axes">
                 <path d="M-48 0H48M0-48V48M-48 0a48 48 0 1 0 96 0a48 48 0 1 0-96 0" />
                 <text y="-52" text-anchor="middle">"N"</text>
                 <text x="52" y="3">"E"</text>
             </g>
             <path class="petals" d=petals />
-        </svg>
+        </svg><SaveButtons label /></figure>
     }
 }

@@ -74,6 +74,7 @@ pub fn Turnable(scene: RwSignal<Scene>, children: Children) -> impl IntoView {
         >
             <svg class="cover" aria-hidden="true"><g class="axes box"><path d=move || scene.get().outline() /></g></svg>
             {children()}
+            <super::SaveButtons label="3D view" />
         </div>
     }
 }

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use plot::Rows;
 
-use super::form::Form;
+use super::form::{Form, ReadingOptions};
 use super::report::Report;
 use super::rows_field::RowsField;
 use super::steps_panel::StepsPanel;
@@ -65,6 +65,7 @@ fn Analysis(invalid: RwSignal<Vec<&'static str>>) -> impl IntoView {
         <div class="terse"><Form job keys=vec!["data", "velocity", "frequency", "scan", "beam_width"] invalid /></div>
         <RowsField job key="target" selected=RwSignal::new(None) hidden=Signal::stored(&[][..]) new_row on_edit=Callback::new(drop) />
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
+        <ReadingOptions job invalid />
         <Report report prefix=String::new() already_shown=serde_json::Value::Null />
     }
 }

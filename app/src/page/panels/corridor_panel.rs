@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use plot::Rows;
 
-use super::form::Form;
+use super::form::{Form, ReadingOptions};
 use super::report::Report;
 use super::rows_field::RowsField;
 use super::steps_panel::StepsPanel;
@@ -28,6 +28,7 @@ pub fn CorridorPanel() -> impl IntoView {
         let has_next = move || number != Corridors::RECOVERY && report.read().is_some();
         view! {
             {fields}
+            {(number > 0).then(|| view! { <ReadingOptions job invalid /> })}
             <Report report prefix=String::new() already_shown=serde_json::Value::Null />
             <button class="small send" hidden=move || !has_next() on:click=move |_| workspace.corridors.showing.set(Corridors::RECOVERY)>"Find its corridors"</button>" "
             <button class="small send" hidden=move || !has_corridors() on:click=send>"Send to Model"</button>

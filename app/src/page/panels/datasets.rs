@@ -1,13 +1,15 @@
 //! The open surveys and their results.
 
-use compute::{Command, Example, Job};
+use compute::{Command, Job};
 use leptos::prelude::*;
 use plot::number_text;
+use wasm_bindgen_futures::spawn_local;
 
 use super::OpenFiles;
 use super::form::Form;
+use super::lesson::LessonCard;
+use super::project_bar::ProjectBar;
 use super::report::warnings;
-use super::welcome::ExampleLink;
 use super::worker_card::WorkerCard;
 use crate::state::{Dataset, Role, Screen, Workspace};
 
@@ -22,15 +24,16 @@ pub fn Datasets() -> impl IntoView {
             .map(|dataset| view! { <Card dataset /> }.into_any())
             .collect_view()
     };
-    let link =
-        |&example: &Example| view! { <ExampleLink example class="quiet-link">{example.title}</ExampleLink> };
     view! {
         <aside class="datasets" aria-label="Surveys and results">
             <header>
-                <h1><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</h1>
+                <h1><a href="#/" title="The first screen and the examples"><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</a></h1>
                 <OpenFiles class="button">"Open…"</OpenFiles>
             </header>
             <div class="scrolls">
+                <section class="dataset" hidden=move || !workspace.datasets.read().is_empty()>
+                    <div class="dataset-head"><OpenFiles class="dataset-name" as_surveys=true><strong>"Faults"</strong><small>"Open a stacked survey"</small></OpenFiles></div>
+                </section>
                 <ModelCard />
                 <WorkflowCard screen=Screen::Fractures name="Fractures" purpose="Find them in shot gathers" job=workspace.beams.job />
                 <WorkflowCard screen=Screen::Corridors name="Corridors" purpose="Find them in diffractions" job=workspace.corridors.recovery() />
@@ -38,7 +41,15 @@ pub fn Datasets() -> impl IntoView {
                 {cards}
                 <WorkerCard />
             </div>
-            <footer><h2>"Examples"</h2>{Example::ALL.iter().map(link).collect_view()}</footer>
+            <LessonCard />
+            <footer>
+                <ProjectBar />
+                <div class="row">
+                    <a class="button small" href="#/">"Examples"</a>
+                    <button class="small" data-toggle="theme" title="Change between light and dark">"Theme"</button>
+                    <button class="small" data-toggle="projector" title="Large type, and room for the pictures">"Projector"</button>
+                </div>
+            </footer>
         </aside>
     }
 }
@@ -76,7 +87,7 @@ fn ModelCard() -> impl IntoView {
     view! {
         <section class="dataset model" class:current=is_current>
             <div class="dataset-head">
-                <button class="dataset-name" on:click=move |_| workspace.show_model()><strong>"Earth model"</strong><small>{extent}</small></button>
+                <button class="dataset-name" on:click=move |_| spawn_local(workspace.show_model())><strong>"Earth model"</strong><small>{extent}</small></button>
             </div>
             {results}
         </section>
@@ -120,7 +131,12 @@ fn Card(dataset: Dataset) -> impl IntoView {
     let grid = dataset.grid();
     let counts: Vec<_> =
         grid.shape().iter().skip(usize::from(!grid.is_cube())).map(usize::to_string).collect();
-    let extent = format!("{} · {} ms", counts.join(" × "), number_text(grid.axes()[2].step, 6));
+    let extent = format!(
+        "{} · {} {}",
+        counts.join(" × "),
+        number_text(grid.axes()[2].step, 6),
+        grid.axes()[2].kind.unit()
+    );
     view! {
         <section class="dataset" class:current=is_current>
             <div class="dataset-head">
@@ -197,30 +213,47 @@ fn Reading(dataset: Dataset) -> impl IntoView {
         let [first, last] = [0, axis.count - 1].map(|index| number_text(axis.value_at(index as f64), 9));
         facts.push((axis.kind.label(), format!("{first} to {last}")));
     }
-    let keys: Vec<_> = Command::Info
-        .parameters()
-        .iter()
-        .map(|parameter| parameter.key)
-        .filter(|key| *key != "data")
-        .collect();
+    let keys = vec!["spacing", "origin"];
+    let read_again = move |_| {
+        let work = workspace.read_again(dataset, dataset.origin().file, job.get_untracked());
+        spawn_local(async move { _ = workspace.chore(format!("Opening {}", dataset.name()), work).await })
+    };
+    let send = move |text: &'static str, command: Command| {
+        let click = move |_| {
+            let file = dataset.origin().file;
+            match command {
+                Command::Fractures => workspace.look_for_fractures(file),
+                Command::Prepare => {
+                    workspace.send_to_migrate(workspace.files_of_survey(file, &dataset.origin().reading))
+                }
+                _ => workspace.send_to_corridors(file, command == Command::Diffractions),
+            }
+            workspace.read_as(dataset, command);
+        };
+        view! { <button class="small send" on:click=click>{text}</button> }
+    };
     let invalid = RwSignal::new(Vec::new());
     let are_gathers = summary["geometry"]["kind"] == "gathers";
-    let to_corridors = (are_gathers || grid.is_cube()).then(|| {
-        view! { <button class="small send" on:click=move |_| workspace.send_to_corridors(dataset.origin().file, are_gathers)>"Send to Corridors"</button> }
-    });
-    let send = are_gathers.then(|| {
-        view! { <button class="small send" on:click=move |_| workspace.look_for_fractures(dataset.origin().file)>"Send to Fractures"</button>
-            <button class="small send" on:click=move |_| workspace.send_to_migrate(vec![dataset.origin().file])>"Send to Migrate"</button> }
-    });
+    let sends = match (are_gathers, grid.is_cube()) {
+        (true, _) => vec![
+            send("Send to Fractures", Command::Fractures),
+            send("Send to Migrate", Command::Prepare),
+            send("Send to Corridors", Command::Diffractions),
+        ],
+        (_, true) => vec![send("Send to Corridors", Command::Corridors)],
+        _ => Vec::new(),
+    };
     view! {
         {warnings(&summary)}
-        {send}
-        {to_corridors}
+        <div class="row">
+            <button class="small send" title="The text header, a map of the traces, and every reading option" on:click=move |_| workspace.show_import(dataset.origin().file, dataset.origin().reading, Some(dataset))>"Headers and cropping…"</button>
+            {sends}
+        </div>
         <details>
             <summary>"Geometry and reading options"</summary>
             <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>
             <Form job keys invalid />
-            <button disabled=move || !invalid.read().is_empty() on:click=move |_| workspace.reopen(dataset, job.get_untracked())>
+            <button disabled=move || !invalid.read().is_empty() on:click=read_again>
                 "Read again"
             </button>
             <small>" Clears the results."</small>

@@ -5,6 +5,7 @@ use leptos::prelude::*;
 use web_sys::File;
 
 use super::OpenFiles;
+use crate::browser::{download, text_file};
 use crate::state::{Dataset, Workspace};
 
 #[component]
@@ -19,6 +20,17 @@ pub fn FaultInputs(dataset: Dataset) -> impl IntoView {
     let picks_text = move || match counts.get() {
         [0, 0] => "None. Pick with the tools above the picture to improve a result.".to_owned(),
         [faults, others] => format!("{faults} fault, {others} not fault. Run trains on them."),
+    };
+    let is_exporting = RwSignal::new(false);
+    let export = move |file: compute::File| {
+        let (name, saved_as) = (file.name.clone(), dataset.file_name(&format!("drawn_{}", file.name)));
+        let save = move |_| {
+            _ = workspace.report(
+                text_file(&saved_as, &String::from_utf8_lossy(&file.bytes))
+                    .and_then(|it| download(&it, &saved_as)),
+            )
+        };
+        view! { <button class="small" aria-label=format!("Save drawn {name}") on:click=save>"↓ "{name.clone()}</button> }
     };
     let options = move || {
         let option = |name: String, text: String| {
@@ -61,5 +73,9 @@ pub fn FaultInputs(dataset: Dataset) -> impl IntoView {
             </div>
             <small class="help">{picks_text}</small>
         </div>
+        <details hidden=has_none on:toggle=move |event| is_exporting.set(event_target::<web_sys::Element>(&event).has_attribute("open"))>
+            <summary>"Picks for other programs"</summary>
+            <div class="row">{move || is_exporting.get().then(|| dataset.interchange_files().into_iter().map(export).collect_view())}</div>
+        </details>
     }
 }

@@ -2,10 +2,11 @@
 
 use compute::{Error, Job, Parameter, ParameterKind};
 use leptos::prelude::*;
+use serde_json::Value;
 use web_sys::HtmlInputElement;
 
 use crate::browser::files_in;
-use crate::state::Workspace;
+use crate::state::{STORAGE_KEYS, Workspace};
 
 /// Shows the parameters with these keys, while the job uses them.
 #[component]
@@ -15,13 +16,26 @@ pub fn Form(
     /// The keys of the fields whose text was refused.
     invalid: RwSignal<Vec<&'static str>>,
     #[prop(default = Callback::new(drop))] on_edit: Callback<()>,
+    /// By their keys, what the blank fields come to.
+    #[prop(optional)]
+    guesses: Option<Signal<Value>>,
 ) -> impl IntoView {
     let parameters = job.read_untracked().command().parameters();
     let field = |parameter: Parameter| {
         let is_used = Memo::new(move |_| job.read().uses(parameter.key));
-        move || is_used.get().then(|| view! { <Field job parameter invalid on_edit /> })
+        move || is_used.get().then(|| view! { <Field job parameter invalid on_edit guesses /> })
     };
     parameters.into_iter().filter(|parameter| keys.contains(&parameter.key)).map(field).collect_view()
+}
+
+/// For a job that reads a file of traces.
+#[component]
+pub fn ReadingOptions(
+    job: RwSignal<Job>,
+    invalid: RwSignal<Vec<&'static str>>,
+    #[prop(default = Callback::new(drop))] on_edit: Callback<()>,
+) -> impl IntoView {
+    view! { <details><summary>"Reading the file"</summary><Form job keys=STORAGE_KEYS.to_vec() invalid on_edit /></details> }
 }
 
 #[component]
@@ -30,6 +44,7 @@ fn Field(
     parameter: Parameter,
     invalid: RwSignal<Vec<&'static str>>,
     on_edit: Callback<()>,
+    guesses: Option<Signal<Value>>,
 ) -> impl IntoView {
     let Parameter { key, label, unit, help, .. } = parameter;
     let value = Memo::new(move |_| job.read().get(key).unwrap_or_default());
@@ -69,10 +84,21 @@ fn Field(
         None if matches!(parameter.kind, ParameterKind::File | ParameterKind::Files) => "none",
         None => "auto",
     };
+    let guess = move || {
+        guesses?.read()[key]
+            .as_str()
+            .filter(|_| value.read().is_empty() || *value.read() == "auto")
+            .map(str::to_owned)
+    };
     let control = match parameter.kind {
         ParameterKind::Choice(choices) => {
             let option = |&choice: &&'static str| {
-                view! { <option value=choice prop:selected=move || value.get() == choice>{choice.replace('-', " ")}</option> }
+                let text = move || {
+                    guess()
+                        .filter(|_| choice == "auto")
+                        .map_or_else(|| choice.replace('-', " "), |it| format!("auto: {it}"))
+                };
+                view! { <option value=choice prop:selected=move || value.get() == choice>{text}</option> }
             };
             view! { <select name=key aria-label=label on:change=change>{choices.iter().map(option).collect_view()}</select> }.into_any()
         }
@@ -80,7 +106,7 @@ fn Field(
             <input
                 name=key
                 aria-label=label
-                placeholder=placeholder
+                placeholder=move || guess().unwrap_or_else(|| placeholder.into())
                 autocomplete="off"
                 aria-invalid=move || problem.read().is_some().to_string()
                 prop:value=value

@@ -7,6 +7,7 @@ use super::fault_inputs::FaultInputs;
 use super::form::Form;
 use super::report::Report;
 use super::run_status::{RunButton, RunStatus};
+use super::sharing::Sharing;
 use crate::state::{Dataset, Screen, Workspace};
 
 const FOLDED_AWAY: [&str; 5] = ["threshold", "period", "drop_below", "device", "seed"];
@@ -41,7 +42,7 @@ fn Step(dataset: Dataset, command: Command) -> impl IntoView {
     let (folded, shown): (Vec<_>, Vec<_>) =
         own.map(|parameter| parameter.key).partition(|key| FOLDED_AWAY.contains(key));
     let report =
-        Signal::derive(move || dataset.reports.read().iter().find(|it| it.command == command).cloned());
+        Signal::derive(move || dataset.reports.read().iter().find(|it| it.job.command() == command).cloned());
     view! {
         <div class="scrolls">
             <Form job keys=shown invalid />
@@ -50,9 +51,12 @@ fn Step(dataset: Dataset, command: Command) -> impl IntoView {
                 <summary>"More options"</summary>
                 <Form job keys=folded invalid />
             </details>
-            <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workspace.start(dataset, command)) />
-            <RunStatus />
             <Report report prefix=dataset.file_name("") already_shown=dataset.origin().summary />
         </div>
+        <footer class="job-foot">
+            <RunStatus />
+            <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workspace.start(dataset, command)) />
+            <Sharing />
+        </footer>
     }
 }

@@ -3,12 +3,12 @@
 use leptos::prelude::*;
 use plot::Rows;
 
-use super::form::Form;
+use super::form::{Form, ReadingOptions};
 use super::report::Report;
 use super::rows_field::RowsField;
 use super::steps_panel::StepsPanel;
 use crate::browser::download;
-use crate::state::{Line, Screen, Step, Workspace};
+use crate::state::{Line, STORAGE_KEYS, Screen, Step, Workspace};
 
 const CLEANING: &[&str] = &[
     "band",
@@ -44,7 +44,8 @@ pub fn LinePanel() -> impl IntoView {
                 .collect::<Vec<_>>()
         };
         let (cleaning, geometry) = (rest(&|key| CLEANING.contains(key)), rest(&|key| GEOMETRY.contains(key)));
-        let more = rest(&|key| !CLEANING.contains(key) && !GEOMETRY.contains(key));
+        let more =
+            rest(&|key| !CLEANING.contains(key) && !GEOMETRY.contains(key) && !STORAGE_KEYS.contains(key));
         let new_row = Callback::new(|_: Rows| "channel=1".to_owned());
         let has_velocity = move || number == Line::VELOCITY && report.read().is_some();
         view! {
@@ -55,6 +56,7 @@ pub fn LinePanel() -> impl IntoView {
                 <Form job keys=cleaning invalid on_edit />
             </details>
             <details><summary>"Geometry"</summary><Form job keys=geometry invalid on_edit /></details>
+            <ReadingOptions job invalid on_edit />
             <details><summary>"More options"</summary><Form job keys=more invalid on_edit /></details>
             {(number == Line::MIGRATE).then(|| view! { <Onward /> })}
             <button class="small send" hidden=move || !has_velocity() on:click=move |_| workspace.use_found_velocity()>"Migrate with this velocity"</button>
@@ -80,8 +82,11 @@ fn Onward() -> impl IntoView {
     let line = workspace.line;
     let has_image =
         move || line.sheets[Line::MIGRATE].read().get("image").is_some() && !workspace.run.is_running();
-    let save =
-        move |_| _ = workspace.migrated_image().map(|file| workspace.report(download(&file, "image.npy")));
+    let save = move |_| {
+        wasm_bindgen_futures::spawn_local(async move {
+            workspace.report(workspace.migrated_image().await.and_then(|file| download(&file, "image.npy")));
+        })
+    };
     view! {
         <div class="row" hidden=move || !has_image()>
             <button class="small" hidden=move || line.unfinished.read().is_none() on:click=move |_| workspace.go_on_migrating()>"Go on iterating"</button>

@@ -9,7 +9,7 @@ use super::form::Form;
 use super::report::{Report, warnings};
 use super::rows_field::RowsField;
 use super::run_status::{RunButton, RunStatus};
-use crate::browser::{download, text_file};
+use super::sharing::Sharing;
 use crate::state::{Modelling, Screen, Sketch, Workspace};
 
 #[component]
@@ -29,11 +29,6 @@ pub fn ModelPanel() -> impl IntoView {
         view! { <RowsField job key selected hidden new_row on_edit /> }
     };
     let more = move |title: &'static str, keys: &[&'static str]| view! { <details><summary>{title}</summary>{form(keys)}</details> };
-    let save_job = move |_| {
-        let saved = text_file("job.toml", &job.read_untracked().to_toml())
-            .and_then(|file| download(&file, "model.toml"));
-        workspace.report(saved).inspect(|()| has_edits.set(false));
-    };
     let outlook = move || match (problem.get(), sketch.get()) {
         (Some(problem), _) => view! { <p class="message problem" role="alert">{problem}</p> }.into_any(),
         (None, Some(sketch)) => {
@@ -45,7 +40,7 @@ pub fn ModelPanel() -> impl IntoView {
         Signal::derive(move || sketch.get().map(|sketch| sketch.summary.clone()).unwrap_or_default());
     view! {
         <aside class="job" aria-label="Job" data-state=move || workspace.run.state_on(Screen::Model)>
-            <header class="job-head">"Model"<button class="small" aria-label="Save the model" title="Save the model as a job file" on:click=save_job>"↓ Job file"</button></header>
+            <header class="job-head">"Model"</header>
             <div class="scrolls">
                 <h2>"Ground"</h2>
                 {rows("layer")}{rows("fault")}{rows("body")}
@@ -63,6 +58,7 @@ pub fn ModelPanel() -> impl IntoView {
                 {outlook}
                 <RunStatus />
                 <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workspace.start_model()) />
+                <Sharing />
             </footer>
         </aside>
     }

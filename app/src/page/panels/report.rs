@@ -40,14 +40,14 @@ pub fn Report(
                 <h2>"Result"</h2>
                 {warnings_beyond(&report.summary, &already_shown.read())}
                 <dl>{facts.collect_view()}</dl>
-                <div class="row">{report.files.into_iter().map(file_button).collect_view()}</div>
+                <div class="row">{report.files.into_iter().filter(|file| file.name() != "readings.json").map(file_button).collect_view()}</div>
                 {training(&report.summary["training"])}
             </section>
         })
     }
 }
 
-pub(super) fn warnings(summary: &Value) -> impl IntoView + use<> {
+pub fn warnings(summary: &Value) -> impl IntoView + use<> {
     warnings_beyond(summary, &Value::Null)
 }
 
@@ -59,7 +59,7 @@ fn warnings_beyond(summary: &Value, shown: &Value) -> impl IntoView + use<> {
         .collect_view()
 }
 
-fn facts(summary: &Value) -> Vec<(&'static str, String)> {
+pub(super) fn facts(summary: &Value) -> Vec<(&'static str, String)> {
     let number = |value: &Value, digits| value.as_f64().map(|number| number_text(number, digits));
     let percent = |value: &Value| value.as_f64().map(|share| format!("{:.1}%", 100.0 * share));
     let (training, unit) = (&summary["training"], summary["unit"].as_str().unwrap_or_default());
@@ -140,6 +140,7 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
             beside_fourier(&unseen["full_coverage"]["network"], &unseen["full_coverage"]["fourier"]),
         ),
         ("Gaps and noise", beside_fourier(&unseen["degraded"]["network"], &unseen["degraded"]["fourier"])),
+        ("Matched", matched(summary)),
         ("Time step", number(&summary["time_step_ms"], 3).map(|step| step + " ms")),
         ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
         ("Avg. precision", number(&summary["score"]["average_precision"], 3)),
@@ -150,6 +151,16 @@ fn facts(summary: &Value) -> Vec<(&'static str, String)> {
     .into_iter()
     .filter_map(|(name, value)| Some((name, value?)))
     .collect()
+}
+
+/// How many of the known corridors were found.
+fn matched(summary: &Value) -> Option<String> {
+    let families = list(&summary["families"]);
+    let total = |count: fn(&Value) -> &Value| {
+        families.iter().filter_map(|it| count(it).as_u64()).reduce(|a, b| a + b)
+    };
+    let (matched, known) = (total(|it| &it["matched"])?, total(|it| &it["known"]["count"])?);
+    Some(format!("{matched} of the {known} known corridors, with {} reported", summary["corridors"]))
 }
 
 fn training(training: &Value) -> Option<impl IntoView + use<>> {

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::run_status::{RunButton, RunStatus};
+use super::sharing::Sharing;
 use crate::state::{Screen, Workspace};
 
 #[component]
@@ -30,6 +31,7 @@ pub fn StepsPanel(
             <footer class="job-foot">
                 <RunStatus />
                 <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start />
+                <Sharing />
             </footer>
         </aside>
     }

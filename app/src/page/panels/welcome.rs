@@ -1,52 +1,47 @@
-//! The first screen: a drop zone and the examples.
+//! The first screen: a drop zone and the examples. Its markup is in `index.html`, so that it shows before this loads.
 
-use compute::Example;
 use leptos::prelude::*;
 
-use super::OpenFiles;
+use super::project_bar::ProjectBar;
 use super::run_status::RunStatus;
 use super::worker_card::WorkerCard;
-use crate::state::Workspace;
+use crate::browser::files_in;
+use crate::scripts::take_first_screen;
+use crate::state::{Screen, Workspace};
+
+thread_local! {
+    static PARTS: Vec<String> = take_first_screen();
+}
 
 #[component]
 pub fn Welcome() -> impl IntoView {
-    let run = Workspace::get().run;
-    let card = |&example: &Example| {
-        view! {
-            <ExampleLink example class="example-card">
-                <img src=format!("example-{}.png", example.name) alt="" width="224" height="140" />
-                <span><strong>{example.title}</strong>{example.description}</span>
-            </ExampleLink>
-        }
+    let workspace = Workspace::get();
+    let part = |number: usize| PARTS.with(|parts| parts.get(number).cloned());
+    let chosen = move |event| {
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        workspace.open_files(files_in(input.files()));
+        input.set_value("");
     };
+    let has_work = move || {
+        workspace.keeping.state.track();
+        workspace.has_work()
+    };
+    let go_back = move |_| workspace.show(workspace.screen_with_work());
     view! {
         <main class="welcome">
-            <h1><img src="icon.svg" alt="" width="44" height="44" />"Fissura"</h1>
-            <p class="lead">"Find faults and fractures in seismic data, in your browser. Your files stay on your machine."</p>
-            <OpenFiles class="drop-zone">
-                <strong>"Drop a stacked cube or line here"</strong>
-                <span>"SEG-Y or NumPy .npy"</span>
-                <span class="button primary">"Choose a file"</span>
-            </OpenFiles>
-            <p class="other-start">"No data yet? "<a class="quiet-link" href="#/model">"Build an earth model and shoot it"</a>". With 3D shot gathers, "<a class="quiet-link" href="#/fractures">"look for fractures"</a>" or "<a class="quiet-link" href="#/corridors">"their corridors"</a>". With a 2D line, "<a class="quiet-link" href="#/migrate">"migrate it"</a>"."</p>
+            <div inner_html=part(0) on:change=chosen />
+            <div class="resume" hidden=move || !has_work()>
+                <button class="primary" on:click=go_back>"Back to your work"</button>
+                <ProjectBar />
+            </div>
+            <div class="starting" data-state=move || workspace.run.state_on(Screen::Home)><RunStatus /></div>
+            <div inner_html=part(1) />
             <WorkerCard />
-            <h2>"Or try an example"</h2>
-            <div class="gallery">{Example::ALL.iter().map(card).collect_view()}</div>
-            <div data-state=move || run.state.read().name()><RunStatus /></div>
         </main>
     }
 }
 
-/// A link, so that it can be shared. A click on the address that is already open changes nothing in the
-/// browser, and is acted on here.
-#[component]
-pub(super) fn ExampleLink(example: Example, class: &'static str, children: Children) -> impl IntoView {
-    let (workspace, address) = (Workspace::get(), format!("#/example/{}", example.name));
-    let own_address = address.clone();
-    let click = move |_| {
-        if location().hash().is_ok_and(|hash| hash == own_address) {
-            workspace.open_example(example.name.into());
-        }
-    };
-    view! { <a class=class href=address on:click=click>{children()}</a> }
+/// Even where the page opens on another screen.
+pub fn clear_first_screen() {
+    PARTS.with(|_| ());
 }

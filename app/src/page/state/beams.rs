@@ -11,10 +11,10 @@ use serde::Deserialize;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
-use super::step::Finished;
-use super::{Report, RunState, Screen, Workspace};
+use super::{Plate, Report, RunState, Screen, Workspace};
 use crate::engine::{Ticket, Update};
 
+const SAMPLES: &str = "samples";
 const TRAINED_NETWORK: &str = "trained.safetensors";
 
 #[derive(Clone, Copy)]
@@ -78,6 +78,23 @@ impl Beams {
             showing: RwSignal::default(),
         }
     }
+
+    fn draw(self, report: &Report) {
+        let Some(mut result) =
+            BeamResult::deserialize(&report.summary).ok().filter(|it| !it.targets.is_empty())
+        else {
+            return;
+        };
+        result.arrays =
+            report.plates.iter().map(|plate| (plate.name.clone(), plate.values.to_vec())).collect();
+        let strength = |k: &usize| result.targets[*k].sets.iter().map(|set| set.strength).sum::<f64>();
+        if self.result.read_untracked().as_ref().is_none_or(|old| old.targets.len() != result.targets.len()) {
+            self.target.set(
+                (0..result.targets.len()).max_by(|a, b| strength(a).total_cmp(&strength(b))).unwrap_or(0),
+            );
+        }
+        self.result.set(Some(Arc::new(result)));
+    }
 }
 
 impl BeamResult {
@@ -103,6 +120,8 @@ impl BeamResult {
 impl Workspace {
     pub(super) fn open_beams(self, job: Job, files: Vec<File>) {
         files.into_iter().for_each(|file| self.add_input(file));
+        self.leave_example(Screen::Fractures);
+        self.run.cancel_on(Screen::Fractures);
         self.beams.job.set(job);
         self.beams.result.set(None);
         self.beams.report.set(None);
@@ -193,15 +212,16 @@ impl Workspace {
                 Update::Checkpoint(name, bytes) => keep(&bytes, &name, beams.training_job),
                 Update::Preview(_, _, values) => beams.samples.set(Arc::new(values.to_vec())),
             };
-            match ticket.ask(Request::Run(job), &files, on_update).await {
+            match ticket.ask(Request::Run(job.clone()), &files, on_update).await {
                 Ok(answer) => {
                     keep(&answer.files[0], TRAINED_NETWORK, beams.job);
                     self.report(beams.training_job.write().set("network", ""));
-                    beams.training_report.set(Some(Report {
-                        command: Command::Train,
-                        summary: answer.delivery.summary,
-                        files: answer.files,
-                    }));
+                    let samples = Plate {
+                        name: SAMPLES.into(),
+                        rows: 1,
+                        values: beams.samples.read_untracked()[..].into(),
+                    };
+                    beams.training_report.set(Some(Report::new(job, answer, vec![samples])));
                     run.end(ticket, RunState::Done);
                 }
                 Err(error) => run.end(ticket, RunState::after(error)),
@@ -221,21 +241,18 @@ impl Workspace {
                 .into_iter()
                 .for_each(|file| self.add_input(file));
         }
-        let Finished { report, arrays } = self.work(ticket, beams.job.get_untracked()).await?;
+        let report = self.work(ticket, beams.job.get_untracked()).await?;
         self.still_wanted(ticket)?;
-        let result = BeamResult {
-            arrays,
-            ..BeamResult::deserialize(&report.summary).expect("the engine sent its summary")
-        };
-        let strength = |k: &usize| result.targets[*k].sets.iter().map(|set| set.strength).sum::<f64>();
-        if beams.result.read_untracked().as_ref().is_none_or(|old| old.targets.len() != result.targets.len())
-        {
-            beams.target.set(
-                (0..result.targets.len()).max_by(|a, b| strength(a).total_cmp(&strength(b))).unwrap_or(0),
-            );
-        }
-        beams.result.set(Some(Arc::new(result)));
+        beams.draw(&report);
         beams.report.set(Some(report));
         Ok(())
+    }
+
+    /// From the reports alone.
+    pub(super) fn redraw_beams(self) {
+        self.beams.result.set(None);
+        self.beams.report.get_untracked().inspect(|report| self.beams.draw(report));
+        let samples = self.beams.training_report.get_untracked().map(|report| report.values(SAMPLES));
+        self.beams.samples.set(Arc::new(samples.unwrap_or_default()));
     }
 }

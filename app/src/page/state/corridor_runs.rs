@@ -1,6 +1,5 @@
 //! Running the Corridors workflow's jobs, and passing one's results to the next.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use compute::{Command, Error, Job, Result};
@@ -12,7 +11,7 @@ use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::File;
 
 use super::findings::{Cube, Nodes, Readings, Trees};
-use super::step::{Finished, like};
+use super::step::like;
 use super::{Corridors, Report, RunState, Screen, Workspace};
 use crate::engine::Ticket;
 
@@ -23,6 +22,7 @@ impl Workspace {
     pub(super) fn open_corridor_job(self, job: Job) {
         let state = self.corridors;
         self.run.cancel_on(Screen::Corridors);
+        self.leave_example(Screen::Corridors);
         let step = state.steps.iter().position(|it| it.job.read_untracked().command() == job.command());
         let (step, job) = step.map_or_else(
             || (Corridors::RECOVERY, like(&job, Command::Corridors)),
@@ -61,10 +61,7 @@ impl Workspace {
             if state.recovery().read_untracked().get("dip").is_none() {
                 job.set("dip", "0,90").ok()?;
             }
-            let is_open = |file: &File| {
-                Some(file.name().as_str()) == job.get("data").as_deref().map(fissura_app::base_name)
-            };
-            let file = self.inputs.read_untracked().iter().find(|file| is_open(file)).cloned()?;
+            let file = self.input_named(&job.get("data")?)?;
             Some((job, file))
         };
         spawn_local(async move {
@@ -72,9 +69,9 @@ impl Workspace {
             while let Some((job, file)) = wanted().filter(|it| Some(it) != done.as_ref()) {
                 let finished = self.work(Ticket::new(), job.clone()).await;
                 if wanted().is_some_and(|now| now.1 == file)
-                    && let Some(Finished { report, mut arrays }) = self.report(finished)
+                    && let Some(report) = self.report(finished)
                 {
-                    state.show_cube(cube_of(&report, &mut arrays));
+                    state.show_cube(cube_of(&report));
                     state
                         .cube_files
                         .set(report.files.into_iter().filter(|it| it.name().starts_with("image.")).collect());
@@ -92,16 +89,11 @@ impl Workspace {
         );
         spawn_local(async move {
             let work = async {
-                let job = step.job.get_untracked();
-                let finished = self.work(ticket, job.clone()).await?;
-                let readings = readings_of(&finished.report).await;
+                let report = self.work(ticket, step.job.get_untracked()).await?;
+                let readings = readings_of(&report).await;
                 self.still_wanted(ticket)?;
-                let report = finished.report.clone();
-                self.keep_corridors(&job, finished, readings)?;
-                step.report.set(Some(Report {
-                    files: report.files.into_iter().filter(|it| it.name() != "readings.json").collect(),
-                    ..report
-                }));
+                self.keep_corridors(&report, readings)?;
+                step.report.set(Some(report));
                 Ok(())
             };
             self.run.end(ticket, work.await.map_or_else(RunState::after, |()| RunState::Done));
@@ -133,18 +125,24 @@ impl Workspace {
         }
     }
 
-    fn keep_corridors(
-        self,
-        job: &Job,
-        Finished { report, mut arrays }: Finished,
-        readings: Readings,
-    ) -> Result<()> {
+    /// From the reports alone. The image is read again.
+    pub(super) async fn redraw_corridors(self) {
+        let state = self.corridors;
+        let report = state.steps[Corridors::RECOVERY].report.get_untracked();
+        self.show_new_image();
+        if let Some(report) = report {
+            self.report(self.keep_corridors(&report, readings_of(&report).await));
+            state.steps[Corridors::RECOVERY].report.set(Some(report));
+        }
+    }
+
+    fn keep_corridors(self, report: &Report, readings: Readings) -> Result<()> {
+        let job = &report.job;
         if job.command() == Command::Corridors {
-            let mut trees = Trees::deserialize(&report.summary).expect("the engine sent its summary");
+            let mut trees = Trees::deserialize(&report.summary).map_err(super::stored::damaged)?;
             for (number, sector) in trees.sectors.iter_mut().enumerate() {
-                sector.voxels = arrays.remove(&format!("voxels {number}")).unwrap_or_default();
-                sector.branches =
-                    arrays.remove(&format!("branches {number}")).unwrap_or_default().as_chunks().0.to_vec();
+                sector.voxels = report.values(&format!("voxels {number}"));
+                sector.branches = report.values(&format!("branches {number}")).as_chunks().0.to_vec();
             }
             self.corridors.show_trees(trees, readings);
             return Ok(());
@@ -168,9 +166,10 @@ impl Workspace {
             next.set(key, name)?;
         }
         keys.iter().try_for_each(|key| next.set(key, &job.get(key).unwrap_or_default()))?;
+        self.leave_example(Screen::Corridors);
         self.corridors.recovery().set(next);
         self.corridors.forget_corridors();
-        self.corridors.show_cube(cube_of(&report, &mut arrays));
+        self.corridors.show_cube(cube_of(report));
         self.corridors.cube_files.set(Vec::new());
         self.corridors.readings.set((!readings.readings.is_empty()).then(|| Arc::new(readings)));
         Ok(())
@@ -184,8 +183,8 @@ impl Workspace {
     }
 }
 
-fn cube_of(report: &Report, arrays: &mut HashMap<String, Vec<f32>>) -> Cube {
-    let values = arrays.remove("image").unwrap_or_default();
+fn cube_of(report: &Report) -> Cube {
+    let values = report.values("image");
     Cube { grid: grid_of(report), clip: plot::magnitude_at(&values, 0.998).max(f32::MIN_POSITIVE), values }
 }
 

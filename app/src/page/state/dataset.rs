@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use compute::{Command, Grid, Job, Label, Pick, Result, Stick};
 use leptos::prelude::*;
 use plot::History;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use web_sys::File;
 
-use super::{Layer, Role};
+use super::{Layer, Report, Role};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Dataset {
@@ -35,15 +36,8 @@ pub struct Origin {
     pub truth: Option<File>,
 }
 
-#[derive(Clone)]
-pub struct Report {
-    pub command: Command,
-    pub summary: Value,
-    pub files: Vec<File>,
-}
-
 /// A picked point, or a drawn line of them.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Mark {
     pub label: Label,
     pub points: Vec<[usize; 3]>,
@@ -117,6 +111,10 @@ impl Dataset {
 
     pub fn remove_layer(self, title: &str) {
         self.layers.write().retain(|layer| layer.title != title);
+        self.show_something();
+    }
+
+    pub(super) fn show_something(self) {
         if untrack(|| self.shown(Role::Base)).is_none() {
             self.show(Role::Base, self.layers.read_untracked().first().map(|layer| layer.title.clone()));
         }

@@ -6,6 +6,7 @@ use compute::{Scale, Statistics};
 use fissura_app::ImageHeader;
 use js_sys::Float32Array;
 use plot::{ColourMap, Paint};
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -30,7 +31,7 @@ pub struct Layer {
     pub style: Style,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Style {
     pub base_map: ColourMap,
     pub overlay_map: ColourMap,

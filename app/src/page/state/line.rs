@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
-use super::{Report, RunState, Screen, Step, Workspace};
+use super::{Plate, Report, RunState, Screen, Step, Workspace};
 use crate::browser::npy_file;
 use crate::engine;
 
@@ -25,7 +25,7 @@ pub struct Sheet {
 /// By the names of the job's previews, and those names in the order that they first came.
 #[derive(Clone, Default)]
 pub struct Sheets {
-    by_name: HashMap<String, Arc<Sheet>>,
+    by_name: HashMap<String, (Arc<Sheet>, Plate)>,
     pub names: Vec<String>,
 }
 
@@ -46,16 +46,32 @@ impl Sheet {
 
 impl Sheets {
     pub fn get(&self, name: &str) -> Option<Arc<Sheet>> {
-        self.by_name.get(name).cloned()
+        self.by_name.get(name).map(|(sheet, _)| sheet.clone())
     }
 
     pub fn numbers(&self, name: &str) -> Vec<f64> {
-        self.by_name.get(name).iter().flat_map(|sheet| &sheet.values).map(|value| f64::from(*value)).collect()
+        self.by_name
+            .get(name)
+            .iter()
+            .flat_map(|(sheet, _)| &sheet.values)
+            .map(|value| f64::from(*value))
+            .collect()
     }
 
-    fn add(&mut self, name: String, rows: usize, values: Vec<f32>) {
-        let sheet = Sheet { shape: [rows, values.len() / rows.max(1)], values };
-        if self.by_name.insert(name.clone(), Arc::new(sheet)).is_none() {
+    pub(super) fn of(plates: Vec<Plate>) -> Self {
+        let mut sheets = Self::default();
+        plates.into_iter().for_each(|plate| sheets.add(plate));
+        sheets
+    }
+
+    pub(super) fn plates(&self) -> impl Iterator<Item = &Plate> {
+        self.names.iter().map(|name| &self.by_name[name].1)
+    }
+
+    fn add(&mut self, plate: Plate) {
+        let (name, values) = (plate.name.clone(), plate.values.to_vec());
+        let sheet = Sheet { shape: [plate.rows, values.len() / plate.rows.max(1)], values };
+        if self.by_name.insert(name.clone(), (Arc::new(sheet), plate)).is_none() {
             self.names.push(name);
         }
     }
@@ -95,6 +111,7 @@ impl Workspace {
     pub(super) fn open_line(self, job: Job) {
         let line = self.line;
         self.run.cancel_on(Screen::Migrate);
+        self.leave_example(Screen::Migrate);
         for (number, step) in line.steps.into_iter().enumerate() {
             let command = step.job.read_untracked().command();
             step.job.set(if command == job.command() { job.clone() } else { Job::new(command) });
@@ -163,25 +180,27 @@ impl Workspace {
     }
 
     /// The image as it stands, which may be that of a run that was stopped.
-    pub fn migrated_image(self) -> Option<File> {
-        let image = self.line.sheets[Line::MIGRATE].read_untracked().get("image")?;
-        self.report(npy_file("migrated_line.npy", image.shape, &image.values))
+    pub async fn migrated_image(self) -> Result<File> {
+        let image =
+            self.line.sheets[Line::MIGRATE].read_untracked().get("image").ok_or(compute::Error::Cancelled)?;
+        new_file(
+            "migrated_line.npy",
+            &Array::of1(&npy_file(&image.shape, &image.values[..].into()).await?.into()),
+        )
     }
 
-    /// Faults reads its depths in metres as it would times in milliseconds.
     pub fn send_image_to_faults(self) {
         let grid = self.line.sheets[Line::MIGRATE].read_untracked().numbers("grid");
-        let (Some(file), &[_, _, dx, dz, x, z]) = (self.migrated_image(), grid.as_slice()) else { return };
-        let mut reading = Job::new(Command::Info);
-        self.report(
-            reading
-                .set("spacing", &format!("{dx},{dz}"))
-                .and_then(|()| reading.set("origin", &format!("{x},{z}"))),
-        );
-        self.command.set(Command::Faults);
-        spawn_local(async move {
-            _ = self.chore("Opening the image".into(), self.open_survey(file, reading, None)).await
-        });
+        let &[_, _, dx, dz, x, z] = grid.as_slice() else { return };
+        let work = async move {
+            let mut reading = Job::new(Command::Info);
+            reading.set("spacing", &format!("{dx},{dz}"))?;
+            reading.set("origin", &format!("{x},{z}"))?;
+            reading.set("domain", "depth")?;
+            self.command.set(Command::Faults);
+            self.open_survey(self.migrated_image().await?, reading, None).await
+        };
+        spawn_local(async move { _ = self.chore("Opening the image".into(), work).await });
     }
 
     fn run_line(self, step: usize, job: Job, is_fresh: bool) {
@@ -198,7 +217,7 @@ impl Workspace {
                         line.unfinished.update(|it| drop(it.take_if(|_| step == Line::MIGRATE)));
                     }
                     line.steps[step].report.maybe_update(|report| report.take().is_some());
-                    line.sheets[step].write().add(name, region.count[1], values.to_vec());
+                    line.sheets[step].write().add(Plate { name, rows: region.count[1], values });
                 }
                 engine::Update::Checkpoint(name, bytes) => {
                     line.unfinished.set(
@@ -209,11 +228,7 @@ impl Workspace {
             let answer = ticket.ask(Request::Run(job.clone()), &self.inputs.get_untracked(), on_update).await;
             let state = answer.and_then(|answer| {
                 self.still_wanted(ticket)?;
-                line.steps[step].report.set(Some(Report {
-                    command: job.command(),
-                    summary: answer.delivery.summary,
-                    files: answer.files,
-                }));
+                line.steps[step].report.set(Some(Report::new(job.clone(), answer, Vec::new())));
                 Ok(RunState::Done)
             });
             run.end(ticket, state.unwrap_or_else(RunState::after));

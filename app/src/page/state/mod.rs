@@ -1,12 +1,16 @@
 //! What the page holds, and the actions that change it.
 
+mod address;
 mod beams;
 mod corridor_runs;
 mod corridors;
 mod dataset;
 mod examples;
+mod file_kind;
 mod film;
 mod findings;
+mod importing;
+mod keeping;
 mod layer;
 mod line;
 mod modelling;
@@ -15,20 +19,25 @@ mod preview;
 mod running;
 mod saving;
 mod sketch;
+mod snapshot;
 mod step;
+mod stored;
 mod worker;
 mod workspace;
 
 pub use beams::{BeamResult, Beams, Target};
 pub use corridors::Corridors;
-pub use dataset::{Dataset, Mark, Report};
+pub use dataset::{Dataset, Mark};
+pub use examples::Lesson;
 pub use film::{Film, Picture, WaveField};
 pub use findings::{CurvePoint, Description, Ellipsoid, Family, Nodes};
+pub use importing::{Import, STORAGE_KEYS};
+pub use keeping::{Keeping, Kept};
 pub use layer::{Layer, Role};
 pub use line::{Line, Sheet, Sheets};
 pub use modelling::{Modelling, read_gather};
 pub use running::{Run, RunState};
 pub use sketch::{Extent, Sketch, SketchView};
-pub use step::Step;
+pub use step::{Plate, Report, Step, like};
 pub use worker::{Facts, Worker};
 pub use workspace::{Screen, Workspace};

@@ -65,15 +65,31 @@ impl Modelling {
 
 impl Workspace {
     /// The model that is open, or else a new one.
-    pub fn show_model(self) {
+    pub async fn show_model(self) {
         if untrack(|| self.model.is_open()) {
             return self.show(Screen::Model);
         }
+        let work = Ticket::new().ask(Request::PrepareExample(STARTING_EXAMPLE.into()), &[], drop);
+        if let Some(job) = self.chore("Making a model".into(), work).await.and_then(|it| it.delivery.job) {
+            self.open_model(job);
+        }
+    }
+
+    /// From the report alone. The gathers are in its files, and the film is not kept.
+    pub(super) fn redraw_model(self) {
+        let Modelling { film, sketch, report, take, .. } = self.model;
+        film.set(None);
+        sketch.set(None);
+        let Some(Report { job, .. }) = report.get_untracked() else { return };
         spawn_local(async move {
-            let work = Ticket::new().ask(Request::PrepareExample(STARTING_EXAMPLE.into()), &[], drop);
-            if let Some(job) = self.chore("Making a model".into(), work).await.and_then(|it| it.delivery.job)
-            {
-                self.open_model(job);
+            let sketch = Sketch::of(job.clone(), &self.inputs.get_untracked()).await;
+            let is_wanted = film.read_untracked().is_none()
+                && report.read_untracked().as_ref().is_some_and(|it| it.job == job);
+            if let Some(sketch) = sketch.ok().filter(|_| is_wanted) {
+                let mut kept = Film::new(job, &sketch);
+                (kept.geometry, kept.is_saved) = (None, true);
+                film.set(Some(kept));
+                *take.write() += 1;
             }
         });
     }
@@ -85,6 +101,7 @@ impl Workspace {
             return false;
         }
         self.run.cancel_on(Screen::Model);
+        self.leave_example(Screen::Model);
         let Modelling { film, report, sketch, selected, .. } = self.model;
         film.set(None);
         report.set(None);
@@ -153,8 +170,7 @@ impl Workspace {
                     if let Some(film) = model.film.write().as_mut() {
                         film.is_saved = true;
                     }
-                    let summary = answer.delivery.summary;
-                    model.report.set(Some(Report { command: Command::Model, summary, files: answer.files }));
+                    model.report.set(Some(Report::new(job, answer, Vec::new())));
                     run.end(ticket, RunState::Done);
                 }
                 Ok(_) => {}

@@ -1,23 +1,15 @@
 //! Opening surveys, picks, networks and job files, each where the screen has a use for it.
 
-use compute::{Command, Error, Job, Result};
+use compute::{Command, Error, Job, Label, Marks, Result};
 use fissura_app::{Request, base_name};
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
-use super::dataset::Origin;
-use super::{Dataset, Layer, Line, Mark, Screen, Workspace};
+use super::file_kind::FileKind;
+use super::{Line, Mark, Screen, Workspace};
 use crate::browser::read_table;
-use crate::engine::{Answer, Ticket};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum FileKind {
-    Job,
-    Survey,
-    Picks,
-    Network,
-}
+use crate::engine::Ticket;
 
 const FRAMES_ON_THE_PAGE: &str = "100";
 /// A word in a file's name, and the model's parameter that it suggests.
@@ -51,50 +43,41 @@ const LINE_FILE_WORDS: [(&str, &str); 13] = [
 ];
 
 impl Workspace {
-    /// Job files and surveys first, so that the files dropped with one find it open.
-    pub fn open_files(self, mut files: Vec<File>) {
-        files.sort_by_key(kind_of);
+    pub fn open_files(self, files: Vec<File>) {
         self.notices.set(Vec::new());
         spawn_local(async move {
-            let (jobs, mut others): (Vec<_>, Vec<_>) =
-                files.into_iter().partition(|file| kind_of(file) == FileKind::Job);
-            for file in jobs {
-                self.chore(format!("Opening {}", file.name()), self.open_job(file)).await;
+            let mut known = Vec::new();
+            for file in files {
+                known.push((FileKind::of(&file).await, file));
+            }
+            known.sort_by_key(|(kind, _)| *kind);
+            let mut others = known.split_off(known.partition_point(|(kind, _)| *kind <= FileKind::Job));
+            for (kind, file) in known {
+                self.chore(format!("Opening {}", file.name()), self.open_file(kind, file)).await;
+            }
+            // An example's screen has its own data, and a survey that is dropped on it is the user's.
+            let is_example = untrack(|| self.lesson_here()).is_some();
+            for (_, file) in
+                others.extract_if(.., |(kind, _)| is_example && *kind == FileKind::Survey).collect::<Vec<_>>()
+            {
+                self.chore(format!("Opening {}", file.name()), self.open_or_ask(file)).await;
             }
             if self.screen.get_untracked() == Screen::Migrate {
                 self.report(self.add_to_line(std::mem::take(&mut others)));
             }
-            for file in others {
-                self.chore(format!("Opening {}", file.name()), self.open_file(file)).await;
+            for (kind, file) in others {
+                self.chore(format!("Opening {}", file.name()), self.open_file(kind, file)).await;
             }
         });
     }
 
-    pub fn open_as_survey(self, file: File) {
-        let doing = format!("Opening {}", file.name());
-        spawn_local(async move {
-            _ = self.chore(doing, self.open_survey(file, Job::new(Command::Info), None)).await
-        });
-    }
-
-    /// Reads the survey again with other options. The picks carry over if the grid keeps its shape.
-    pub fn reopen(self, old: Dataset, reading: Job) {
-        spawn_local(async move {
-            let origin = old.origin();
-            let work = self.open_survey(origin.file, reading, origin.truth);
-            let Some(new) = self.chore(format!("Opening {}", old.name()), work).await else { return };
-            let marks = old.marks.get_untracked();
-            if new.grid().shape() == old.grid().shape() {
-                new.marks.set(marks);
-            } else if !marks.present().is_empty() {
-                return;
-            }
-            self.close(old);
-        });
-    }
-
-    async fn open_file(self, file: File) -> Result<()> {
-        let (kind, model_key) = (kind_of(&file), untrack(|| self.part_in_the_model(&file.name())));
+    async fn open_file(self, kind: FileKind, file: File) -> Result<()> {
+        match kind {
+            FileKind::Project => return self.open_project(file).await,
+            FileKind::Job => return self.open_job(file).await,
+            _ => {}
+        }
+        let model_key = untrack(|| self.part_in_the_model(&file.name()));
         if let Some((key, is_new)) = model_key {
             if is_new {
                 self.model.job.write().set(key, &file.name())?;
@@ -105,25 +88,24 @@ impl Workspace {
         }
         match self.screen.get_untracked() {
             Screen::Fractures => return self.add_to_beams(file, kind),
-            Screen::Corridors if [FileKind::Survey, FileKind::Picks].contains(&kind) => {
+            Screen::Corridors if [FileKind::Survey, FileKind::Table].contains(&kind) => {
                 return self.add_to_corridors(file, kind);
             }
             _ => {}
         }
         match kind {
-            FileKind::Job => self.open_job(file).await,
-            FileKind::Picks if self.screen.get_untracked() == Screen::Model => Err(Error::Unreadable {
+            FileKind::Table if self.screen.get_untracked() == Screen::Model => Err(Error::Unreadable {
                 file: file.name(),
                 cause: "its name does not say what it is for; choose it under From tables, or as Vp, Vs or density".into(),
             }),
-            FileKind::Survey => self.open_survey(file, Job::new(Command::Info), None).await.map(drop),
-            FileKind::Picks => self.open_picks(file).await,
+            FileKind::Table => self.open_picks(file).await,
             FileKind::Network => {
                 self.job(Command::Faults).write().set("network", &file.name())?;
                 self.add_network(file);
                 self.command.set(Command::Faults);
                 Ok(())
             }
+            _ => self.open_or_ask(file).await,
         }
     }
 
@@ -164,8 +146,8 @@ impl Workspace {
                 return Ok(());
             }
             (Some(_), _) => {}
-            _ if is_imaging && (kind == FileKind::Picks || is_grid) => job.write().set("velocity", &name)?,
-            (_, FileKind::Picks) => self.corridors.recovery().write().set("truth", &name)?,
+            _ if is_imaging && (kind == FileKind::Table || is_grid) => job.write().set("velocity", &name)?,
+            (_, FileKind::Table) => self.corridors.recovery().write().set("truth", &name)?,
             _ => self.send_to_corridors(file.clone(), is_imaging),
         }
         self.add_input(file);
@@ -173,20 +155,21 @@ impl Workspace {
     }
 
     /// Shots come together, as one line. A grid or a table is what the job names it, or what its name suggests.
-    fn add_to_line(self, mut files: Vec<File>) -> Result<()> {
+    fn add_to_line(self, mut files: Vec<(FileKind, File)>) -> Result<()> {
         let is_named =
             |file: &File| self.line.steps.iter().any(|step| key_naming(step.job, &file.name()).is_some());
         let key_of = |file: &File| {
             LINE_FILE_WORDS.into_iter().find(|(word, _)| file.name().to_lowercase().contains(word))
         };
-        let is_shots =
-            |file: &File| kind_of(file) == FileKind::Survey && !file.name().to_lowercase().ends_with(".npy");
-        let mut shots: Vec<File> = files.extract_if(.., |file| is_shots(file) && !is_named(file)).collect();
+        let is_shots = |(kind, file): &mut (FileKind, File)| {
+            *kind == FileKind::Survey && !file.name().to_lowercase().ends_with(".npy") && !is_named(file)
+        };
+        let mut shots: Vec<File> = files.extract_if(.., is_shots).map(|(_, file)| file).collect();
         if !shots.is_empty() {
             shots.sort_by_key(|file| (file.name().len(), file.name()));
             self.send_to_migrate(shots);
         }
-        for file in files {
+        for (_, file) in files {
             if !is_named(&file) {
                 let unknown = || Error::Unreadable {
                     file: file.name(),
@@ -217,6 +200,11 @@ impl Workspace {
                 }
                 self.open_model(job);
             }
+            command @ (Command::Faults | Command::Attribute) => {
+                // Its reading options open its survey, if that is dropped with it or after it.
+                self.job(command).set(job);
+                self.command.set(command);
+            }
             other => {
                 let cause = format!(
                     "the page does not open a job file for {}; run it with `fissura run`",
@@ -228,28 +216,18 @@ impl Workspace {
         Ok(())
     }
 
-    pub(super) async fn open_survey(self, file: File, reading: Job, truth: Option<File>) -> Result<Dataset> {
-        let (reading, mut answer) = read(&file, reading).await?;
-        let grid = answer.delivery.grid.expect("a survey has a grid");
-        let origin = Origin { file, reading, summary: answer.delivery.summary, grid, truth };
-        let dataset = self.owner.get_value().with(|| Dataset::new(origin));
-        let (header, values) = answer.images.remove(0);
-        let layer = Layer::new(header, values);
-        dataset.present(&layer);
-        dataset.add_layer(layer);
-        self.datasets.write().push(dataset);
-        self.select(Some(dataset));
-        Ok(dataset)
-    }
-
     async fn open_picks(self, file: File) -> Result<()> {
         let no_survey =
             || Error::Unreadable { file: file.name(), cause: "open the survey of these picks first".into() };
         let dataset = self.current.get_untracked().ok_or_else(no_survey)?;
-        let picks = compute::read_picks(&read_table(&file).await?, &dataset.grid())?;
+        let read = Marks::read(&read_table(&file).await?, &dataset.grid())?;
         dataset.edit_marks(|marks| {
-            marks.extend(picks.iter().map(|pick| Mark { label: pick.label, points: vec![pick.at] }))
+            marks.extend(read.picks.iter().map(|pick| Mark { label: pick.label, points: vec![pick.at] }));
+            marks.extend(
+                read.sticks.iter().map(|stick| Mark { label: Label::Fault, points: stick.samples() }),
+            );
         });
+        read.warnings.into_iter().for_each(|warning| self.notify(warning));
         self.command.set(Command::Faults);
         Ok(())
     }
@@ -263,20 +241,4 @@ pub(super) async fn read_job(file: &File) -> Result<Job> {
 /// The key of the parameter that names this file.
 fn key_naming(job: RwSignal<Job>, name: &str) -> Option<&'static str> {
     job.read_untracked().files().into_iter().find(|(_, path)| base_name(path) == name).map(|(key, _)| key)
-}
-
-pub(super) async fn read(file: &File, mut reading: Job) -> Result<(Job, Answer)> {
-    reading.set("data", &file.name())?;
-    let answer = Ticket::new().ask(Request::Run(reading.clone()), std::slice::from_ref(file), drop).await?;
-    Ok((reading, answer))
-}
-
-/// Whatever is not named as a table or a network goes to the seismic reader, which looks at the content.
-fn kind_of(file: &File) -> FileKind {
-    match file.name().to_lowercase().rsplit('.').next() {
-        Some("csv" | "tsv" | "txt") => FileKind::Picks,
-        Some("toml") => FileKind::Job,
-        Some("safetensors") => FileKind::Network,
-        _ => FileKind::Survey,
-    }
 }

@@ -7,9 +7,8 @@ use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::File;
 
-use super::dataset::Report;
 use super::preview::Preview;
-use super::{Dataset, Layer, Screen, Worker, Workspace};
+use super::{Dataset, Layer, Report, Screen, Worker, Workspace};
 use crate::browser::text_file;
 use crate::engine::{Answer, Ticket, Update};
 use crate::remote::Errand;
@@ -26,6 +25,8 @@ pub struct Run {
     pub curve: RwSignal<Vec<Epoch>>,
     pub worker: Worker,
     ticket: RwSignal<Option<Ticket>>,
+    /// A run that another will follow. It is taken from here if it succeeds.
+    pub(super) ends_quietly: StoredValue<Option<Ticket>>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -113,6 +114,16 @@ impl Run {
         ticket
     }
 
+    /// For a result that was there already.
+    pub(super) fn show_as_done(self, screen: Screen) {
+        self.screen.set(screen);
+        self.state.set(RunState::Done);
+    }
+
+    pub(super) fn ticket(self) -> Option<Ticket> {
+        self.ticket.get_untracked()
+    }
+
     pub(super) fn job_on_worker(self) -> Option<String> {
         self.ticket.get_untracked()?.errand()?.id.borrow().clone()
     }
@@ -125,7 +136,9 @@ impl Run {
         if self.is_current(ticket) {
             ticket.leave_errand();
             self.ticket.set(None);
-            self.state.set(state);
+            let is_followed = |quiet: &mut Ticket| *quiet == ticket && state == RunState::Done;
+            let is_quiet = self.ends_quietly.write_value().take_if(is_followed).is_some();
+            self.state.set(if is_quiet { RunState::Idle } else { state });
         }
     }
 
@@ -154,13 +167,13 @@ impl Workspace {
                     Update::Preview(_, region, values) => preview.add(region, &values),
                     Update::Checkpoint(..) => {}
                 };
-                Ok((ticket.ask(Request::Run(job), &files, on_update).await?, files))
+                Ok((ticket.ask(Request::Run(job.clone()), &files, on_update).await?, job, files))
             };
             let result = result.await;
             preview.remove();
             match result {
-                Ok((answer, inputs)) if run.is_current(ticket) => {
-                    self.keep(dataset, command, answer, inputs);
+                Ok((answer, job, inputs)) if run.is_current(ticket) => {
+                    self.keep(dataset, job, answer, inputs);
                     run.end(ticket, RunState::Done);
                 }
                 Ok(_) => {}
@@ -170,10 +183,12 @@ impl Workspace {
     }
 
     /// The survey comes first among the files.
-    fn job_and_files(self, dataset: Dataset, command: Command) -> Result<(Job, Vec<File>)> {
+    pub fn job_and_files(self, dataset: Dataset, command: Command) -> Result<(Job, Vec<File>)> {
         let (mut job, origin) = (dataset.job_on(&self.job(command).read())?, dataset.origin());
-        let mut files = vec![origin.file];
+        let mut files = self.files_of_survey(origin.file, &origin.reading);
         if command == Command::Faults {
+            // The page holds both kinds of picks in one list.
+            job.set("other_picks", "")?;
             let picks = dataset.picks();
             let picks = (!picks.is_empty())
                 .then(|| text_file(&dataset.file_name("picks.csv"), &picks_csv(&picks, &origin.grid)));
@@ -188,8 +203,8 @@ impl Workspace {
         Ok((job, files))
     }
 
-    fn keep(self, dataset: Dataset, command: Command, answer: Answer, inputs: Vec<File>) {
-        let Answer { delivery, images, files } = answer;
+    fn keep(self, dataset: Dataset, job: Job, answer: Answer, inputs: Vec<File>) {
+        let (Answer { delivery, images, files }, command) = (answer, job.command());
         for (number, (header, values)) in images.into_iter().enumerate() {
             let mut layer = Layer::new(header, values);
             if command == Command::Attribute {
@@ -215,7 +230,7 @@ impl Workspace {
             self.report(new_file(&name, &Array::of1(network)).map(|file| self.add_network(file)));
         }
         let mut reports = dataset.reports.write();
-        reports.retain(|report| report.command != command);
-        reports.push(Report { command, summary: delivery.summary, files });
+        reports.retain(|report| report.job.command() != command);
+        reports.push(Report { job, summary: delivery.summary, files, plates: Vec::new() });
     }
 }

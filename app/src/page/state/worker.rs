@@ -10,8 +10,8 @@ use serde_json::Value;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::spawn_local;
 
+use super::Workspace;
 use super::opening::read_job;
-use super::{Screen, Workspace};
 use crate::browser::download;
 use crate::remote::{Link, Status, pause};
 
@@ -116,9 +116,10 @@ impl Workspace {
                 files.push(link.file(&format!("{path}/inputs"), &input.name).await?);
             }
             self.run.cancel();
-            let start = self.set_up(job, files).await?;
-            self.run.worker.reopening.set_value(start.is_some().then_some(status.id));
-            start.inspect(|start| start());
+            if self.set_up(job, files).await? {
+                self.run.worker.reopening.set_value(Some(status.id));
+                self.start_step(command);
+            }
             Ok(())
         });
     }
@@ -160,42 +161,23 @@ impl Workspace {
         });
     }
 
-    /// Opens the job's screen, and gives what starts it there.
-    async fn set_up(self, job: Job, files: Vec<web_sys::File>) -> Result<Option<Box<dyn Fn()>>> {
+    /// Opens the job's screen, unless the user declines.
+    async fn set_up(self, job: Job, files: Vec<web_sys::File>) -> Result<bool> {
         let (command, data) =
             (job.command(), files.iter().find(|file| Some(file.name()) == job.get("data")).cloned());
-        let keep = if command == Command::Faults { Self::add_network } else { Self::add_input };
-        files
-            .into_iter()
-            .filter(|file| command != Command::Faults || file.name().ends_with(".safetensors"))
-            .for_each(|file| keep(self, file));
-        Ok(Some(match (command, data) {
-            (Command::Model, _) => {
-                return Ok(self.open_model(job).then_some(Box::new(move || self.start_model())));
-            }
-            (Command::Fractures, _) => {
-                self.open_beams(job, Vec::new());
-                Box::new(move || self.start_beams())
-            }
-            (Command::Train, _) => {
-                self.beams.training_job.set(job);
-                self.beams.showing.set(1);
-                self.show(Screen::Fractures);
-                Box::new(move || self.start_training())
-            }
-            (Command::Dfn | Command::Diffractions | Command::Corridors, _) => {
-                self.open_corridor_job(job);
-                Box::new(move || self.start_corridors())
-            }
-            (Command::Prepare | Command::Velocity | Command::Migrate, _) => {
-                self.open_line(job);
-                Box::new(move || self.start_line())
-            }
+        for file in files {
+            let is_network = command == Command::Faults && file.name().ends_with(".safetensors");
+            if is_network { self.add_network(file) } else { self.add_input(file) }
+        }
+        match (command, data) {
+            (Command::Model, _) => return Ok(self.open_model(job)),
+            (Command::Fractures, _) => self.open_beams(job, Vec::new()),
+            (Command::Train, _) => self.job(command).set(job),
+            (Command::Dfn | Command::Diffractions | Command::Corridors, _) => self.open_corridor_job(job),
+            (Command::Prepare | Command::Velocity | Command::Migrate, _) => self.open_line(job),
             (Command::Faults | Command::Attribute, Some(data)) => {
-                let dataset = self.open_survey(data, super::step::like(&job, Command::Info), None).await?;
+                self.open_survey(data, super::step::like(&job, Command::Info), None).await?;
                 self.job(command).set(job);
-                self.command.set(command);
-                Box::new(move || self.start(dataset, command))
             }
             _ => {
                 return Err(Error::Unsuitable(format!(
@@ -203,7 +185,9 @@ impl Workspace {
                     command.name()
                 )));
             }
-        }))
+        }
+        self.show_step(command);
+        Ok(true)
     }
 }
 

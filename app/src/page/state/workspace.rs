@@ -2,20 +2,37 @@
 
 use compute::{Command, Job, Result};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 use web_sys::File;
 
-use super::{Beams, Corridors, Dataset, Line, Modelling, Run};
+use super::{Beams, Corridors, Dataset, Import, Keeping, Lesson, Line, Modelling, Run};
 
 /// What fills the workbench.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Screen {
-    /// The current dataset.
     #[default]
+    Home,
+    /// The current dataset.
     Survey,
+    Import,
     Model,
     Fractures,
     Corridors,
     Migrate,
+    Device,
+}
+
+impl Screen {
+    pub(super) fn of(command: Command) -> Self {
+        match command {
+            Command::Model => Self::Model,
+            Command::Fractures | Command::Train => Self::Fractures,
+            Command::Dfn | Command::Diffractions | Command::Decompose | Command::Corridors => Self::Corridors,
+            Command::Prepare | Command::Velocity | Command::Migrate => Self::Migrate,
+            _ => Self::Survey,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -33,12 +50,19 @@ pub struct Workspace {
     pub networks: RwSignal<Vec<File>>,
     /// The job whose form is showing.
     pub command: RwSignal<Command>,
-    faults_job: RwSignal<Job>,
-    attribute_job: RwSignal<Job>,
+    pub(super) faults_job: RwSignal<Job>,
+    pub(super) attribute_job: RwSignal<Job>,
+    pub importing: RwSignal<Option<Import>>,
+    pub(super) lesson: RwSignal<Option<Lesson>>,
+    /// How many addresses are being acted on.
+    pub(super) following: RwSignal<u32>,
+    pub keeping: Keeping,
     pub run: Run,
     /// What is being opened or saved.
     pub chores: RwSignal<Vec<String>>,
     pub notices: RwSignal<Vec<String>>,
+    /// A word that something was done, which soon goes.
+    pub aside: RwSignal<Option<&'static str>>,
     /// Owns the datasets' signals, which must outlive whichever view asked for them.
     pub(super) owner: StoredValue<Owner>,
 }
@@ -58,9 +82,14 @@ impl Workspace {
             command: RwSignal::new(Command::Faults),
             faults_job: RwSignal::new(Job::new(Command::Faults)),
             attribute_job: RwSignal::new(Job::new(Command::Attribute)),
+            importing: RwSignal::default(),
+            lesson: RwSignal::default(),
+            following: RwSignal::default(),
+            keeping: Keeping::default(),
             run: Run::default(),
             chores: RwSignal::default(),
             notices: RwSignal::default(),
+            aside: RwSignal::default(),
             owner: StoredValue::new(Owner::current().expect("the app is being built")),
         };
         provide_context(workspace);
@@ -71,12 +100,29 @@ impl Workspace {
         expect_context()
     }
 
-    pub fn job(self, command: Command) -> RwSignal<Job> {
-        if command == Command::Attribute { self.attribute_job } else { self.faults_job }
+    /// The screen, or the first one where that has nothing to show.
+    pub fn showing(self) -> Screen {
+        match self.screen.get() {
+            Screen::Import if self.importing.read().is_some() => Screen::Import,
+            Screen::Survey | Screen::Import if self.current.read().is_none() => Screen::Home,
+            Screen::Import => Screen::Survey,
+            other => other,
+        }
+    }
+
+    /// Where to go on from the first screen.
+    pub fn screen_with_work(self) -> Screen {
+        let has_data = |command: &Command| self.job(*command).read_untracked().get("data").is_some();
+        match [Command::Fractures, Command::Corridors, Command::Migrate].into_iter().find(has_data) {
+            _ if self.current.read_untracked().is_some() => Screen::Survey,
+            None if untrack(|| self.model.is_open()) => Screen::Model,
+            found => found.map_or(Screen::Corridors, Screen::of),
+        }
     }
 
     pub fn select(self, dataset: Option<Dataset>) {
         self.current.set(dataset);
+        self.importing.set(None);
         self.show(if dataset.is_none() && untrack(|| self.model.is_open()) {
             Screen::Model
         } else {
@@ -110,16 +156,27 @@ impl Workspace {
 
     /// Shows the user what went wrong.
     pub fn report<T>(self, result: Result<T>) -> Option<T> {
-        let notify = |error: &compute::Error| {
-            let mut notices = self.notices.write();
-            notices.retain(|notice| *notice != error.to_string());
-            notices.push(error.to_string());
-        };
-        result.inspect_err(notify).ok()
+        result.inspect_err(|error| self.notify(error.to_string())).ok()
+    }
+
+    pub fn notify(self, text: String) {
+        let mut notices = self.notices.write();
+        notices.retain(|notice| *notice != text);
+        notices.push(text);
+    }
+
+    pub(super) fn input_named(self, path: &str) -> Option<File> {
+        self.inputs.read_untracked().iter().find(|file| file.name() == fissura_app::base_name(path)).cloned()
+    }
+
+    /// An example ends when its screen is given another job. One with steps ends with its last.
+    pub(super) fn leave_example(self, screen: Screen) {
+        self.lesson
+            .maybe_update(|lesson| lesson.take_if(|it| Screen::of(it.job.command()) == screen).is_some());
     }
 
     /// Shows what is going on while it does, and reports a failure.
-    pub(super) async fn chore<T>(self, doing: String, work: impl Future<Output = Result<T>>) -> Option<T> {
+    pub async fn chore<T>(self, doing: String, work: impl Future<Output = Result<T>>) -> Option<T> {
         self.chores.write().push(doing.clone());
         let result = work.await;
         self.chores

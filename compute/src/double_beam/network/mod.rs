@@ -1,5 +1,6 @@
 //! The double-beam neural network, from a target's pattern to a map of its fractures.
 
+mod dense;
 mod file;
 mod inputs;
 mod models;

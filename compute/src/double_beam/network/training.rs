@@ -9,6 +9,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+use super::dense::Dense;
 use super::models::{Conditions, Model};
 use super::{Network, PIXELS, Preset, View, correlation, inputs};
 use crate::error::Result;
@@ -37,6 +38,16 @@ pub(crate) struct Scores {
 
 pub(crate) struct Trainer {
     preset: Preset,
+    learner: Learner,
+}
+
+enum Learner {
+    Burn(Box<OnBurn>),
+    /// The paper's network on the CPU, with the summed loss of the steps since it was last read.
+    Dense(Dense, f32),
+}
+
+struct OnBurn {
     perceptron: Perceptron,
     optimizer: ModuleOptimizer,
     device: Device,
@@ -115,16 +126,18 @@ impl Network {
 }
 
 impl Trainer {
-    pub fn new(start: &Network, device: &Device) -> Self {
+    /// `cpu_threads` is `None` if the device is a GPU.
+    pub fn new(start: &Network, device: &Device, cpu_threads: Option<usize>) -> Self {
         let (device, mut start) = (device.clone().autodiff(), start.clone());
         start.scale_first_layer(start.preset.input_gain().recip());
-        Self {
-            preset: start.preset,
-            perceptron: Perceptron::of(&start, &device),
-            optimizer: AdamConfig::new().init(),
-            device,
-            losses: Vec::new(),
-        }
+        let learner = match cpu_threads.filter(|_| start.preset == Preset::Paper) {
+            Some(threads) => Learner::Dense(Dense::new(&start.layers, threads), 0.0),
+            None => {
+                let (perceptron, optimizer) = (Perceptron::of(&start, &device), AdamConfig::new().init());
+                Learner::Burn(OnBurn { perceptron, optimizer, device, losses: Vec::new() }.into())
+            }
+        };
+        Self { preset: start.preset, learner }
     }
 
     /// An epoch's rows, shuffled into batches.
@@ -135,48 +148,51 @@ impl Trainer {
     }
 
     pub fn step(&mut self, lessons: &Lessons, rows: &[usize], share_done: f64, random: &mut Random) {
-        let [inputs, .., outputs] = self.preset.widths();
-        let gathered = |values: &[f32], width: usize| {
-            let values: Vec<f32> =
-                rows.iter().flat_map(|row| &values[row * width..][..width]).copied().collect();
-            Tensor::<2>::from_data(TensorData::new(values, [rows.len(), width]), &self.device)
+        let (preset, [inputs, .., outputs]) = (self.preset, self.preset.widths());
+        let gathered = |values: &[f32], width: usize, gain: f32| -> Vec<f32> {
+            rows.iter().flat_map(|row| &values[row * width..][..width]).map(|value| value * gain).collect()
         };
+        let (given, wanted) = (
+            gathered(&lessons.inputs, inputs, preset.input_gain()),
+            gathered(&lessons.outputs, outputs, 1.0),
+        );
         // The masks come from the job's own generator, so that a seed gives one result.
-        let drop_half = |values: Tensor<2>| match self.preset {
-            Preset::Compact => values,
-            Preset::Paper => {
-                let mask: Vec<f32> = (0..values.dims().iter().product())
-                    .map(|_| 2.0 * f32::from(random.random::<bool>()))
-                    .collect();
-                let mask = Tensor::from_data(TensorData::new(mask, values.dims()), &self.device);
-                values * mask
-            }
+        let mut mask =
+            |count: usize| (0..count).map(|_| 2.0 * f32::from(random.random::<bool>())).collect::<Vec<f32>>();
+        let rate = if preset == Preset::Paper { 1e-3 } else { 6e-3 * (1.01 - share_done) };
+        let OnBurn { perceptron, optimizer, device, losses } = match &mut self.learner {
+            Learner::Dense(dense, loss) => return *loss += dense.step(given, &wanted, rate as f32, mask),
+            Learner::Burn(burn) => &mut **burn,
         };
-        let errors = self.perceptron.forward(
-            self.preset,
-            gathered(&lessons.inputs, inputs) * self.preset.input_gain(),
-            drop_half,
-        ) - gathered(&lessons.outputs, outputs);
+        let tensor = |values: Vec<f32>, width: usize| {
+            Tensor::<2>::from_data(TensorData::new(values, [rows.len(), width]), &*device)
+        };
+        let drop_half = |values: Tensor<2>| match (preset, values.dims()) {
+            (Preset::Compact, _) => values,
+            (Preset::Paper, [count, width]) => values * tensor(mask(count * width), width),
+        };
+        let errors = perceptron.forward(preset, tensor(given, inputs), drop_half) - tensor(wanted, outputs);
         let loss = (errors.clone() * errors).mean();
-        let rate = if self.preset == Preset::Paper { 1e-3 } else { 6e-3 * (1.01 - share_done) };
-        let gradients = GradientsParams::from_grads(loss.backward(), &self.perceptron);
-        self.perceptron = self.optimizer.step(rate, self.perceptron.clone(), gradients);
-        self.losses.push(loss.detach());
+        let gradients = GradientsParams::from_grads(loss.backward(), perceptron);
+        *perceptron = optimizer.step(rate, perceptron.clone(), gradients);
+        losses.push(loss.detach());
     }
 
     /// The summed loss of the steps since the last call, of which there must be one.
     pub async fn take_loss(&mut self) -> Result<f32> {
-        Ok(read_tensor(Tensor::cat(std::mem::take(&mut self.losses), 0)).await?.iter().sum())
+        match &mut self.learner {
+            Learner::Dense(_, loss) => Ok(std::mem::take(loss)),
+            Learner::Burn(burn) => {
+                Ok(read_tensor(Tensor::cat(std::mem::take(&mut burn.losses), 0)).await?.iter().sum())
+            }
+        }
     }
 
     pub async fn network(&self, epochs: usize) -> Result<Network> {
-        let mut layers = Vec::new();
-        for linear in &self.perceptron.layers {
-            layers.push(Layer {
-                weights: read_tensor(linear.weight.val()).await?,
-                biases: read_tensor(linear.bias.as_ref().expect("every layer has biases").val()).await?,
-            });
-        }
+        let layers = match &self.learner {
+            Learner::Dense(dense, _) => dense.layers(),
+            Learner::Burn(burn) => burn.perceptron.layers().await?,
+        };
         let mut network = Network { preset: self.preset, view: View::of(self.preset), epochs, layers };
         network.scale_first_layer(self.preset.input_gain());
         Ok(network)
@@ -190,6 +206,17 @@ impl Perceptron {
             Linear { weight: Param::from_tensor(weight), bias: Some(Param::from_tensor(bias)) }
         };
         Self { layers: network.layers.iter().map(linear).collect() }
+    }
+
+    async fn layers(&self) -> Result<Vec<Layer>> {
+        let mut layers = Vec::new();
+        for linear in &self.layers {
+            layers.push(Layer {
+                weights: read_tensor(linear.weight.val()).await?,
+                biases: read_tensor(linear.bias.as_ref().expect("every layer has biases").val()).await?,
+            });
+        }
+        Ok(layers)
     }
 
     pub async fn predict(&self, preset: Preset, device: &Device, inputs: Vec<f32>) -> Result<Vec<f32>> {
@@ -223,14 +250,38 @@ fn unseen(view: &View, conditions: Conditions, count: u64) -> Vec<Model> {
 mod tests {
     use super::*;
 
-    /// At its full width a step takes a second.
+    #[test]
+    fn the_cpus_own_steps_follow_burns_with_any_count_of_threads() {
+        let ([inputs, .., outputs], device) = (Preset::Paper.widths(), Device::flex());
+        let start =
+            Network::with_widths(Preset::Paper, [inputs, 130, 64, outputs], &mut Random::seed_from_u64(0));
+        let lessons = Lessons::from_models(Preset::Paper, 0..437);
+        let [burn, one, three] = [None, Some(1), Some(3)].map(|threads| {
+            let (mut trainer, random) =
+                (Trainer::new(&start, &device, threads), &mut Random::seed_from_u64(1));
+            trainer
+                .batches(&lessons, random)
+                .iter()
+                .for_each(|rows| trainer.step(&lessons, rows, 0.0, random));
+            pollster::block_on(async {
+                (trainer.take_loss().await.unwrap(), trainer.network(1).await.unwrap().layers)
+            })
+        });
+        assert!(one == three && (one.0 / burn.0 - 1.0).abs() < 1e-4, "{} and {}", one.0, burn.0);
+        let distance = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<f32>();
+        for ((own, burn), start) in one.1.iter().zip(&burn.1).zip(&start.layers) {
+            assert!(distance(&own.weights, &burn.weights) < 1e-3 * distance(&burn.weights, &start.weights));
+            assert!(distance(&own.biases, &burn.biases) < 1e-3 * distance(&burn.biases, &start.biases));
+        }
+    }
+
     #[test]
     fn the_papers_design_learns_when_it_is_narrowed() {
         let (random, device) = (&mut Random::seed_from_u64(0), Device::flex());
         let [inputs, .., outputs] = Preset::Paper.widths();
         let start = Network::with_widths(Preset::Paper, [inputs, 256, 256, outputs], random);
         let (mut trainer, lessons) =
-            (Trainer::new(&start, &device), Lessons::from_models(Preset::Paper, 0..5000));
+            (Trainer::new(&start, &device, Some(1)), Lessons::from_models(Preset::Paper, 0..5000));
         for _ in 0..6 {
             for rows in trainer.batches(&lessons, random) {
                 trainer.step(&lessons, &rows, 0.0, random);

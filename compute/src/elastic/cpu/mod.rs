@@ -1,5 +1,6 @@
 //! The wavefield on the CPU.
 
+mod fused;
 mod planes;
 mod rows;
 mod runs;
@@ -27,6 +28,8 @@ pub(super) struct CpuWaves<'a> {
     memories: Vec<Memories>,
     strains: Strains,
     threads: usize,
+    /// Changes no bit of the result.
+    pub may_fuse: bool,
 }
 
 impl<'a> CpuWaves<'a> {
@@ -39,6 +42,7 @@ impl<'a> CpuWaves<'a> {
             stresses: Aligned::written_zeros(mesh.stresses().length),
             memories: (0..mesh.shape()[0]).map(|x| Memories::new(scheme, x)).collect(),
             strains: Strains::new(scheme),
+            may_fuse: true,
             // A browser's workers share no memory.
             threads: if cfg!(target_arch = "wasm32") { 1 } else { threads.min(useful).max(1) },
         }
@@ -60,6 +64,7 @@ impl<'a> CpuWaves<'a> {
                 &mut self.stresses,
                 &mut self.memories,
                 self.threads,
+                self.may_fuse,
             );
             if !injection.is_force {
                 inject(&mut self.stresses);

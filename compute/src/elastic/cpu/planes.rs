@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, Simd, dispatch};
 
+use super::fused;
 use super::rows::{Derivative, Rows, Window};
 use super::runs::{Line, add_product, divide_by_sum, stretch};
 use crate::elastic::Order;
@@ -33,10 +34,11 @@ pub(super) struct Stepper<'a> {
     scheme: &'a Scheme,
     rows_in_a_run: usize,
     scratch: Aligned,
+    may_fuse: bool,
 }
 
 /// The plane that is being changed.
-struct Target<'a> {
+pub(super) struct Target<'a> {
     values: &'a mut [Line],
     packing: Packing,
 }
@@ -63,19 +65,24 @@ macro_rules! in_runs {
             let scratch = &mut $self.scratch.as_chunks_mut().0[..RUNS * ys.len() * scheme.mesh.stride / ROW_ALIGNMENT];
             let rows = Rows { scheme, x, ys, field: $field, packing, mirror: $mirror, memories };
             match (scheme.mesh.lattice.is_3d(), scheme.mesh.order) {
-                (false, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 2, 2>(simd, rows, &mut $target, scratch)),
-                (false, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 2, 4>(simd, rows, &mut $target, scratch)),
-                (true, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 3, 2>(simd, rows, &mut $target, scratch)),
-                (true, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 3, 4>(simd, rows, &mut $target, scratch)),
+                (false, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 2, 2>(simd, rows, &mut $target, scratch, false)),
+                (false, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 2, 4>(simd, rows, &mut $target, scratch, false)),
+                (true, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 3, 2>(simd, rows, &mut $target, scratch, $self.may_fuse)),
+                (true, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 3, 4>(simd, rows, &mut $target, scratch, $self.may_fuse)),
             }
         }
     }};
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(scheme: &'a Scheme) -> Self {
+    pub fn new(scheme: &'a Scheme, may_fuse: bool) -> Self {
         let rows_in_a_run = VALUES_IN_A_RUN.div_ceil(scheme.mesh.stride);
-        Self { scheme, rows_in_a_run, scratch: Aligned::zeros(RUNS * rows_in_a_run * scheme.mesh.stride) }
+        Self {
+            scheme,
+            may_fuse,
+            rows_in_a_run,
+            scratch: Aligned::zeros(RUNS * rows_in_a_run * scheme.mesh.stride),
+        }
     }
 
     pub fn step_velocities(
@@ -120,6 +127,20 @@ impl<'a> Stepper<'a> {
 }
 
 impl Target<'_> {
+    /// So many lines of one row of each of the first so many components. The rest are empty.
+    #[inline(always)]
+    pub fn rows(&mut self, y: usize, components: usize, lines: usize) -> [&mut [Line]; 6] {
+        let (between, mut rows) =
+            (self.packing.component_step / ROW_ALIGNMENT, <[&mut [Line]; 6]>::default());
+        let mut rest = self.row(0, y);
+        for row in &mut rows[..components - 1] {
+            let (own, later) = rest.split_at_mut(between);
+            (*row, rest) = (&mut own[..lines], later);
+        }
+        rows[components - 1] = &mut rest[..lines];
+        rows
+    }
+
     /// From a row to the end of the plane.
     #[inline(always)]
     fn row(&mut self, component: usize, y: usize) -> &mut [Line] {
@@ -153,8 +174,10 @@ fn accelerate<S: Simd, const D: usize, const R: usize>(
     mut rows: Rows,
     target: &mut Target,
     scratch: &mut [Line],
+    may_fuse: bool,
 ) {
-    for component in 0..D {
+    let mut all = [[Derivative { component: 0, axis: 0, is_forward: false, coming: std::ptr::null() }; 3]; 3];
+    for (component, terms) in all[..D].iter_mut().enumerate() {
         let axis = axis_of::<D>(component);
         // This velocity, a normal stress and a shear stress, each from the furthest plane that the next one reads.
         let coming = [
@@ -162,13 +185,23 @@ fn accelerate<S: Simd, const D: usize, const R: usize>(
             rows.address(component, if component == 0 { R + 1 } else { 1 }),
             rows.address(D + component.min(2 * D - 4), if component == 2 { 1 } else { R }),
         ];
-        let terms: [Derivative; D] = std::array::from_fn(|number| {
+        for (number, term) in terms[..D].iter_mut().enumerate() {
             let across = axis_of::<D>(number);
             // The sum of a shear's axes tells which it is.
             let stress = if across == axis { component } else { D + [1, 0, 2][axis + across - 1] };
-            Derivative { component: stress, axis: across, is_forward: across == axis, coming: coming[number] }
-        });
-        let equation = (&terms[..], Coefficient::Buoyancy(component), component);
+            *term = Derivative {
+                component: stress,
+                axis: across,
+                is_forward: across == axis,
+                coming: coming[number],
+            };
+        }
+    }
+    if fused::suits::<S, D, R>() && may_fuse {
+        return fused::step::<S, R, true>(simd, rows, all, target, scratch);
+    }
+    for (component, terms) in all[..D].iter().enumerate() {
+        let equation = (&terms[..D], Coefficient::Buoyancy(component), component);
         match D {
             2 => by_edges!(rows, update, 1 + 1 = 2, simd, &mut rows, equation, target, scratch),
             _ => by_edges!(rows, update, 1 + 2 = 3, simd, &mut rows, equation, target, scratch),
@@ -183,6 +216,7 @@ fn strain<S: Simd, const D: usize, const R: usize>(
     mut rows: Rows,
     target: &mut Target,
     scratch: &mut [Line],
+    may_fuse: bool,
 ) {
     let (run, Scheme { mesh, medium, .. }) = (scratch.len() / RUNS, rows.scheme);
     // The medium that the velocities will need next: a run of it for each derivative, while it lasts.
@@ -197,6 +231,10 @@ fn strain<S: Simd, const D: usize, const R: usize>(
             .cast::<Line>()
             .wrapping_add(run * if medium.is_nodal { number.min(2) } else { number }),
     };
+    if fused::suits::<S, D, R>() && may_fuse {
+        let of = |k: usize| [term(3 * k, k, 0), term(3 * k + 1, k, 1), term(3 * k + 2, k, 2)];
+        return fused::step::<S, R, false>(simd, rows, [of(0), of(1), of(2)], target, scratch);
+    }
     let terms: [Derivative; D] = std::array::from_fn(|k| term(k, axis_of::<D>(k), axis_of::<D>(k)));
     match D {
         2 => by_edges!(rows, update_normals, 1 + 1 = 2, simd, &mut rows, &terms, target, scratch),
@@ -258,9 +296,9 @@ fn update_normals<S: Simd, const M: usize, const L: usize, const R: usize>(
 
 /// Without the lines that only pad the row.
 #[inline(always)]
-fn coefficients<'a, S: Simd>(
+pub(super) fn coefficients<'a, S: Simd>(
     simd: S,
-    &Rows { scheme, x, .. }: &'a Rows,
+    &Rows { scheme, x, .. }: &Rows<'a>,
     coefficient: Coefficient,
     y: usize,
     room: &'a mut [Line],

@@ -90,15 +90,33 @@ impl<'a> Rows<'a> {
         Terms { made, lateral }
     }
 
+    /// A component's rows, from one line before their first.
+    #[inline(always)]
+    pub fn lines_around(&self, component: usize) -> &'a [Line] {
+        self.field.0[WIDEST_RADIUS][self.packing.row_in_plane(component, self.ys.start) - ROW_ALIGNMENT..]
+            .as_chunks()
+            .0
+    }
+
+    /// What to take from a row's first derivatives along z: the stencil met zeros above a free surface, where it
+    /// should have met the field's image.
+    #[inline(always)]
+    pub fn image_above<const R: usize>(&self, field: &Line, half: usize) -> Line {
+        let mut image = [0.0; ROW_ALIGNMENT];
+        for (z, value) in image[..R].iter_mut().enumerate() {
+            *value =
+                self.mirror * (z + half..R).map(|k| self.scheme.weights[2][k] * field[k - z]).sum::<f32>();
+        }
+        image
+    }
+
     /// Compiled once, and not into each of its callers.
     #[inline(never)]
     fn make<S: Simd, const R: usize>(&mut self, simd: S, term: &Derivative, values: &mut [Line]) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let (differences, start) =
-                    (self.differences::<R>(term), self.packing.row_in_plane(term.component, self.ys.start));
-                let lines = self.field.0[WIDEST_RADIUS][start - ROW_ALIGNMENT..].as_chunks().0;
+                let (differences, lines) = (self.differences::<R>(term), self.lines_around(term.component));
                 match (term.axis == 2 && S::f32s::LEN == ROW_ALIGNMENT, term.is_forward) {
                     (true, true) => differentiate_down::<S, R, 1>(simd, differences, lines, values),
                     (true, false) => differentiate_down::<S, R, 0>(simd, differences, lines, values),
@@ -110,7 +128,7 @@ impl<'a> Rows<'a> {
     }
 
     #[inline(always)]
-    fn differences<const R: usize>(&self, term: &Derivative) -> Differences<'a, R> {
+    pub fn differences<const R: usize>(&self, term: &Derivative) -> Differences<'a, R> {
         let (start, step) =
             (self.packing.row_in_plane(term.component, self.ys.start), self.packing.steps[term.axis]);
         let run = |nodes: isize| match term.axis {
@@ -139,8 +157,8 @@ impl<'a> Rows<'a> {
         let (scheme, half) = (self.scheme, usize::from(term.is_forward));
         let (damping, lines) = (&scheme.damping[term.axis], scheme.mesh.stride / ROW_ALIGNMENT);
         let (gain, decay, zones) = (&damping.gain[half], &damping.decay[half], Self::damped_lines(scheme));
-        let mut memories =
-            |count: usize| self.memories.split_off_mut(..count).expect("the memories were counted");
+        let mut unused = std::mem::take(&mut self.memories);
+        let mut memories = |count: usize| unused.split_off_mut(..count).expect("the memories were counted");
         for (number, y) in self.ys.clone().enumerate() {
             let row = &mut derivatives[number * lines..][..lines];
             if let Some(&node) = [self.x, y].get(term.axis) {
@@ -155,17 +173,17 @@ impl<'a> Rows<'a> {
                 continue;
             }
             if scheme.mesh.has_free_surface {
-                // The stencil met zeros above the surface, where it should have met the field's image.
                 let field = &(if term.is_forward { of.behind[0] } else { of.ahead[0] })[number * lines];
-                for (z, derivative) in row[0][..R].iter_mut().enumerate() {
-                    *derivative -=
-                        self.mirror * (z + half..R).map(|k| of.weights[k] * field[k - z]).sum::<f32>();
-                }
+                row[0]
+                    .iter_mut()
+                    .zip(self.image_above::<R>(field, half))
+                    .for_each(|(derivative, image)| *derivative -= image);
             }
             for zone in zones.clone() {
                 let profiles = [&gain.as_chunks().0[zone.start..], &decay.as_chunks().0[zone.start..]];
                 damp(simd, profiles, memories(zone.len()), &mut row[zone]);
             }
         }
+        self.memories = unused;
     }
 }

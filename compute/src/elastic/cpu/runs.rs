@@ -4,13 +4,14 @@
 //! made as they are used. Multiplies and adds are not fused, so that every
 //! processor rounds alike.
 
-use fearless_simd::{Simd, f32x16, prelude::*};
+use fearless_simd::{Simd, prelude::*};
 
+use super::fused::derivative_down;
 use crate::elastic::mesh::ROW_ALIGNMENT;
 
 /// Adding and then taking away this much rounds the faint tail ahead of a wavefront to zero. Left alone
 /// it would be subnormal, which is slow on many processors, and WebAssembly cannot turn that off.
-const FLUSH: f32 = 1e-12;
+pub(super) const FLUSH: f32 = 1e-12;
 
 /// A cache line.
 pub(super) type Line = [f32; ROW_ALIGNMENT];
@@ -76,8 +77,7 @@ pub(super) fn differentiate<S: Simd, const R: usize>(simd: S, of: Differences<R>
     for_each_vector!(simd, line in derivatives.len(), load, store, { store!(derivatives, derivative!(of, line, load)) });
 }
 
-/// Sets `derivatives` along z, where a vector is a whole line. Shifted loads would each straddle two lines,
-/// so the shifts are made in registers. `lines` start one line early and end one line late.
+/// Sets `derivatives` along z, where a vector is a whole line. `lines` start one line early and end one line late.
 #[inline(always)]
 pub(super) fn differentiate_down<S: Simd, const R: usize, const HALF: usize>(
     simd: S,
@@ -85,28 +85,11 @@ pub(super) fn differentiate_down<S: Simd, const R: usize, const HALF: usize>(
     lines: &[Line],
     derivatives: &mut [Line],
 ) {
-    let (mut before, mut here) = (f32x16::load_array(simd, lines[0]), f32x16::load_array(simd, lines[1]));
-    for (line, (derivatives, after)) in derivatives.iter_mut().zip(&lines[2..]).enumerate() {
+    for (line, (derivatives, [before, here, after])) in
+        derivatives.iter_mut().zip(lines.array_windows()).enumerate()
+    {
         prefetch(of.coming.wrapping_add(line));
-        let after = f32x16::load_array(simd, *after);
-        let shifted = [
-            before.slide::<12>(here),
-            before.slide::<13>(here),
-            before.slide::<14>(here),
-            before.slide::<15>(here),
-            here,
-            here.slide::<1>(after),
-            here.slide::<2>(after),
-            here.slide::<3>(after),
-            here.slide::<4>(after),
-        ];
-        let middle = 4 + HALF;
-        let mut derivative = (shifted[middle] - shifted[middle - 1]) * of.weights[0];
-        for k in 1..R {
-            derivative += (shifted[middle + k] - shifted[middle - 1 - k]) * of.weights[k];
-        }
-        derivative.store_array(derivatives);
-        (before, here) = (here, after);
+        derivative_down::<S, R>(simd, [before, here, after], HALF, of.weights).store_array(derivatives);
     }
 }
 
@@ -239,7 +222,7 @@ pub(super) fn stretch<S: Simd, const M: usize, const L: usize, const R: usize>(
 #[inline(always)]
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code, reason = "stable Rust has no safe prefetch")]
-fn prefetch(line: *const Line) {
+pub(super) fn prefetch(line: *const Line) {
     use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
     // SAFETY: every x86-64 processor has the instruction, and it is a hint that may name any address.
     unsafe { _mm_prefetch::<_MM_HINT_T1>(line.cast()) }
@@ -247,4 +230,4 @@ fn prefetch(line: *const Line) {
 
 #[inline(always)]
 #[cfg(not(target_arch = "x86_64"))]
-fn prefetch(_line: *const Line) {}
+pub(super) fn prefetch(_line: *const Line) {}

@@ -5,10 +5,10 @@
 //! near a slab's ends need its neighbours' old stresses, and its neighbours need them, so they go first.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use super::planes::{Memories, Stepper};
 use super::rows::Window;
+use crate::devices::in_parallel;
 use crate::elastic::scheme::Scheme;
 
 /// Of one component in one plane. From 30 to 60 kB is equally fast with a megabyte of cache a core.
@@ -22,6 +22,7 @@ pub(super) fn step(
     stresses: &mut [f32],
     memories: &mut [Memories],
     threads: usize,
+    may_fuse: bool,
 ) {
     let (mesh, count) = (&scheme.mesh, memories.len());
     let (radius, ny) = (mesh.order.radius(), mesh.shape()[1]);
@@ -43,7 +44,7 @@ pub(super) fn step(
         planes.by_ref().take(slab.len()).filter(|(x, _)| !core(slab).contains(x)).collect::<Vec<_>>()
     });
     in_parallel(threads, ends, |planes| {
-        let mut stepper = Stepper::new(scheme);
+        let mut stepper = Stepper::new(scheme, may_fuse);
         for (x, (plane, memories)) in planes {
             stepper.step_velocities(
                 (x, 0..ny),
@@ -76,7 +77,7 @@ pub(super) fn step(
         if band == band_count { ny } else { (band * ny / band_count).saturating_sub(lag) }
     };
     in_parallel(threads, work, |(slab, mut velocities, stresses, memories)| {
-        let (core, mut stepper) = (core(slab), Stepper::new(scheme));
+        let (core, mut stepper) = (core(slab), Stepper::new(scheme, may_fuse));
         let bands = (0..band_count).map(|band| [0, radius].map(|lag| edge(band, lag)..edge(band + 1, lag)));
         let planes =
             |band: [Range<usize>; 2]| (slab.start..slab.end + radius).map(move |lead| (lead, band.clone()));
@@ -104,16 +105,5 @@ pub(super) fn step(
                 );
             }
         }
-    });
-}
-
-/// Each thread takes the next piece when it is free. This thread is one of them.
-fn in_parallel<T: Send>(threads: usize, pieces: impl Iterator<Item = T>, work: impl Fn(T) + Sync) {
-    let pieces = Mutex::new(pieces.collect::<Vec<T>>());
-    let next = || pieces.lock().ok()?.pop();
-    let work_through = || std::iter::from_fn(next).for_each(&work);
-    std::thread::scope(|scope| {
-        (1..threads).for_each(|_| drop(scope.spawn(work_through)));
-        work_through();
     });
 }

@@ -47,6 +47,23 @@ fn a_3d_grid_gives_what_the_same_rock_gives_without_one() {
 }
 
 #[test]
+fn the_fused_loop_gives_the_bits_of_the_plain_ones() {
+    use crate::elastic::{cpu::CpuWaves, scheme::Scheme};
+    for has_free_surface in [true, false] {
+        let layered = everything([84.0, 48.0, 200.0], has_free_surface, 60.0);
+        for shot in [gridded(layered.clone(), 2.0), layered] {
+            let scheme = Scheme::new(&shot);
+            let [fused, plain] = [true, false].map(|may_fuse| {
+                let mut waves = CpuWaves::new(&scheme, 1);
+                waves.may_fuse = may_fuse;
+                (waves.advance(0..shot.timing.steps), waves.pixels())
+            });
+            assert!(fused == plain && peak(&fused.0) > 0.0);
+        }
+    }
+}
+
+#[test]
 fn the_gpu_gives_the_traces_and_the_film_of_the_cpu() {
     let gpu = pollster::block_on(Device::open(DeviceChoice::Gpu)).unwrap();
     for (width, order, has_free_surface, source_kind) in [

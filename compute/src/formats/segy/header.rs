@@ -8,8 +8,8 @@ pub(super) const TRACE_HEADER_BYTES: usize = 240;
 
 #[derive(Clone, Copy)]
 pub(super) struct Field {
-    byte: usize,
-    width: usize,
+    pub byte: usize,
+    pub width: usize,
 }
 
 const fn short(byte: usize) -> Field {
@@ -23,6 +23,7 @@ const fn long(byte: usize) -> Field {
 pub(super) mod file {
     use super::{Field, long, short};
 
+    pub const ENSEMBLE_COUNTS: [Field; 2] = [short(3213), short(3215)];
     pub const INTERVAL: Field = short(3217);
     pub const SAMPLE_COUNT: Field = short(3221);
     pub const FORMAT: Field = short(3225);
@@ -33,6 +34,12 @@ pub(super) mod file {
     pub const FIXED_LENGTH: Field = short(3503);
     pub const EXTENDED_TEXT_COUNT: Field = short(3505);
     pub const EXTRA_TRACE_HEADERS: Field = short(3507);
+    pub const EXTRA_TRACE_HEADERS_2_0: Field = long(3507);
+    pub const TRAILERS: Field = long(3529);
+    /// The first bytes of fields that are eight wide.
+    pub const EXTENDED_INTERVAL: usize = 3273;
+    pub const TRACE_COUNT: usize = 3513;
+    pub const FIRST_TRACE: usize = 3521;
 }
 
 pub(super) mod trace {
@@ -57,14 +64,12 @@ pub(super) mod trace {
     pub const DELAY: Field = short(109);
     pub const SAMPLE_COUNT: Field = short(115);
     pub const INTERVAL: Field = short(117);
+    /// The year, the day of the year, the hour, the minute and the second.
+    pub const DATE: [Field; 5] = [short(157), short(159), short(161), short(163), short(165)];
     pub const CDP_XY: [Field; 2] = [long(181), long(185)];
     pub const LINE_NUMBERS: [Field; 2] = [long(189), long(193)];
     pub const TIME_SCALAR: Field = short(215);
 }
-
-/// Where inline and crossline numbers are looked for, the standard's place first.
-pub(super) const USUAL_LINE_NUMBER_BYTES: [[usize; 2]; 5] =
-    [[189, 193], [9, 21], [221, 21], [5, 21], [17, 13]];
 
 /// Runs of numbers, as (first byte, last byte, width): all that changes with the byte order.
 pub(super) const FILE_NUMBERS: &[(usize, usize, usize)] = &[(3201, 3212, 4), (3213, 3260, 2)];
@@ -89,19 +94,6 @@ pub(super) struct Header<'a> {
     pub order: ByteOrder,
 }
 
-/// What is kept of every trace header while the geometry is worked out.
-pub(super) struct TraceKeys {
-    /// At each of the usual places, or at the user's place in the first entry.
-    pub line_numbers: [[i32; 2]; USUAL_LINE_NUMBER_BYTES.len()],
-    pub field_record: i32,
-    pub cdp: i32,
-    pub offset: i32,
-    /// The CDP's and then the source's. `None` where they are angles.
-    pub coordinates: Option<[[f64; 2]; 2]>,
-    pub delay_ms: f64,
-    pub interval_us: i16,
-}
-
 impl Header<'_> {
     pub fn signed(self, field: Field) -> i32 {
         self.order.signed(&self.bytes[field.byte - 1..][..field.width]) as i32
@@ -109,6 +101,22 @@ impl Header<'_> {
 
     pub fn unsigned(self, field: Field) -> usize {
         self.order.unsigned(&self.bytes[field.byte - 1..][..field.width]) as usize
+    }
+
+    pub fn wide(self, byte: usize) -> u64 {
+        self.order.unsigned(&self.bytes[byte - 1..][..8])
+    }
+
+    pub fn float(self, byte: usize) -> f64 {
+        f64::from_bits(self.wide(byte))
+    }
+
+    /// The major revision, from a binary header. Some programs write it as a two-byte number.
+    pub fn revision(self) -> u8 {
+        match self.bytes[file::REVISION.byte - 1..] {
+            [0, major, ..] | [major, ..] => major,
+            [] => 0,
+        }
     }
 
     /// A field with its scalar applied: a negative one divides. Anything but a power of ten is junk.
@@ -126,23 +134,5 @@ impl Field {
     /// Writes big-endian.
     pub fn set(self, header: &mut [u8], value: i64) {
         header[self.byte - 1..][..self.width].copy_from_slice(&value.to_be_bytes()[8 - self.width..]);
-    }
-}
-
-impl TraceKeys {
-    pub fn read(header: Header, chosen_bytes: Option<[usize; 2]>) -> Self {
-        let mut places = USUAL_LINE_NUMBER_BYTES;
-        places[0] = chosen_bytes.unwrap_or(places[0]);
-        let are_angles = (2..=4).contains(&header.signed(trace::COORDINATE_UNITS));
-        let point = |fields: [Field; 2]| fields.map(|field| header.scaled(field, trace::COORDINATE_SCALAR));
-        Self {
-            line_numbers: places.map(|pair| pair.map(|byte| header.signed(long(byte)))),
-            field_record: header.signed(trace::FIELD_RECORD),
-            cdp: header.signed(trace::CDP),
-            offset: header.signed(trace::OFFSET),
-            coordinates: (!are_angles).then(|| [trace::CDP_XY, trace::SOURCE_XY].map(point)),
-            delay_ms: header.scaled(trace::DELAY, trace::TIME_SCALAR),
-            interval_us: header.signed(trace::INTERVAL) as i16,
-        }
     }
 }

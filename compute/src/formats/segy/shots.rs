@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::Segy;
-use super::header::{FILE_HEADER_BYTES, Header, TRACE_HEADER_BYTES, file, trace};
-use super::write::{Sampling, coordinate_divisor, scalar_of, scaled_delay, text_header};
+use super::header::{FILE_HEADER_BYTES, TRACE_HEADER_BYTES, file, trace};
+use super::write::{Sampling, coordinate_divisor, scalar_of, scaled_delay};
+use super::{Segy, text};
 use crate::error::{Error, Result};
-use crate::formats::source::{Records, Source};
 use crate::volumes::{Axis, Block, Gather, Point, offset};
 
 const COMMON_SOURCE: i64 = 5;
@@ -50,7 +49,7 @@ impl ShotWriter {
     pub fn of_a_line(name: &str, title: &str, time: Axis, furthest_m: f64) -> Result<Self> {
         let delay = scaled_delay(time.first)
             .ok_or_else(|| Error::unwritable(name, "the wavelet starts too early"))?;
-        let (sampling, divisor) = (Sampling::of(time, name)?, coordinate_divisor(furthest_m, name)?);
+        let (sampling, divisor) = (Sampling::of(time, 1e3, name)?, coordinate_divisor(furthest_m, name)?);
         Ok(Self {
             sampling,
             title: title.to_owned(),
@@ -62,7 +61,7 @@ impl ShotWriter {
     }
 
     pub fn file_header(&self) -> Vec<u8> {
-        let mut header = text_header(&[
+        let mut header = text::encode(&[
             &self.title,
             "TIME ZERO IS THE PEAK OF THE WAVELET, DELAY BYTE 109",
             "SHOT BYTE 9, CHANNEL BYTE 13, OFFSET BYTE 37",
@@ -116,53 +115,38 @@ impl ShotWriter {
 
 impl Segy {
     /// The run of traces with this place, from 0, among the runs that share a source.
-    pub fn gather(&self, source: &dyn Source, time: Axis, wanted: usize) -> Result<Gather> {
-        let (mut shots, mut current, mut first, mut gather) = (0, None, 0, None::<Gather>);
-        self.layout.traces.for_each(source, |number, bytes| {
-            let header = self.layout.header(bytes);
-            let [shot_at, receiver] = self.places(header);
-            let key = Some((header.signed(trace::FIELD_RECORD), shot_at));
-            shots += usize::from(std::mem::replace(&mut current, key) != key);
-            if shots == wanted.saturating_add(1) {
-                let empty = || {
-                    first = number;
-                    Gather { source: shot_at, receivers: Vec::new(), time, values: Vec::new() }
-                };
-                gather.get_or_insert_with(empty).receivers.push(receiver);
-            }
-            Ok(())
-        })?;
-        let mut gather =
-            gather.ok_or_else(|| Error::unreadable(source.name(), format!("it has only {shots} shots")))?;
-
-        gather.values = self.read_traces(source, first..first + gather.receivers.len())?.values;
-        Ok(gather)
+    pub fn gather(&self, name: &str, time: Axis, wanted: usize) -> Result<Gather> {
+        let all = self.geometry()?;
+        let shots: Vec<_> = all.chunk_by(|a, b| (a.record, a.source) == (b.record, b.source)).collect();
+        let shot = shots
+            .get(wanted)
+            .ok_or_else(|| Error::unreadable(name, format!("it has only {} shots", shots.len())))?;
+        let first = shots[..wanted].iter().map(|shot| shot.len()).sum();
+        let values = self.read_traces(first..first + shot.len())?.values;
+        Ok(Gather {
+            source: shot[0].source,
+            receivers: shot.iter().map(|it| it.receiver).collect(),
+            time,
+            values,
+        })
     }
 
-    /// Each trace's source and receiver, and whether the headers call them latitudes and longitudes.
-    pub fn all_places(&self, source: &dyn Source) -> Result<(Vec<[Point; 2]>, bool)> {
-        let (mut places, mut are_angles) = (Vec::with_capacity(self.layout.traces.count), false);
-        self.layout.traces.for_each(source, |_, bytes| {
-            let header = self.layout.header(bytes);
-            are_angles |= (2..=4).contains(&header.signed(trace::COORDINATE_UNITS));
-            places.push(self.places(header));
-            Ok(())
-        })?;
-        Ok((places, are_angles))
-    }
-
-    pub fn geometry(&self, source: &dyn Source) -> Result<Vec<TraceGeometry>> {
-        let (mut all, unit) = (Vec::with_capacity(self.layout.traces.count), self.layout.metres_per_unit);
-        self.layout.traces.for_each(source, |_, bytes| {
-            let header = self.layout.header(bytes);
-            let [source, receiver] = self.places(header);
+    /// Depth counts down from the elevations' zero.
+    pub fn geometry(&self) -> Result<Vec<TraceGeometry>> {
+        let mut all = Vec::with_capacity(self.traces.count);
+        self.traces.for_each(0..self.traces.count, |_, trace| {
+            let (header, unit) = (trace.header(), trace.run.metres_per_unit);
+            let up = |field| header.scaled(field, trace::ELEVATION_SCALAR) * unit;
+            let [_, [source_x, source_y], [x, y]] =
+                self.fields.points(trace).map(|point| point.map(|it| it * unit));
             all.push(TraceGeometry {
                 record: header.signed(trace::FIELD_RECORD),
-                source,
-                receiver,
-                burial: header.scaled(trace::SOURCE_DEPTH, trace::ELEVATION_SCALAR) * unit,
+                source: [source_x, source_y, up(trace::SOURCE_DEPTH) - up(trace::SOURCE_ELEVATION)],
+                receiver: [x, y, 0.0 - up(trace::RECEIVER_ELEVATION)],
+                burial: up(trace::SOURCE_DEPTH),
                 offset: f64::from(header.signed(trace::OFFSET)) * unit,
-                claims_angles: (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)),
+                claims_angles: !self.fields.are_lengths
+                    && (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)),
                 is_dead: NOT_SEISMIC.contains(&header.signed(trace::IDENTIFICATION)),
             });
             Ok(())
@@ -171,27 +155,12 @@ impl Segy {
     }
 
     /// (1, trace, sample), by their places in the file.
-    pub fn read_traces(&self, source: &dyn Source, traces: Range<usize>) -> Result<Block> {
-        let Records { offset, bytes_each, .. } = self.layout.traces;
-        let own = Records {
-            offset: offset + traces.start as u64 * bytes_each as u64,
-            bytes_each,
-            count: traces.len(),
-        };
-        let mut block = Block::zeros([1, traces.len(), self.layout.sample_count]);
-        own.for_each(source, |number, bytes| {
-            self.layout.encoding.decode(&bytes[self.layout.header_bytes..], block.trace_mut(0, number));
+    pub fn read_traces(&self, traces: Range<usize>) -> Result<Block> {
+        let (mut block, first) = (Block::zeros([1, traces.len(), self.vertical.axis.count]), traces.start);
+        self.traces.for_each(traces, |number, trace| {
+            self.decode(number, trace, block.trace_mut(0, number - first));
             Ok(())
         })?;
         Ok(block)
-    }
-
-    /// The source and the receiver, in metres, with depth counted down from the elevations' zero.
-    fn places(&self, header: Header) -> [Point; 2] {
-        let [across, up] = [trace::COORDINATE_SCALAR, trace::ELEVATION_SCALAR]
-            .map(|scalar| move |field| header.scaled(field, scalar) * self.layout.metres_per_unit);
-        let ([source_x, source_y], [x, y]) = (trace::SOURCE_XY.map(across), trace::RECEIVER_XY.map(across));
-        let source_depth = up(trace::SOURCE_DEPTH) - up(trace::SOURCE_ELEVATION);
-        [[source_x, source_y, source_depth], [x, y, 0.0 - up(trace::RECEIVER_ELEVATION)]]
     }
 }

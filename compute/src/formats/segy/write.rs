@@ -2,14 +2,16 @@
 
 use std::io::{BufWriter, Write};
 
-use super::Segy;
 use super::header::{
-    FILE_HEADER_BYTES, FILE_NUMBERS, TEXT_BYTES, TRACE_HEADER_BYTES, TRACE_NUMBERS, file, trace,
+    FILE_HEADER_BYTES, FILE_NUMBERS, Header, TRACE_HEADER_BYTES, TRACE_NUMBERS, file, trace,
 };
+use super::vertical::DEPTH_CODES;
+use super::{Segy, text};
 use crate::error::{Error, Result};
 use crate::formats::samples::ByteOrder;
-use crate::formats::source::{CHUNK_BYTES, Source, read_range};
-use crate::volumes::{Axis, Grid, Region};
+use crate::formats::source::CHUNK_BYTES;
+use crate::formats::window::Window;
+use crate::volumes::{Axis, AxisKind, Grid, Region};
 
 const IEEE_FLOAT: i64 = 5;
 const STACKED: i64 = 4;
@@ -18,54 +20,93 @@ const STACKED: i64 = 4;
 const REVISION_2_FIELDS: [std::ops::Range<usize>; 2] = [3260..3300, 3500..3532];
 
 impl Segy {
+    /// ObsPy opens no file with extended texts, a negative count or an impossible date, so those are left out.
     pub fn write_like(
         &self,
-        source: &dyn Source,
+        window: &Window,
         grid: &Grid,
         values: &[f32],
         name: &str,
         sink: &mut dyn Write,
     ) -> Result<()> {
-        let order = self.layout.encoding.order;
-        let mut headers = read_range(source, 0, self.layout.traces.offset as usize)?;
-        if headers.is_empty() {
-            headers = text_header(&["FROM A SEISMIC UNIX FILE"]);
-            headers.resize(FILE_HEADER_BYTES, 0);
-        }
-        make_big_endian(&mut headers, order, FILE_NUMBERS);
+        let mut headers =
+            self.first.headers.clone().unwrap_or_else(|| text::encode(&["FROM A SEISMIC UNIX FILE"]));
+        headers.resize(FILE_HEADER_BYTES, 0);
+        make_big_endian(&mut headers, self.first.runs[0].encoding.order, FILE_NUMBERS);
         REVISION_2_FIELDS.into_iter().for_each(|bytes| headers[bytes].fill(0));
-        file::EXTENDED_TEXT_COUNT.set(&mut headers, self.layout.extended_texts as i64);
+        for field in file::ENSEMBLE_COUNTS {
+            let count = Header { bytes: &headers, order: ByteOrder::Big }.signed(field);
+            field.set(&mut headers, count.max(0).into());
+        }
+        if self.fields.are_lengths {
+            file::MEASUREMENT_SYSTEM
+                .set(&mut headers, if self.first.runs[0].metres_per_unit == 1.0 { 1 } else { 2 });
+        }
+        let has_moved = !self.vertical.starts_as_stored || window.0[2].start > 0;
+        let delay = has_moved.then(|| delay_of(grid, name)).transpose()?;
+        let sampling = Sampling::of(grid.axes[2], self.vertical.interval_divisor, name)?;
 
-        let mut writer = Writer::begin(headers, grid, values, name, sink)?;
-        self.layout.traces.for_each(source, |number, bytes| {
-            let mut header = *bytes.first_chunk().expect("a trace starts with its header");
-            make_big_endian(&mut header, order, TRACE_NUMBERS);
-            self.numbering.write_standard_numbers(number, &mut header);
-            writer.trace(header, self.numbering.places[number])
+        let mut writer = Writer::begin(headers, sampling, grid, values, name, sink)?;
+        self.traces.for_each(0..self.traces.count, |number, trace| {
+            let place = self.numbering.places[number];
+            let Some((place, kept)) = place.zip(place.and_then(|it| window.place_of(it))) else {
+                return Ok(());
+            };
+            let mut header = *trace.header().bytes.first_chunk().expect("a trace starts with its header");
+            make_big_endian(&mut header, trace.header().order, TRACE_NUMBERS);
+            self.numbering.write_standard_numbers(place, &mut header);
+            if !is_a_date(trace::DATE.map(|field| trace.header().signed(field))) {
+                trace::DATE.into_iter().for_each(|field| field.set(&mut header, 0));
+            }
+            if let Some((delay, scalar)) = delay {
+                trace::DELAY.set(&mut header, delay);
+                trace::TIME_SCALAR.set(&mut header, scalar);
+            }
+            writer.trace(header, kept)
         })?;
         writer.finish()
     }
 }
 
+fn is_a_date([year, day, hour, minute, second]: [i32; 5]) -> bool {
+    let days = if year % 4 == 0 { 366 } else { 365 };
+    year <= 0
+        || (year < 100 || (1000..=9999).contains(&year))
+            && ([day, hour, minute, second] == [0; 4]
+                || (1..=days).contains(&day)
+                    && (0..24).contains(&hour)
+                    && (0..60).contains(&minute)
+                    && (0..60).contains(&second))
+}
+
+fn delay_of(grid: &Grid, name: &str) -> Result<(i64, i64)> {
+    scaled_delay(grid.axes[2].first)
+        .ok_or_else(|| Error::unwritable(name, "SEG-Y cannot hold this start time; write .npy instead"))
+}
+
 /// For values that never had headers.
 pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn Write) -> Result<()> {
     let [inlines, crosslines, samples] = grid.shape();
-    let mut headers = text_header(&[
+    let mut headers = text::encode(&[
         &format!("{inlines} INLINES, {crosslines} CROSSLINES, {samples} SAMPLES"),
         "INLINE BYTE 189, CROSSLINE BYTE 193, X BYTE 181, Y BYTE 185",
     ]);
     headers.resize(FILE_HEADER_BYTES, 0);
     file::SORTING.set(&mut headers, STACKED);
-    file::MEASUREMENT_SYSTEM.set(&mut headers, 1);
-    let (delay, time_scalar) = scaled_delay(grid.axes[2].first)
-        .ok_or_else(|| Error::unwritable(name, "SEG-Y cannot hold this start time; write .npy instead"))?;
+    let kind = grid.axes[2].kind;
+    file::MEASUREMENT_SYSTEM.set(&mut headers, if kind == AxisKind::DepthInFeet { 2 } else { 1 });
+    let (delay, time_scalar) = delay_of(grid, name)?;
 
-    let point = |place: [usize; 2]| grid.map.map_or([0.0; 2], |map| map.at(place.map(|index| index as f64)));
+    let unit = kind.metres().unwrap_or(1.0);
+    let point = |place: [usize; 2]| {
+        grid.map.map_or([0.0; 2], |map| map.at(place.map(|index| index as f64)).map(|it| it / unit))
+    };
     let places = || Region::whole(grid.shape()).traces();
     let furthest = places().flat_map(point).fold(0.0, |furthest: f64, value| furthest.max(value.abs()));
     let divisor = coordinate_divisor(furthest, name)?;
 
-    let mut writer = Writer::begin(headers, grid, values, name, sink)?;
+    let mut writer =
+        Writer::begin(headers, Sampling::of(grid.axes[2], 1e3, name)?, grid, values, name, sink)?;
     for (number, place) in (1..).zip(places()) {
         let mut header = [0; TRACE_HEADER_BYTES];
         let numbers = [0, 1].map(|k| grid.axes[k].value_at(place[k] as f64) as i64);
@@ -73,7 +114,7 @@ pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn 
         for (field, value) in [
             (trace::SEQUENCE, number),
             (trace::CDP, numbers[1]),
-            (trace::IDENTIFICATION, 1),
+            (trace::IDENTIFICATION, if kind == AxisKind::Time { 1 } else { DEPTH_CODES[0].into() }),
             (trace::COORDINATE_SCALAR, scalar_of(divisor)),
             (trace::COORDINATE_UNITS, 1),
             (trace::DELAY, delay),
@@ -93,22 +134,28 @@ pub(crate) fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn 
 /// Sets the fields that describe the samples, whatever the rest of the headers came from.
 pub(super) struct Sampling {
     pub count: usize,
-    interval_us: i64,
+    /// In the headers' units. They hold it rounded, and exactly in revision 2's float if that differs.
+    interval: f64,
 }
 
 impl Sampling {
-    pub fn of(time: Axis, name: &str) -> Result<Self> {
-        let interval_us = (time.step * 1e3).round() as i64;
-        if time.count > usize::from(u16::MAX) || !(1..=i16::MAX.into()).contains(&interval_us) {
+    /// `divisor` turns the headers' interval into the axis's step.
+    pub fn of(time: Axis, divisor: f64, name: &str) -> Result<Self> {
+        let interval = time.step * divisor;
+        let longest = if time.kind == AxisKind::Time { 32_767.0 } else { 65_535.0 };
+        if time.count > usize::from(u16::MAX) || !(1.0..=longest).contains(&interval.round()) {
             let cause =
                 "SEG-Y holds up to 65535 samples a trace, 0.001 to 32.767 ms apart; write .npy instead";
             return Err(Error::unwritable(name, cause));
         }
-        Ok(Self { count: time.count, interval_us })
+        Ok(Self { count: time.count, interval })
     }
 
     pub fn describe_file(&self, headers: &mut [u8]) {
-        file::INTERVAL.set(headers, self.interval_us);
+        file::INTERVAL.set(headers, self.interval.round() as i64);
+        if (self.interval - self.interval.round()).abs() > 1e-6 {
+            headers[file::EXTENDED_INTERVAL - 1..][..8].copy_from_slice(&self.interval.to_be_bytes());
+        }
         file::SAMPLE_COUNT.set(headers, self.count as i64);
         file::FORMAT.set(headers, IEEE_FLOAT);
         file::REVISION.set(headers, 1);
@@ -117,7 +164,7 @@ impl Sampling {
 
     pub fn append_trace(&self, mut header: [u8; TRACE_HEADER_BYTES], samples: &[f32], bytes: &mut Vec<u8>) {
         trace::SAMPLE_COUNT.set(&mut header, self.count as i64);
-        trace::INTERVAL.set(&mut header, self.interval_us);
+        trace::INTERVAL.set(&mut header, self.interval.round() as i64);
         bytes.extend(header);
         bytes.extend(samples.iter().flat_map(|value| value.to_be_bytes()));
     }
@@ -135,12 +182,13 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn begin(
         mut headers: Vec<u8>,
+        sampling: Sampling,
         grid: &Grid,
         values: &'a [f32],
         name: &'a str,
         sink: &'a mut dyn Write,
     ) -> Result<Self> {
-        let (shape, sampling) = (grid.shape(), Sampling::of(grid.axes[2], name)?);
+        let shape = grid.shape();
         sampling.describe_file(&mut headers);
         let sink = BufWriter::with_capacity(CHUNK_BYTES, sink);
         let mut writer = Self { sink, name, values, shape, sampling, record: headers };
@@ -192,26 +240,4 @@ pub(super) fn scaled_delay(ms: f64) -> Option<(i64, i64)> {
     let is_exact = |divisor: &i64| (ms * *divisor as f64 - (ms * *divisor as f64).round()).abs() < 1e-6;
     let divisor = fitting().find(is_exact).or_else(|| fitting().next_back())?;
     Some(((ms * divisor as f64).round() as i64, if divisor == 1 { 0 } else { -divisor }))
-}
-
-/// Forty lines of eighty characters, in EBCDIC. `lines` may hold capitals, digits and commas.
-pub(super) fn text_header(lines: &[&str]) -> Vec<u8> {
-    let line = |number: usize| match number {
-        1 => "WRITTEN BY FISSURA",
-        39 => "SEG Y REV1",
-        40 => "END TEXTUAL HEADER",
-        _ => lines.get(number - 2).copied().unwrap_or_default(),
-    };
-    let ebcdic = |ascii: u8| match ascii {
-        b'A'..=b'I' => ascii - b'A' + 0xC1,
-        b'J'..=b'R' => ascii - b'J' + 0xD1,
-        b'S'..=b'Z' => ascii - b'S' + 0xE2,
-        b'0'..=b'9' => ascii - b'0' + 0xF0,
-        b',' => 0x6B,
-        _ => 0x40,
-    };
-    (1..=TEXT_BYTES / 80)
-        .flat_map(|number| format!("C{number:2} {:76.76}", line(number)).into_bytes())
-        .map(ebcdic)
-        .collect()
 }

@@ -11,8 +11,9 @@ use super::parameters::{Angles, Placing, place};
 use super::{CorridorWork, make_room, publish, select};
 use crate::corridors::{Imaging, Piece, edge_weights};
 use crate::error::{Error, Result};
-use crate::formats::{Format, Import, Survey};
+use crate::formats::{Findings, Format, Import};
 use crate::jobs::Outcome;
+use crate::jobs::data::{open_data, storage_options};
 use crate::jobs::execution::{Execution, Needs};
 use crate::jobs::properties::Given;
 use crate::jobs::shots::{Shots, is_line};
@@ -135,9 +136,9 @@ fn open_traces(settings: &Settings, execution: &mut Execution) -> Result<Shots> 
     let import = Import {
         spacing: settings.data_spacing.clone(),
         origin: settings.data_origin.clone(),
-        ..Import::default()
+        ..storage_options(execution.job)?
     };
-    let mut survey = Survey::open(execution.host.open(name)?, &import)?;
+    let mut survey = open_data(execution.job, execution.host, &import, &mut Findings::default())?;
     if survey.format() == Format::Npy && settings.data_spacing.is_none() {
         return Err(Error::bad_parameter(
             "data_spacing",

@@ -4,7 +4,8 @@ use serde::Deserialize;
 
 use super::parameters::place;
 use crate::error::{Error, Result};
-use crate::formats::{Format, Import, Survey};
+use crate::formats::{Findings, Format, Survey};
+use crate::jobs::data::{open_data, storage_options};
 use crate::jobs::execution::Execution;
 use crate::jobs::properties::checked_velocity;
 use crate::models::Corridor;
@@ -35,7 +36,12 @@ impl Image {
         let settings: Settings = execution.job.settings()?;
         let name =
             settings.data.ok_or_else(|| Error::bad_parameter("data", "name an image, as .npy or SEG-Y"))?;
-        let mut survey = Survey::open(execution.host.open(&name)?, &Import::default())?;
+        let mut survey = open_data(
+            execution.job,
+            execution.host,
+            &storage_options(execution.job)?,
+            &mut Findings::default(),
+        )?;
         let (grid, has_headers) = (survey.grid().clone(), survey.format() != Format::Npy);
         let shape = match grid.shape() {
             [1, nx, ny] if settings.plane == "map" && !has_headers => [nx, ny, 1],
@@ -60,10 +66,14 @@ impl Image {
                 )));
             }
             let [x, y] = grid.map.map_or([0.0; 2], |map| map.origin);
-            let [across, along] = grid.spacing_m();
+            let ([across, along], unit_m) = (grid.spacing_m(), grid.axes[2].kind.metres());
             (spacing, origin) = (
-                vec![if grid.is_cube() { across } else { along }, along, grid.axes[2].step],
-                vec![x, y, grid.axes[2].first],
+                vec![
+                    if grid.is_cube() { across } else { along },
+                    along,
+                    grid.axes[2].step * unit_m.unwrap_or(1.0),
+                ],
+                vec![x, y, grid.axes[2].first * unit_m.unwrap_or(1.0)],
             );
             if let Some(map) = grid.map.filter(|_| settings.origin.is_none()) {
                 let [first, [east, north]] = map.steps.map(|[x, y]| [x, y].map(|part| part / x.hypot(y)));
@@ -72,8 +82,8 @@ impl Image {
                 heading =
                     if found.as_flattened().iter().all(|part| part.is_finite()) { found } else { heading };
             }
-            execution.warnings.append(&mut survey.warnings);
-            if settings.velocity.is_none() && settings.spacing.is_none() {
+            execution.warnings.append(&mut survey.findings.warnings);
+            if settings.velocity.is_none() && settings.spacing.is_none() && unit_m.is_none() {
                 let step = grid.axes[2].step;
                 execution.warnings.push(format!("The image is taken to be in depth, at {step} m a sample. If it is in time, give a velocity."));
             }

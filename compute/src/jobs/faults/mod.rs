@@ -6,6 +6,7 @@ mod views;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::data::open_alone;
 use super::execution::{Execution, Needs};
 use super::task::Work;
 use super::tiling::Tiling;
@@ -15,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::faults::{
     Network, Period, Preset, THINNING_HALO, score_against_mask, trace_sticks, train_on_picks,
 };
-use crate::formats::{File, Import, Survey, read_picks, read_whole, sticks_csv};
-use crate::volumes::{Block, Grid, Layout, Volume};
+use crate::formats::{File, Import, Marks, Survey, read_whole, stick_files};
+use crate::volumes::{Block, Grid, Label, Layout, Pick, Volume};
 use views::View;
 
 /// A CPU is quickest while a slab's fields stay in cache from one kernel to the next, and a GPU when
@@ -30,6 +31,7 @@ const FEWEST_SAMPLES: usize = 8;
 #[derive(Serialize, Deserialize)]
 pub(super) struct FaultSettings {
     picks: Option<String>,
+    other_picks: Option<String>,
     network: Option<String>,
     preset: Preset,
     threshold: f64,
@@ -50,6 +52,7 @@ impl Default for FaultSettings {
         let preset = Preset::Default;
         Self {
             picks: None,
+            other_picks: None,
             network: None,
             preset,
             threshold: 0.5,
@@ -67,8 +70,8 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     let mut survey = open_survey(execution.job, host)?;
     let grid = survey.grid().clone();
     check_suitable(&grid, survey.name())?;
-    let picks = settings.picks.as_ref().map(|name| read_picks(&*host.open(name)?, &grid)).transpose()?;
-    let truth = settings.truth.as_ref().map(|name| open_truth(execution, name, &grid)).transpose()?;
+    let picks = settings.read_picks(execution, &grid)?;
+    let truth = settings.truth.as_ref().map(|name| open_truth(execution, name, &survey)).transpose()?;
     let mut network = settings.starting_network(execution, &grid)?;
 
     // The survey, two views of it, the probability and its ridges; scoring holds as much again.
@@ -140,10 +143,10 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
             image("faulted", "Fault probability", faulted),
             image("non_faulted", "Non-fault probability", non_faulted),
         ],
-        files: vec![
-            File::new("network.safetensors", network.to_bytes()),
-            File::new("sticks.csv", sticks_csv(&sticks, &grid)),
-        ],
+        files: [File::new("network.safetensors", network.to_bytes())]
+            .into_iter()
+            .chain(stick_files(&sticks, &grid))
+            .collect(),
         sticks,
     })
 }
@@ -217,6 +220,19 @@ impl FaultSettings {
         )
     }
 
+    fn read_picks(&self, execution: &mut Execution, grid: &Grid) -> Result<Option<Vec<Pick>>> {
+        let mut all = None::<Vec<Pick>>;
+        for (name, label) in [(&self.picks, None), (&self.other_picks, Some(Label::Other))] {
+            let Some(name) = name else { continue };
+            let mut marks = Marks::read(&*execution.host.open(name)?, grid)?;
+            let labelled = |pick: Pick| Pick { label: label.unwrap_or(pick.label), ..pick };
+            all.get_or_insert_default().extend(marks.all_picks().into_iter().map(labelled));
+            marks.warnings.retain(|warning| label.is_none() || !warning.contains("have no labels"));
+            execution.warnings.append(&mut marks.warnings);
+        }
+        Ok(all)
+    }
+
     fn starting_network(&self, execution: &mut Execution, grid: &Grid) -> Result<Network> {
         let network = match (&self.network, self.preset) {
             (Some(name), _) => {
@@ -261,9 +277,11 @@ fn check_suitable(grid: &Grid, name: &str) -> Result<()> {
 }
 
 /// Only its headers: the samples are read once the result is final.
-fn open_truth(execution: &Execution, name: &str, grid: &Grid) -> Result<Survey> {
-    let truth = Survey::open(execution.host.open(name)?, &Import::default())?;
-    let (found, wanted) = (truth.grid().shape(), grid.shape());
+fn open_truth(execution: &Execution, name: &str, survey: &Survey) -> Result<Survey> {
+    let import = Import { axes: execution.job.get("axes").unwrap_or_default(), ..Import::default() };
+    let mut truth = open_alone(execution.host.open(name)?, execution.host, &import)?;
+    truth.crop_like(survey);
+    let (found, wanted) = (truth.grid().shape(), survey.grid().shape());
     if found == wanted {
         Ok(truth)
     } else {

@@ -6,7 +6,8 @@ use super::parameters::{FractureSettings, Polarity};
 use crate::double_beam::network::{Network, View};
 use crate::double_beam::{Listening, Scan};
 use crate::error::{Error, Result};
-use crate::formats::{Import, Survey};
+use crate::formats::{Findings, Survey};
+use crate::jobs::data::{open_alone, open_data, storage_options};
 use crate::jobs::execution::Execution;
 use crate::jobs::properties::Given;
 use crate::jobs::rows::each;
@@ -43,19 +44,22 @@ impl Setup {
     pub fn new(execution: &mut Execution) -> Result<Self> {
         let (settings, host, seed) =
             (execution.job.settings::<FractureSettings>()?, execution.host, execution.running.seed);
-        let data = settings
+        settings
             .data
             .as_ref()
             .ok_or_else(|| Error::bad_parameter("data", "name a SEG-Y file of shot gathers"))?;
-        let open = |name: &str, component: usize| {
-            let survey = Survey::open(host.open(name)?, &Import::default())?;
+        let import = storage_options(execution.job)?;
+        let open = |survey: Survey, component: usize| {
             let places = survey.places()?;
             check_layout(survey.name(), &places.0)?;
             Shots::new(survey, places, component, settings.shot_share, seed)
         };
-        let mut files = vec![open(data, if settings.wave == Wave::Ps { 0 } else { 2 })?];
+        let mut files = vec![open(
+            open_data(execution.job, host, &import, &mut Findings::default())?,
+            if settings.wave == Wave::Ps { 0 } else { 2 },
+        )?];
         if let Some(name) = settings.data_y.as_ref().filter(|_| settings.wave == Wave::Ps) {
-            let mut second = open(name, 1)?;
+            let mut second = open(open_alone(host.open(name)?, host, &import)?, 1)?;
             second.match_gain(&files[0]);
             files.push(second);
         }

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::{Outputs, Settings};
 use crate::error::{Error, Result};
-use crate::formats::{Import, Survey, TraceGeometry, read_elevations};
+use crate::formats::{TraceGeometry, read_elevations};
+use crate::jobs::data::{open_alone, storage_options};
 use crate::jobs::execution::{Execution, Needs};
 use crate::migration::field_data::{Line, straighten};
 use crate::migration::section::{quantile, span};
@@ -80,7 +81,8 @@ pub(super) fn read(
 fn read_shots(execution: &mut Execution<'_>, names: &[String]) -> Result<(Axis, Vec<Shot>)> {
     let mut surveys = Vec::new();
     for name in names {
-        let survey = Survey::open(execution.host.open(name)?, &Import::default())?;
+        let survey =
+            open_alone(execution.host.open(name)?, execution.host, &storage_options(execution.job)?)?;
         surveys.push((survey.geometry()?, survey));
     }
     let (_, first) =
@@ -106,15 +108,9 @@ fn read_shots(execution: &mut Execution<'_>, names: &[String]) -> Result<(Axis, 
                 "{name} has {own} and {first_name} has {time}; one line needs one sampling"
             )));
         }
-        // The rest are about the grid of a stack, which gathers do not have.
-        let matters = |warning: &&String| {
-            ["cut off", "sample interval", "different times", "in length"]
-                .iter()
-                .any(|it| warning.contains(it))
-        };
         execution
             .warnings
-            .extend(survey.warnings.iter().filter(matters).map(|warning| format!("{name}: {warning}")));
+            .extend(survey.findings.trace_warnings.iter().map(|warning| format!("{name}: {warning}")));
         let (traces, mut known) = (survey.read_traces(0..headers.len())?, HashMap::new());
         for (header, trace) in headers.into_iter().zip(traces.traces()) {
             let key = (header.record, [0, 1].map(|axis| header.source[axis].to_bits()));

@@ -1,26 +1,28 @@
-"""Devito's time for a TTI shot on the Marmousi grids, on one thread, at the accuracy of Fissura's.
+"""Devito's Born modelling and its adjoint for one TTI shot on the Marmousi grids, on one thread.
 
-Usage: tti_peer.py GRIDS_FOLDER COARSE.sgy FINE.sgy
+Usage: tti.py GRIDS_FOLDER COARSE.sgy FINE.sgy
 
-The two files are Fissura's shots on its working grid and on a far finer one. The solvers' equations differ, so
-each is judged against its own fine grid, by the median over the traces of their relative error. Prints JSON.
+The two files are Fissura's shots on its working grid and on a far finer one. The solvers' equations differ, so each is judged
+against its own fine grid, by the median over the traces of their relative error. Devito is timed at the quickest of its
+trials that is as accurate as Fissura, or failing that at its most accurate, and also at its quickest within 10%.
 """
 
-import json
 import os
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from measuring import seconds, tell
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating]
 GRID_M, PEAK_HZ, LAYER_M = 12.5, 10.0, 500.0
 # Cell size, order in space, and the time step as a share of a cell's crossing time.
 REFERENCE = (6.25, 16, 0.3)
-TRIALS = [(25.0, 8, 0.5), (25.0, 16, 0.45), (18.75, 8, 0.5), (18.75, 16, 0.45), (12.5, 8, 0.5), (12.5, 8, 0.3)]
+TRIALS = [(25.0, 16, 0.45), (18.75, 16, 0.45), (18.75, 16, 0.3), (12.5, 8, 0.5), (12.5, 8, 0.3), (12.5, 16, 0.2)]
+# The background is kept this often for the adjoint, which is twice a period at 2.5 times the peak frequency.
+FRAME_S = 0.02
 
 
 @dataclass
@@ -55,7 +57,7 @@ def on_cells(values: Array, cell_m: float) -> Array:
     return values
 
 
-def devito_shot(folder: Path, shot: Shot, cell_m: float, order: int, courant: float) -> tuple[Array, float]:
+def devito_shot(folder: Path, shot: Shot, cell_m: float, order: int, courant: float, is_born: bool = False) -> tuple[Array, float]:
     """The coupled pseudo-acoustic equations of Devito's own TTI example. Compiling is not timed."""
     import devito as dv
 
@@ -78,37 +80,59 @@ def devito_shot(folder: Path, shot: Shot, cell_m: float, order: int, courant: fl
     decay = function("decay", np.exp(-step * 8.4 * speed / LAYER_M * (x[:, None] ** 2 + z**2)))
     scale, across, mixed = function("scale", (speed * step) ** 2), function("across", 1 + 2 * epsilon), function("mixed", np.sqrt(1 + 2 * delta))
     sine, cosine = function("sine", np.sin(np.radians(tilt))), function("cosine", np.cos(np.radians(tilt)))
-    p, q = (dv.TimeFunction(name=name, grid=grid, space_order=order, time_order=2) for name in "pq")
+    p, q, scattered_p, scattered_q = (dv.TimeFunction(name=name, grid=grid, space_order=order, time_order=2) for name in "pqrs")
 
     def along_axis(field: dv.TimeFunction) -> object:
         half = order // 2
         slope = sine * field.dx(fd_order=half) + cosine * field.dy(fd_order=half)
         return (sine * slope).dx(fd_order=half) + (cosine * slope).dy(fd_order=half)
 
-    level, upright = p.laplace - along_axis(p), along_axis(q)
+    def forces(first: dv.TimeFunction, second: dv.TimeFunction) -> tuple[object, object]:
+        level, upright = first.laplace - along_axis(first), along_axis(second)
+        return across * level + mixed * upright, mixed * level + upright
+
+    def stepped(new: object, now: dv.TimeFunction, old: object, force: object) -> dv.Eq:
+        return dv.Eq(new, decay * (2 * now - decay * old + scale * force))
+
     source, receivers = points("source", np.array([shot.source_x])), points("receivers", shot.receivers_x)
     phase = (np.pi * PEAK_HZ * times) ** 2
     source.data[:, 0] = (1 - 2 * phase) * np.exp(-phase) / cell_m**2
-    forces = ((p, across * level + mixed * upright), (q, mixed * level + upright))
-    updates = [dv.Eq(field.forward, decay * (2 * field - decay * field.backward + scale * force)) for field, force in forces]
-    operator = dv.Operator([*updates, source.inject((p.forward, q.forward), expr=source * scale), receivers.interpolate(p + q)])
-    operator(time_M=0)
-    p.data[:], q.data[:] = 0, 0
-    start = time.perf_counter()
-    operator(time_M=len(times) - 2)
-    seconds = time.perf_counter() - start
-    return np.array([np.interp(shot.times, times, trace) for trace in receivers.data.T]), seconds
+    forward = [stepped(it.forward, it, it.backward, force) for it, force in zip((p, q), forces(p, q), strict=True)]
+    forward.append(source.inject((p.forward, q.forward), expr=source * scale))
+    programs = [[*forward, receivers.interpolate(p + q)]]
+    if is_born:
+        every = max(1, int(FRAME_S / step))
+        frame = dv.ConditionalDimension("frame", parent=grid.time_dim, factor=every)
+        kept = dv.TimeFunction(name="kept", grid=grid, space_order=0, save=len(times) // every + 2, time_dim=frame)
+        contrast, image = function("contrast", np.gradient(speed, axis=1) / speed), dv.Function(name="image", grid=grid, space_order=0)
+        pairs = zip((scattered_p, scattered_q), (p, q), forces(scattered_p, scattered_q), strict=True)
+        scatter = [stepped(it.forward, it, it.backward, force + contrast * own.dt2) for it, own, force in pairs]
+        # The coefficients stay outside the derivatives, which is the cheaper form of the adjoint.
+        back = [stepped(it.backward, it, it.forward, force) for it, force in zip((p, q), forces(p, q), strict=True)]
+        programs = [
+            [*forward, *scatter, dv.Eq(kept, p.dt2 + q.dt2), receivers.interpolate(scattered_p + scattered_q)],
+            [*back, receivers.inject((p.backward, q.backward), expr=receivers * scale), dv.Inc(image, kept * (p + q))],
+        ]
+    total = 0.0
+    for operator in map(dv.Operator, programs):
+        operator(time_m=1, time_M=1)
+        p.data[:], q.data[:] = 0, 0
+        total += seconds(lambda run=operator: run(time_m=1, time_M=len(times) - 2))
+    return np.array([np.interp(shot.times, times, trace) for trace in receivers.data.T]), total
 
 
 def main(folder: str, coarse: str, fine: str) -> None:
     os.environ.update(DEVITO_LANGUAGE="C", DEVITO_LOGGING="ERROR")
     shot = first_shot(fine)
-    reference, _ = devito_shot(Path(folder), shot, *REFERENCE)
+    own_error, (reference, _) = error(first_shot(coarse).traces, shot.traces), devito_shot(Path(folder), shot, *REFERENCE)
     trials = []
-    for cell_m, order, courant in TRIALS:
-        traces, seconds = devito_shot(Path(folder), shot, cell_m, order, courant)
-        trials.append({"cell_m": cell_m, "order": order, "error": np.nan_to_num(error(traces, reference), nan=1e9), "seconds": seconds})
-    print(json.dumps({"error": error(first_shot(coarse).traces, shot.traces), "trials": trials}))
+    for trial in TRIALS:
+        traces, time = devito_shot(Path(folder), shot, *trial)
+        trials.append((time, float(np.nan_to_num(error(traces, reference), nan=1e9)), trial))
+    best = min(it[1] for it in trials)
+    chosen = [min(it for it in trials if it[1] <= max(bound, best)) for bound in (own_error, 0.1)]
+    born = [{"seconds": devito_shot(Path(folder), shot, *trial, is_born=True)[1], "error": share, "trial": trial} for _, share, trial in chosen]
+    tell(seconds=born[0]["seconds"], own_error=own_error, born=born)
 
 
 if __name__ == "__main__":

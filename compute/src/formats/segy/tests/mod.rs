@@ -1,5 +1,7 @@
 //! SEG-Y against what segyio reads, and against files built here field by field.
 
+mod oddities;
+
 use proptest::prelude::*;
 
 use super::header::{FILE_HEADER_BYTES, Field, TRACE_HEADER_BYTES, file, trace};
@@ -126,11 +128,12 @@ fn stepped_descending_numbers_with_a_hole_make_a_rotated_cube() {
 }
 
 #[test]
-fn numbers_elsewhere_need_the_users_bytes() {
+fn numbers_elsewhere_are_found_or_given() {
     let file = built((0..12).map(|k| vec![(trace::SOURCE_XY[0], k / 4), (trace::SOURCE_XY[1], k % 4)]));
-    assert!(open(file.clone(), &[]).warns_of("set the inline and crossline bytes"));
-    let chosen = open(file.clone(), &[("inline_byte", "73"), ("crossline_byte", "77")]);
-    assert_eq!(chosen.images[0].volume.block.shape, [3, 4, SAMPLES]);
+    assert!(open(file.clone(), &[]).warns_of("taken from bytes 73 and 77"));
+    let chosen = open(file.clone(), &[("inline_byte", "77"), ("crossline_byte", "73")]);
+    assert_eq!(chosen.images[0].volume.block.shape, [4, 3, SAMPLES]);
+    assert!(chosen.warns_of("no usable coordinates"), "line numbers are not coordinates too");
     assert!(
         TestHost::new([file]).refusal(Command::Info, &[("inline_byte", "13")]).contains("bytes 13 and 193")
     );
@@ -159,7 +162,7 @@ fn unreadable_files_name_the_cause() {
         (b"PK\x03\x04 and so on".to_vec(), "zip archive"),
         (b"a long text\n".repeat(999), "which is no sample format"),
         (built([]).bytes, "no traces"),
-        (edited(file::FORMAT, 4), "format 4"),
+        (edited(file::FORMAT, 0), "set the sample format"),
         (edited(file::SAMPLE_COUNT, 0), "gives a sample count"),
         (edited(file::SAMPLE_COUNT, 999), "cut off before the end of its first trace"),
         (array("{'descr': '<c8', 'fortran_order': False, 'shape': (2, 2)}"), "not real numbers"),
@@ -176,6 +179,7 @@ fn unreadable_files_name_the_cause() {
 }
 
 proptest! {
+    #![proptest_config(crate::testing::seeded(256))]
     #[test]
     fn arrays_keep_their_samples_and_geometry_through_segy_and_back(
         shape in [1..5usize, 2..6usize, 1..40usize], interval in 1..80u32, start in -900..900i32, seed: u64

@@ -1,0 +1,37 @@
+//! What the page asks of the scripts in `public/`, for the browser's interfaces that are simpler from there.
+
+use wasm_bindgen::prelude::*;
+use web_sys::File;
+
+#[wasm_bindgen(raw_module = "./storage.js")]
+extern "C" {
+    #[wasm_bindgen(catch)]
+    pub async fn load() -> Result<JsValue, JsValue>;
+
+    #[wasm_bindgen(catch)]
+    pub async fn keep(manifest: &str, paths: Vec<String>, files: Vec<File>) -> Result<JsValue, JsValue>;
+
+    pub fn renamed(file: Option<File>, name: &str, absent_type: &str) -> File;
+}
+
+#[wasm_bindgen(raw_module = "./report.js")]
+extern "C" {
+    /// Of the figures that are showing. `run` is JSON.
+    #[wasm_bindgen(js_name = reportFile)]
+    pub fn report_file(run: &str) -> File;
+}
+
+#[wasm_bindgen(raw_module = "./shell.js")]
+extern "C" {
+    /// Takes the first screen's static markup off the page, and gives its parts.
+    #[wasm_bindgen(js_name = takeFirstScreen)]
+    pub fn take_first_screen() -> Vec<String>;
+
+    /// Those that were dropped or chosen while the page was loading.
+    #[wasm_bindgen(js_name = earlyFiles)]
+    pub fn early_files() -> Vec<File>;
+
+    /// Tells whether it could.
+    #[wasm_bindgen(js_name = copyText)]
+    pub async fn copy_text(text: &str) -> JsValue;
+}

@@ -1,0 +1,177 @@
+//! A survey on its way in: its headers are shown, and read again as the options change, before any sample is.
+
+use compute::{Command, Job, Result};
+use fissura_app::{ABSENT, Request, base_name};
+use leptos::prelude::*;
+use serde_json::Value;
+use wasm_bindgen_futures::spawn_local;
+use web_sys::File;
+
+use super::dataset::Origin;
+use super::step::like;
+use super::{Dataset, Layer, Screen, Workspace};
+use crate::engine::{Answer, Ticket};
+
+/// The reading options that any job on traces has.
+pub const STORAGE_KEYS: [&str; 7] = [
+    "more_data",
+    "sample_format",
+    "byte_order",
+    "trace_samples",
+    "units",
+    "coordinate_scalar",
+    "start_times",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Import {
+    pub file: StoredValue<File>,
+    pub job: RwSignal<Job>,
+    /// What the headers showed, and the job that they were read with.
+    pub plan: RwSignal<Option<(Job, Value)>>,
+    /// The open survey that this is another reading of.
+    pub replaces: Option<Dataset>,
+    is_scanning: StoredValue<bool>,
+}
+
+impl Workspace {
+    pub fn open_as_survey(self, file: File) {
+        spawn_local(async move {
+            _ = self.chore(format!("Opening {}", file.name()), self.open_or_ask(file)).await
+        });
+    }
+
+    /// A file that does not open as it stands goes to the import screen, which says why and offers the choices.
+    pub(super) async fn open_or_ask(self, file: File) -> Result<()> {
+        let awaits_it =
+            |dataset: &Dataset| dataset.origin().file.type_() == ABSENT && dataset.name() == file.name();
+        if let Some(old) = self.datasets.get_untracked().into_iter().find(awaits_it) {
+            return self.read_again(old, file, old.origin().reading).await;
+        }
+        // A job file that was dropped first may say how to read it.
+        let job = self.job(self.command.get_untracked()).get_untracked();
+        let is_named = job.get("data").is_some_and(|path| base_name(&path) == file.name());
+        let reading = if is_named { like(&job, Command::Info) } else { Job::new(Command::Info) };
+        match self.open_survey(file.clone(), reading.clone(), None).await {
+            Err(error @ compute::Error::WorkerLost(_)) => return Err(error),
+            Err(error) if self.screen.get_untracked() == Screen::Import => _ = self.report::<()>(Err(error)),
+            Err(_) => self.show_import(file, reading, None),
+            Ok(_) => {}
+        }
+        Ok(())
+    }
+
+    pub fn show_import(self, file: File, mut job: Job, replaces: Option<Dataset>) {
+        self.report(job.set("data", &file.name()));
+        let import = self.owner.get_value().with(|| Import {
+            file: StoredValue::new(file),
+            job: RwSignal::new(job),
+            plan: RwSignal::default(),
+            replaces,
+            is_scanning: StoredValue::default(),
+        });
+        self.importing.set(Some(import));
+        self.show(Screen::Import);
+    }
+
+    /// One scan at a time, and another if the options changed meanwhile.
+    pub fn scan(self, import: Import) {
+        if std::mem::replace(&mut *import.is_scanning.write_value(), true) {
+            return;
+        }
+        spawn_local(async move {
+            while import
+                .plan
+                .read_untracked()
+                .as_ref()
+                .is_none_or(|(job, _)| *job != *import.job.read_untracked())
+            {
+                let job = import.job.get_untracked();
+                let files = self.files_of_survey(import.file.get_value(), &job);
+                let plan = match Ticket::new().ask(Request::Plan(job.clone()), &files, drop).await {
+                    Ok(answer) => answer.delivery.summary,
+                    Err(error) => serde_json::json!({ "refusal": error.to_string() }),
+                };
+                import.plan.set(Some((job, plan)));
+            }
+            import.is_scanning.set_value(false);
+        });
+    }
+
+    /// The open surveys that could be read with this one as a single survey.
+    pub fn others_to_join(self, import: Import) -> Vec<File> {
+        let others = self.datasets.get().into_iter().filter(|dataset| Some(*dataset) != import.replaces);
+        others
+            .map(|dataset| dataset.origin().file)
+            .filter(|file| file.name() != import.file.read_value().name())
+            .collect()
+    }
+
+    pub fn finish_import(self, import: Import) {
+        let (file, reading) = (import.file.get_value(), import.job.get_untracked());
+        let doing = format!("Opening {}", file.name());
+        let work = async move {
+            match import.replaces {
+                Some(old) => self.read_again(old, file, reading).await,
+                None => self.open_survey(file, reading, None).await.map(drop),
+            }
+        };
+        spawn_local(async move { _ = self.chore(doing, work).await });
+    }
+
+    /// On the same grid all carries over. Otherwise a survey with picks stays open beside the new reading.
+    pub async fn read_again(self, old: Dataset, file: File, reading: Job) -> Result<()> {
+        let is_same_reading = reading == old.origin().reading;
+        let new = self.open_survey(file, reading, old.origin().truth).await?;
+        if is_same_reading && new.grid() == old.grid() {
+            old.layers.get_untracked().into_iter().skip(1).for_each(|layer| new.add_layer(layer));
+            new.sticks.set(old.sticks.get_untracked());
+            new.reports.set(old.reports.get_untracked());
+        }
+        let marks = old.marks.get_untracked();
+        if new.grid().shape() == old.grid().shape() && new.grid().axes()[..2] == old.grid().axes()[..2] {
+            new.marks.set(marks);
+        } else if !marks.present().is_empty() {
+            return Ok(());
+        }
+        self.close(old);
+        Ok(())
+    }
+
+    pub(super) async fn open_survey(self, file: File, reading: Job, truth: Option<File>) -> Result<Dataset> {
+        let (reading, mut answer) = self.read(&file, reading).await?;
+        let grid = answer.delivery.grid.expect("a survey has a grid");
+        let origin = Origin { file, reading, summary: answer.delivery.summary, grid, truth };
+        let dataset = self.owner.get_value().with(|| Dataset::new(origin));
+        let (header, values) = answer.images.remove(0);
+        let layer = Layer::new(header, values);
+        dataset.present(&layer);
+        dataset.add_layer(layer);
+        self.datasets.write().push(dataset);
+        self.select(Some(dataset));
+        Ok(dataset)
+    }
+
+    pub(super) async fn read(self, file: &File, mut reading: Job) -> Result<(Job, Answer)> {
+        reading.set("data", &file.name())?;
+        let files = self.files_of_survey(file.clone(), &reading);
+        Ok((reading.clone(), Ticket::new().ask(Request::Run(reading), &files, drop).await?))
+    }
+
+    /// Its first file, and the inputs that are read with it.
+    pub fn files_of_survey(self, first: File, reading: &Job) -> Vec<File> {
+        let more = reading.files().into_iter().filter(|(key, _)| *key == "more_data");
+        [first].into_iter().chain(more.filter_map(|(_, name)| self.input_named(&name))).collect()
+    }
+
+    /// Has another screen's job read a survey's traces as they were read here.
+    pub fn read_as(self, dataset: Dataset, command: Command) {
+        let reading = dataset.origin().reading;
+        for key in STORAGE_KEYS {
+            drop(self.job(command).write().set(key, &reading.get(key).unwrap_or_default()));
+        }
+        if command == Command::Prepare {
+            self.line.share_from(super::Line::PREPARE);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The workspace as it is stored, in the browser and in a project file. Users keep these: add to them only with
+//! defaults, and raise `Project::FORMAT_VERSION` with a migration for anything else.
+
+use std::collections::{HashMap, HashSet};
+
+use compute::{Error, Grid, Job, Result, Stick};
+use fissura_app::{ABSENT, ImageHeader};
+use js_sys::Float32Array;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use web_sys::File;
+
+use super::layer::Style;
+use super::{Mark, Plate, Report, Screen};
+use crate::browser::{npy_file, npy_values};
+use crate::scripts::renamed;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub format_version: u64,
+    pub screen: Screen,
+    pub current: Option<usize>,
+    pub shows_attributes: bool,
+    pub example: Option<(String, Job)>,
+    pub inputs: Vec<Part>,
+    pub networks: Vec<Part>,
+    pub datasets: Vec<StoredDataset>,
+    /// Every form's job, with the last report of those that are not a dataset's.
+    pub steps: Vec<(Job, Option<StoredReport>)>,
+    /// The tab that is showing under Fractures, Corridors and Migrate.
+    pub tabs: [usize; 3],
+    pub has_model_edits: bool,
+    pub playground: Option<[f64; 2]>,
+    pub line_plates: [Vec<StoredPlate>; 3],
+    pub unfinished_migration: Option<(Job, Part)>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredDataset {
+    pub file: Part,
+    pub reading: Job,
+    pub summary: Value,
+    pub grid: Grid,
+    pub truth: Option<Part>,
+    pub layers: Vec<(ImageHeader, Style, Part)>,
+    pub shown: [Option<String>; 2],
+    pub cursor: [usize; 3],
+    pub marks: Vec<Mark>,
+    pub sticks: Vec<Stick>,
+    pub reports: Vec<StoredReport>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredReport {
+    job: Job,
+    summary: Value,
+    files: Vec<Part>,
+    plates: Vec<StoredPlate>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredPlate {
+    rows: usize,
+    #[serde(flatten)]
+    part: Part,
+}
+
+/// A file, or an array as `.npy`.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Part {
+    pub name: String,
+    path: String,
+}
+
+enum Bulk {
+    File(File),
+    Array(Vec<usize>, Float32Array),
+}
+
+/// Gives each file a path while a manifest is being made.
+#[derive(Default)]
+pub(super) struct Packer {
+    bulk: Vec<(String, Bulk)>,
+    taken: HashSet<String>,
+}
+
+/// Finds the files that a manifest names.
+pub(super) struct Unpacker {
+    files: HashMap<String, File>,
+    /// The names of what was not there.
+    pub missing: Vec<String>,
+}
+
+impl Packer {
+    /// A file that is used twice is stored once.
+    pub fn file(&mut self, prefix: &str, file: &File) -> Part {
+        let known = self.bulk.iter().find(|(_, bulk)| matches!(bulk, Bulk::File(other) if other == file));
+        let path = match known {
+            Some((path, _)) => path.clone(),
+            None => self.add(prefix, &file.name(), Bulk::File(file.clone())),
+        };
+        Part { name: file.name(), path }
+    }
+
+    pub fn array(&mut self, prefix: &str, name: &str, shape: &[usize], values: &Float32Array) -> Part {
+        let path = self.add(prefix, &format!("{name}.npy"), Bulk::Array(shape.to_vec(), values.clone()));
+        Part { name: name.to_owned(), path }
+    }
+
+    pub fn plate(&mut self, owner: &str, Plate { name, rows, values }: &Plate) -> StoredPlate {
+        let part = self.array(&format!("pictures/{owner}/"), name, &[values.length() as usize], values);
+        StoredPlate { rows: *rows, part }
+    }
+
+    /// Its job file lies beside the inputs that it names, so that it runs once the project is unpacked.
+    pub fn report(&mut self, owner: &str, report: &Report) -> StoredReport {
+        let mut file = |file: &File| match file.name().as_str() {
+            "job.toml" => self.file(&format!("{owner}_"), file),
+            _ => self.file(&format!("results/{owner}/"), file),
+        };
+        let files = report.files.iter().map(&mut file).collect();
+        let plates = report.plates.iter().map(|plate| self.plate(owner, plate)).collect();
+        StoredReport { job: report.job.clone(), summary: report.summary.clone(), files, plates }
+    }
+
+    /// Each path with its file. Those that only stand for an absent one are left out.
+    pub async fn into_files(self) -> Result<Vec<(String, File)>> {
+        let mut files = Vec::new();
+        for (path, bulk) in self.bulk {
+            match bulk {
+                Bulk::File(file) if file.type_() == ABSENT => {}
+                Bulk::File(file) => files.push((path, file)),
+                Bulk::Array(shape, values) => files.push((path, npy_file(&shape, &values).await?)),
+            }
+        }
+        Ok(files)
+    }
+
+    fn add(&mut self, prefix: &str, name: &str, bulk: Bulk) -> String {
+        let plain = |part: &str| {
+            let part =
+                part.replace(|letter: char| letter.is_control() || "/\\:*?\"<>|".contains(letter), "_");
+            if part.trim_matches(['.', ' ']).is_empty() { "_".into() } else { part }
+        };
+        let (folders, start) = prefix.rsplit_once('/').unwrap_or(("", prefix));
+        let folders: String =
+            folders.split('/').filter(|it| !it.is_empty()).map(|it| plain(it) + "/").collect();
+        let is_reserved = |path: &str| ["project.json", "results", "pictures"].contains(&path);
+        let mut paths = (1..).map(|number| match (number, plain(&format!("{start}{name}"))) {
+            (1, name) => format!("{folders}{name}"),
+            (_, name) => format!("{folders}{number}_{name}"),
+        });
+        let path = paths
+            .find(|path| !is_reserved(path) && self.taken.insert(path.to_lowercase()))
+            .unwrap_or_default();
+        self.bulk.push((path.clone(), bulk));
+        path
+    }
+}
+
+impl Unpacker {
+    /// The files have their paths as their names.
+    pub fn new(files: Vec<File>) -> Self {
+        Self { files: files.into_iter().map(|file| (file.name(), file)).collect(), missing: Vec::new() }
+    }
+
+    /// Or an empty one that stands for it until it is dropped on the page again.
+    pub fn file(&mut self, Part { name, path }: &Part) -> File {
+        match self.files.get(path) {
+            Some(file) if file.name() == *name => file.clone(),
+            found => {
+                self.missing.extend(found.is_none().then(|| name.clone()));
+                let file = renamed(found.cloned(), name, ABSENT);
+                self.files.insert(path.clone(), file.clone());
+                file
+            }
+        }
+    }
+
+    pub async fn array(&mut self, Part { name, path }: &Part) -> Result<Option<Float32Array>> {
+        let Some(file) = self.files.get(path) else {
+            self.missing.push(name.clone());
+            return Ok(None);
+        };
+        npy_values(file).await.map(Some)
+    }
+
+    /// `None` unless all are there.
+    pub async fn plates(&mut self, stored: &[StoredPlate]) -> Result<Option<Vec<Plate>>> {
+        let mut plates = Vec::new();
+        for StoredPlate { rows, part } in stored {
+            let Some(values) = self.array(part).await? else { return Ok(None) };
+            plates.push(Plate { name: part.name.clone(), rows: *rows, values });
+        }
+        Ok(Some(plates))
+    }
+
+    pub async fn report(&mut self, stored: StoredReport) -> Result<Option<Report>> {
+        let StoredReport { job, summary, files, plates } = stored;
+        let files = files.iter().map(|part| self.file(part)).filter(|file| file.type_() != ABSENT).collect();
+        Ok(self.plates(&plates).await?.map(|plates| Report { job, summary, files, plates }))
+    }
+}
+
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::Unsuitable(format!("the workspace is damaged: {cause}"))
+}

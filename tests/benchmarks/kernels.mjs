@@ -1,0 +1,182 @@
+// Each kernel beside its peer on two cores, at a tenth of the size, and in Chromium. Prints the table of docs/performance.md.
+// FISSURA_KERNELS picks some by a pattern.
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+
+import { withApp } from "../support/browser.mjs";
+import { checkout, data, fissura, needsData, oracle, scratch, summaryOf } from "../support/fissura.mjs";
+import { middle, repeated } from "./measure.mjs";
+
+const words = (text) => text.trim().split(/\s+/);
+const toml = (job) => Object.entries(job).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`).join("");
+
+function peer(script, ...args) {
+  const path = join(checkout, `tests/benchmarks/peers/${script}.py`);
+  return JSON.parse(execFileSync(process.env.FISSURA_PEERS_PYTHON, ["-B", path, ...args.map(String)], { cwd: scratch, stdio: ["ignore", "pipe", "ignore"] }));
+}
+
+function native(job, threads) {
+  if (job.job === "info") return JSON.parse(fissura("info", job.data, "--json"));
+  writeFileSync(join(scratch, "kernel.toml"), toml(job));
+  fissura("run", "kernel.toml", "--threads", String(threads), "--out", "kernel");
+  return summaryOf("kernel");
+}
+
+/** Straight to the engine, with no screen to draw. Gives the summary. */
+async function inEngine({ page }, job) {
+  const paths = Object.values(job).filter((value) => /\.(npy|sgy|safetensors)$/.test(value));
+  await page.evaluate(() => document.body.append(Object.assign(document.createElement("input"), { id: "files", type: "file", multiple: true })));
+  await page.locator("#files").last().setInputFiles([...new Set(paths)].map((path) => (path === basename(path) ? join(scratch, path) : path)));
+  return page.evaluate(async (text) => {
+    window.engine ??= new Worker("engine.js", { type: "module", name: "coordinator" });
+    const ask = (request, files) =>
+      new Promise((resolve, reject) => {
+        window.engine.onmessage = ({ data: [, header] }) => {
+          const { Done, Failed } = JSON.parse(header);
+          if (Done || Failed) Done ? resolve(Done) : reject(new Error(header));
+        };
+        window.engine.postMessage([1, JSON.stringify(request), files]);
+      });
+    const { job } = await ask("ReadJob", [new File([text], "job.toml")]);
+    return (await ask({ Run: job }, [...[...document.querySelectorAll("#files")].pop().files])).summary;
+  }, toml(job));
+}
+
+/** A kernel's `own` takes a way to run jobs and whether to take the small size. It gives its seconds and the work in them. */
+function elastic(order, absorbing, name) {
+  const job = (isSmall, duration) => {
+    const side = (isSmall ? 89 : 192) - 2 * absorbing;
+    return { job: "model", vp: 3000, shape: [side, side, side], spacing: 10, frequency: 30, duration, order, absorbing, source_grid: "z=300", receiver_grid: "z=100", device: "cpu" };
+  };
+  return {
+    title: `3D elastic step, 192³, order ${order}${absorbing ? ", C-PML" : ""}`,
+    other: [name, () => peer("elastic", name.toLowerCase(), order)],
+    job: job(false, 20),
+    threadsInATab: 1,
+    // A short run is subtracted, to leave out the set-up, as for the peers.
+    own: async (run, isSmall) => {
+      const [short, long] = [await run(job(isSmall, 8)), await run(job(isSmall, isSmall ? 400 : 160))];
+      return [(long.timings.total_s - short.timings.total_s) / (long.steps - short.steps), long.cells];
+    },
+  };
+}
+
+function tti() {
+  const grid = (name) => data(`marmousi-tti/${name}.npy`);
+  const model = { job: "migrate", velocity: grid("vp_smooth"), epsilon: grid("epsilon"), delta: grid("delta"), tilt: grid("tilt"), spacing: 12.5, frequency: 10, device: "cpu" };
+  const job = (isSmall) => ({ ...model, data: isSmall ? "four.sgy" : data("marmousi-tti/shots.sgy"), iterations: 1 });
+  let found;
+  return {
+    title: "TTI Born modelling and adjoint, 16 shots of Marmousi",
+    job: job(false),
+    prepare: () => {
+      const bytes = readFileSync(data("marmousi-tti/shots.sgy"));
+      writeFileSync(join(scratch, "four.sgy"), bytes.subarray(0, 3600 + (bytes.length - 3600) / 4));
+      // Modelling uses 1.3 times the cells that it is given, so 2 is the nearest to migration's 2.5.
+      for (const [cells, out] of [[2, "coarse"], [5, "fine"]]) {
+        writeFileSync(join(scratch, "shot.toml"), toml({ ...model, model_shots: 2, truth: grid("vp_smooth"), mute: "none", iterations: 0, cells_per_wavelength: cells }));
+        fissura("run", "shot.toml", "--out", out);
+      }
+      found = peer("tti", data("marmousi-tti"), "coarse/observed.sgy", "fine/observed.sgy");
+      const told = found.born.map(({ seconds, error, trial }) => `${(8 * seconds).toFixed(1)} s at ${(100 * error).toFixed(1)}% (${trial})`);
+      return `Fissura's shot is ${(100 * found.own_error).toFixed(1)}% off. Devito takes ${told.join(", and ")}.`;
+    },
+    // Two shots at a time, each on a core of its own.
+    other: ["Devito", () => ({ ...found, seconds: 8 * found.seconds })],
+    own: async (run, isSmall) => [(await run(job(isSmall))).timings.iterating_s, isSmall ? 4 : 16],
+  };
+}
+
+function tree() {
+  const job = (isSmall) => ({ job: "corridors", data: `smooth${isSmall ? 93 : 200}.npy`, spacing: 10, preset: "paper", values: "envelope", device: "cpu" });
+  return {
+    title: "Merge tree, 200³",
+    job: job(false),
+    prepare: () => [93, 200].forEach((side) => peer("tree", `smooth${side}.npy`, side)),
+    other: ["Higra", () => peer("tree", "smooth200.npy")],
+    own: async (run, isSmall) => [(await run(job(isSmall))).timings.building_trees_s, (isSmall ? 93 : 200) ** 3],
+  };
+}
+
+function dbnn() {
+  const job = (isSmall) => ({ job: "train", preset: "paper", models: isSmall ? 300 : 3000, epochs: 1, device: "cpu" });
+  return {
+    title: "Training step of the paper's DBNN",
+    job: job(true),
+    threadsInATab: 1,
+    other: ["PyTorch", () => peer("dbnn")],
+    // A step has one size, so the growth is that of an epoch with ten times the models.
+    own: async (run, isSmall) => [(await run(job(isSmall))).step_ms / 1e3, 1],
+  };
+}
+
+function attributes() {
+  const KINDS = `energy envelope coherency inline-dip crossline-dip mean-curvature minimum-curvature maximum-curvature`;
+  const FLAGS = { "short-energy": "energy --gate=-14,28", similarity: "similarity --gate=-14,14 --statistic max", position: "position --step-out 0", "dominant-frequency": "dominant-frequency --gate=-14,14" };
+  const job = (isSmall) => ({ job: "faults", data: `cube${isSmall ? 119 : 256}.npy`, network: "twelve.safetensors", device: "cpu" });
+  let found;
+  return {
+    title: "The paper's 12 attributes, 256³",
+    job: job(false),
+    prepare: () => {
+      fissura("example", "faults", "--out", "example");
+      [119, 256].forEach((side) => oracle("mirrored", "example/synthetic.sgy", String(side), `cube${side}.npy`));
+      const picks = Array.from({ length: 40 }, (_, k) => `${20 + 2 * k},${20 + ((7 * k) % 80)},${80 + 8 * k},${k % 2 ? "fault" : "other"}\n`);
+      writeFileSync(join(scratch, "picks.csv"), `inline,crossline,z,label\n${picks.join("")}`);
+      fissura(...words("faults cube119.npy --preset paper --picks picks.csv --drop-below 0 --out twelve"));
+      writeFileSync(join(scratch, "twelve.safetensors"), readFileSync(join(scratch, "twelve/network.safetensors")));
+      for (const [name, flags] of [...words(KINDS).map((kind) => [kind, kind]), ...Object.entries(FLAGS)]) fissura(...words(`attribute cube119.npy --out each/${name} --kind ${flags}`));
+      const [[name, least]] = Object.entries(peer("attributes", "cube119.npy", "each").correlations).sort((a, b) => a[1] - b[1]);
+      return `The baseline's attributes correlate with Fissura's at ${least.toFixed(3)} (${name}) or more.`;
+    },
+    other: ["NumPy and SciPy", () => (found ??= peer("attributes", "cube256.npy"))],
+    own: async (run, isSmall) => {
+      const { total_s, reading_s, thinning_s, tracing_sticks_s } = (await run(job(isSmall))).timings;
+      return [total_s - reading_s - thinning_s - tracing_sticks_s, (isSmall ? 119 : 256) ** 3];
+    },
+  };
+}
+
+function segy() {
+  const job = (isSmall) => ({ job: "info", data: `inlines${isSmall ? 47 : 472}.sgy` });
+  return {
+    title: "Reading 1 GB of SEG-Y",
+    job: job(false),
+    prepare: () => [47, 472].forEach((inlines) => peer("segy", `inlines${inlines}.sgy`, inlines)),
+    other: ["segyio", () => peer("segy", "inlines472.sgy")],
+    own: async (run, isSmall) => {
+      const { reading_headers_s, reading_s } = (await run(job(isSmall))).timings;
+      return [reading_headers_s + reading_s, isSmall ? 47 : 472];
+    },
+  };
+}
+
+async function row({ title, job, own, other: [name, other], threadsInATab = 2 }) {
+  const on = (threads) => (job) => native(job, threads);
+  // In turns, since the speed of a shared machine drifts.
+  const turns = await repeated(async () => ({ own: await own(on(2), false), other: other(), small: await own(on(2), true) }));
+  const usual = (figure) => middle(turns.map(figure));
+  writeFileSync(join(scratch, "kernel.toml"), toml(job));
+  const bytes = Number(oracle("peak_bytes", process.env.FISSURA, ...(job.job === "info" ? ["info", job.data] : words("run kernel.toml --threads 2 --out kernel"))));
+  let inATab;
+  await withApp(async (app) => {
+    const inChromium = () => own((job) => inEngine(app, job), true);
+    await inChromium();
+    inATab = (await own(on(threadsInATab), true))[0] / (await inChromium())[0];
+  });
+  const time = (seconds) => (seconds < 1 ? `${(1e3 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`);
+  const growth = usual(({ own, small }) => (10 * own[0] * small[1]) / (small[0] * own[1]));
+  const cells = [time(usual((it) => it.own[0])), `${name}, ${time(usual((it) => it.other.seconds))}`, `${usual((it) => it.other.seconds / it.own[0]).toFixed(1)}×`];
+  return `| ${[title, ...cells, [bytes, turns[0].other.bytes].map((it) => Math.round(it / 1e6)).join(", "), `${growth.toFixed(1)}×`, `${inATab.toFixed(2)}×`].join(" | ")} |`;
+}
+
+if (needsData.skip) console.log(`Marmousi is skipped: ${needsData.skip}`);
+const all = [elastic(4, 0, "Devito"), elastic(8, 0, "Devito"), elastic(4, 12, "Deepwave"), !needsData.skip && tti(), tree(), dbnn(), attributes(), segy()];
+const notes = [];
+console.log("| work | Fissura | peer | ratio | peak MB, ours and theirs | time at ten times the size | Chromium over native |\n" + "| --- ".repeat(7) + "|");
+for (const kernel of all.filter((it) => it && new RegExp(process.env.FISSURA_KERNELS ?? "").test(it.title))) {
+  notes.push(kernel.prepare?.());
+  console.log(await row(kernel));
+}
+console.log(notes.filter(Boolean).join("\n"));

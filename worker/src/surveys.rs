@@ -1,0 +1,92 @@
+//! The subcommands that describe and convert files.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, bail};
+use clap::ArgMatches;
+use compute::{Command, File, Format, Job, Marks, Outcome, Project, Source};
+
+use crate::files::{DiskFile, write_bytes, write_whole};
+use crate::host::{NativeHost, Workers};
+use crate::jobs::required_path;
+use crate::saving::{check_inputs_survive, write_image};
+use crate::threads::Threads;
+use crate::{arguments, report};
+
+const COPY_BYTES: u64 = 4 << 20;
+
+pub fn info(matches: &ArgMatches) -> Result<()> {
+    let (job, headers_only) = (arguments::job(Command::Info, matches)?, matches.get_flag("headers"));
+    let summary = if headers_only { compute::plan(&job, &host())? } else { read(&job)? }.summary;
+    let text = match (matches.get_flag("json"), headers_only) {
+        (true, _) => format!("{summary:#}\n"),
+        (false, true) => report::headers(&summary),
+        (false, false) => report::survey(&summary),
+    };
+    io::stdout().write_all(text.as_bytes())?;
+    summary["refusal"]
+        .as_str()
+        .filter(|_| summary["geometry"].is_null())
+        .map_or(Ok(()), |refusal| bail!("{refusal}"))
+}
+
+pub fn convert(matches: &ArgMatches) -> Result<()> {
+    let path = required_path(matches, "converted");
+    Format::of_name(&path.to_string_lossy())?;
+    let job = arguments::job(Command::Info, matches)?;
+    check_inputs_survive(&job, std::slice::from_ref(path))?;
+    let outcome = read(&job)?;
+    report::warn(&outcome.summary);
+    write_image(&outcome, 0, path)
+}
+
+pub fn picks(matches: &ArgMatches) -> Result<()> {
+    let (job, path, out) = (
+        arguments::job(Command::Info, matches)?,
+        required_path(matches, "marks"),
+        required_path(matches, "out"),
+    );
+    let survey = compute::open_survey(&job, &host())?;
+    let marks = Marks::read(&DiskFile::open(path)?, survey.grid())?;
+    marks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let files = marks.files(survey.grid());
+    if files.iter().any(|file| out.join(&file.name).canonicalize().ok() == path.canonicalize().ok()) {
+        bail!("a result would overwrite the input {}; write to another place", path.display());
+    }
+    files.iter().try_for_each(|file| write_bytes(&out.join(&file.name), &file.bytes))?;
+    let (picks, sticks) = (marks.picks.len(), marks.sticks.len());
+    Ok(writeln!(io::stdout(), "Picks: {picks}. Sticks: {sticks}. They are in {}", out.display())?)
+}
+
+pub fn unpack(matches: &ArgMatches) -> Result<()> {
+    let project = Project::open(Rc::new(DiskFile::open(required_path(matches, "project"))?))?;
+    let out = required_path(matches, "out");
+    let manifest = File { name: "project.json".into(), bytes: format!("{:#}\n", project.manifest).into() };
+    let parts: Vec<&dyn Source> =
+        project.parts.iter().map(|part| &**part).chain([&manifest as &dyn Source]).collect();
+    if let Some(part) = parts.iter().find(|part| out.join(part.name()).exists()) {
+        bail!("{} is already there; unpack into a new folder", out.join(part.name()).display());
+    }
+    for part in &parts {
+        let copy = |sink: &mut dyn Write| {
+            for offset in (0..part.size()).step_by(COPY_BYTES as usize) {
+                let mut bytes = vec![0; (part.size() - offset).min(COPY_BYTES) as usize];
+                part.read_at(offset, &mut bytes).with_context(|| format!("cannot read {}", part.name()))?;
+                sink.write_all(&bytes).with_context(|| format!("cannot write {}", part.name()))?;
+            }
+            Ok(())
+        };
+        write_whole(&out.join(part.name()), copy)?;
+    }
+    Ok(writeln!(io::stdout(), "{} files are in {}", parts.len(), out.display())?)
+}
+
+fn host() -> NativeHost<'static> {
+    NativeHost::new(Path::new("."), Workers::Threads(Threads::new(1), None))
+}
+
+fn read(job: &Job) -> Result<Outcome> {
+    Ok(host().run(job)?.outcome)
+}
