@@ -43,3 +43,15 @@ test("WebGPU gives what the CPU gives, and auto passes over a software adapter",
     },
     { flags: SOFTWARE_WEBGPU },
   ));
+
+test("the device test runs each kind of job on both devices, and its figures can be copied", () =>
+  withApp(
+    async (app) => {
+      await app.button("Run the test").click();
+      assert.equal(await app.finished(), "done");
+      const rows = (await app.copied("Copy the figures")).trim().split("\n").slice(2);
+      assert.equal(rows.length, 5);
+      for (const row of rows) assert.match(row, /\t[\d.]+ s\t[\d.]+ s\tagree, to /);
+    },
+    { flags: SOFTWARE_WEBGPU, hash: "#/device" },
+  ));
