@@ -57,8 +57,10 @@ test("the playground's pattern follows its sliders and a drag, and the network t
       await app.page.waitForFunction(() => document.querySelector(".job [name=network]").value);
       await app.button("Cancel").click();
       assert.ok((await app.plot("Network").count()) === 4);
-      await app.field("epochs").fill("12");
-      await app.field("epochs").press("Tab");
+      await app.type({ epochs: "1" });
+      await app.button("Run").click();
+      const [soFar] = (await app.page.getByText(/must be more than the \d+/).innerText()).match(/\d+/);
+      await app.type({ epochs: String(Number(soFar) + 10) });
       await app.run();
       const { curve, correlation } = await app.summary();
       assert.ok(curve[0].epoch > 1 && correlation.full_coverage.network > correlation.full_coverage.fourier);

@@ -97,6 +97,7 @@ test("a second tab and a newer release's workspace are told of, and overwrite no
     await app.kept("nothing");
     await rewriteManifest(app, '"format_version":2', '"format_version":1');
     await app.reload();
+    await app.plot("Section").waitFor();
     assert.deepEqual(await app.page.locator(".dataset:has([title=Close]) strong").allInnerTexts(), ["line.npy"]);
   }));
 

@@ -135,12 +135,9 @@ fn mean(pairs: &[[f64; 2]], term: impl Fn([f64; 2]) -> f64) -> f64 {
 
 impl Excerpt {
     pub fn upload(&self, device: &Device) -> Seismic {
-        Seismic {
-            amplitude: device.upload(&self.block.map(|value| if value.is_nan() { 0.0 } else { value })),
-            live: device.upload(&self.block.map(|value| f32::from(!value.is_nan()))),
-            sampling: self.sampling,
-            steering_dips: OnceCell::new(),
-        }
+        let amplitude = device.upload(&self.block.map(|value| if value.is_nan() { 0.0 } else { value }));
+        let live = device.upload(&self.block.map(|value| f32::from(!value.is_nan())));
+        Seismic::new(amplitude, live, self.sampling, OnceCell::new())
     }
 
     pub fn transposed(&self) -> Self {

@@ -9,13 +9,15 @@ use crate::signal::{constant, step};
 pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
     // Times are two-way, so a microsecond is half a microsecond's travel. Depths are as if at 2000 units a second.
     let velocity = seismic.sampling.depth_unit_m.map_or(attribute.velocity, |metres| 2e3 * metres);
-    let [d, e] = [0, 1].map(|axis| {
-        let dip = &seismic.steering_dips()[axis];
-        let scale = seismic.sampling.us_per_m(axis) * 0.5e-6 * velocity as f32;
-        pointwise!(dip; scale => { dip * scale })
-    });
-    let [[dxx, dyx], [dxy, dyy]] = [0, 1].map(|axis| gradients(attribute, seismic, axis, [&d, &e]));
-    let twist = pointwise!(dxy, dyx => { 0.5 * (dxy + dyx) });
+    let [p, q] = seismic.steering_dips();
+    let [across, along] = [0, 1].map(|axis| seismic.sampling.us_per_m(axis) * 0.5e-6 * velocity as f32);
+    let [[pxx, qyx], [pxy, qyy]] =
+        seismic.dip_gradients.for_key((attribute.steering, attribute.step_out), || {
+            [0, 1].map(|axis| gradients(attribute, seismic, axis))
+        });
+    let scaled = |field: &Field, scale: f32| pointwise!(field; scale => { field * scale });
+    let [d, e, dxx, dyy] = [scaled(p, across), scaled(q, along), scaled(&pxx, across), scaled(&qyy, along)];
+    let twist = pointwise!(pxy, qyx; across, along => { 0.5 * (pxy * across + qyx * along) });
 
     let mean = || {
         pointwise!(dxx, dyy, twist, d, e => {
@@ -45,8 +47,8 @@ pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
     }
 }
 
-/// Each slope's least-squares change per metre along an axis, over the step-out's live traces.
-fn gradients(attribute: &Attribute, seismic: &Seismic, axis: usize, slopes: [&Field; 2]) -> [Field; 2] {
+/// Each dip's least-squares change per metre along an axis, over the step-out's live traces.
+fn gradients(attribute: &Attribute, seismic: &Seismic, axis: usize) -> [Field; 2] {
     let zero = constant(&seismic.live, 0.0);
     let (mut moments, mut spread) = ([zero.clone(), zero.clone()], zero);
     let mut follower = Follower::new(seismic, attribute.steering);
@@ -56,7 +58,7 @@ fn gradients(attribute: &Attribute, seismic: &Seismic, axis: usize, slopes: [&Fi
         let metres = traces as f32 * seismic.sampling.spacing_m[axis] as f32;
         let live = follower.read(&seismic.live, step(axis, traces));
         spread = pointwise!(spread, live; metres => { spread + select(0.0, metres * metres, live > 0.5) });
-        for (moment, here) in moments.iter_mut().zip(slopes) {
+        for (moment, here) in moments.iter_mut().zip(seismic.steering_dips()) {
             let (sum, there) = (&*moment, follower.read(here, step(axis, traces)));
             *moment = pointwise!(sum, here, there, live; metres => {
                 sum + select(0.0, metres * (there - here), live > 0.5)

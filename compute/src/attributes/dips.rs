@@ -18,7 +18,7 @@ pub(super) fn dip_along(axis: usize, seismic: &Seismic, sigmas: [f32; 3]) -> Fie
         let [cross, power] = products.map(|product| smooth(&product, sigmas));
         pointwise!(cross, power => { clamp(-cross / (power + 1e-12), -8.0, 8.0) })
     };
-    let first = least_squares(structure_tensor(axis, amplitude, live));
+    let first = least_squares(tensor_where(axis, amplitude, &usable));
     let [before, after] = [-1, 1].map(|side| warp_scaled(amplitude, step(axis, side), &first, side as f32));
     let rest = least_squares(products(
         &pointwise!(before, after => { 0.5 * (after - before) }),
@@ -30,10 +30,14 @@ pub(super) fn dip_along(axis: usize, seismic: &Seismic, sigmas: [f32; 3]) -> Fie
 
 /// ∂x·∂z and ∂z² before any averaging, and zero where a derivative would reach beyond the data.
 pub(crate) fn structure_tensor(axis: usize, amplitude: &Field, live: &Field) -> [Field; 2] {
+    tensor_where(axis, amplitude, &has_neighbours(axis, live))
+}
+
+fn tensor_where(axis: usize, amplitude: &Field, usable: &Field) -> [Field; 2] {
     // Smoothing the vertical derivative laterally gives it the central difference's loss at high wavenumbers.
     let matching = Stencil::along(axis, [(-1, 1.0 / 6.0), (0, 2.0 / 3.0), (1, 1.0 / 6.0)]);
     let lateral = Stencil::along(axis, [(-1, -0.5), (1, 0.5)]).apply(amplitude);
-    products(&lateral, &vertical_derivative(&matching.apply(amplitude)), &has_neighbours(axis, live))
+    products(&lateral, &vertical_derivative(&matching.apply(amplitude)), usable)
 }
 
 fn products(lateral: &Field, vertical: &Field, usable: &Field) -> [Field; 2] {

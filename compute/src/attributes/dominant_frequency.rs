@@ -2,11 +2,10 @@
 
 use std::f32::consts::PI;
 
-use fearless_simd::Simd;
+use fearless_simd::{f32x16, prelude::*};
 
 use super::{Gate, Seismic};
-use crate::devices::lanes::{LANES, store, weighted_sum};
-use crate::devices::pointwise::builtins::{min, select};
+use crate::devices::lanes::{store_vector, vector};
 use crate::devices::{Field, Kernel, Shader, apply};
 use crate::volumes::Shape;
 
@@ -17,7 +16,8 @@ pub(super) fn dominant_frequency_hz(seismic: &Seismic, gate: Gate) -> Field {
     let wave = |bin: usize, shape: fn(f32) -> f32| {
         (0..length).map(move |k| {
             let hann = (PI * (k + 1) as f32 / (length + 1) as f32).sin().powi(2);
-            hann * shape(PI * (bin * k % (2 * intervals)) as f32 / intervals as f32)
+            let half_samples = bin as i32 * (2 * k as i32 + 1 - length as i32);
+            hann * shape(PI * (half_samples.rem_euclid(4 * intervals as i32)) as f32 / (2 * intervals) as f32)
         })
     };
     let basis = (0..=intervals).flat_map(|bin| wave(bin, f32::cos).chain(wave(bin, f32::sin))).collect();
@@ -27,7 +27,7 @@ pub(super) fn dominant_frequency_hz(seismic: &Seismic, gate: Gate) -> Field {
 
 struct SpectralPeak {
     gate: Gate,
-    /// For each bin from 0 Hz to Nyquist, a tapered cosine and then a tapered sine.
+    /// For each bin from 0 Hz to Nyquist, a tapered cosine and then a tapered sine, about the gate's middle.
     basis: Vec<f32>,
     hz_per_bin: f32,
 }
@@ -49,37 +49,41 @@ impl Kernel for SpectralPeak {
 
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, [_, _, nz]: Shape, inputs: &[&[f32]], output: &mut [f32]) {
-        let reach = self.gate.reach();
-        let terms = |wave: &[f32]| self.gate.padded_offsets().zip(wave.iter().copied()).collect::<Vec<_>>();
-        let waves: Vec<_> = self.basis.chunks_exact(self.gate.length()).map(terms).collect();
-        let last_bin = (waves.len() / 2 - 1) as f32;
-        let mut padded = vec![0.0; nz + 2 * reach + LANES];
+        let (reach, length, zero) = (self.gate.reach(), self.gate.length(), f32x16::splat(simd, 0.0));
+        // Cosines are even and sines odd, so the gate is folded in two. A middle sample then counts twice.
+        let folded = |waves: &[f32]| -> Vec<[f32; 2]> {
+            let share = |k: usize| if 2 * k + 1 == length { 0.5 } else { 1.0 };
+            (0..length.div_ceil(2)).map(|k| [share(k) * waves[k], waves[length + k]]).collect()
+        };
+        let waves: Vec<_> = self.basis.chunks_exact(2 * length).map(folded).collect();
+        let (last_bin, top) = ((waves.len() - 1) as f32, reach.wrapping_add_signed(self.gate.first as isize));
+        let (mut padded, mut halves) = (vec![0.0; nz + 2 * reach + 16], vec![[zero; 2]; length.div_ceil(2)]);
         for (trace, result) in inputs[0].chunks_exact(nz).zip(output.chunks_exact_mut(nz)) {
             padded[reach..reach + nz].copy_from_slice(trace);
-            for (run, chunk) in result.chunks_mut(LANES).enumerate() {
-                let [mut peak_bin, mut peak, mut below, mut above, mut previous] = [[0.0; LANES]; 5];
-                for (bin, pair) in waves.chunks_exact(2).enumerate() {
-                    let re = weighted_sum(simd, &padded[run * LANES..], &pair[0]);
-                    let im = weighted_sum(simd, &padded[run * LANES..], &pair[1]);
-                    let bin = bin as f32;
-                    for lane in 0..LANES {
-                        let power = re[lane] * re[lane] + im[lane] * im[lane];
-                        let is_peak = power > peak[lane];
-                        above[lane] = select(above[lane], power, bin == peak_bin[lane] + 1.0);
-                        below[lane] = select(below[lane], previous[lane], is_peak);
-                        peak_bin[lane] = select(peak_bin[lane], bin, is_peak);
-                        peak[lane] = select(peak[lane], power, is_peak);
-                        previous[lane] = power;
+            for (place, chunk) in result.chunks_mut(16).enumerate() {
+                let window = &padded[top + 16 * place..];
+                for (k, half) in halves.iter_mut().enumerate() {
+                    let (early, late) = (vector(simd, window, k), vector(simd, window, length - 1 - k));
+                    *half = [early + late, early - late];
+                }
+                let [mut peak_bin, mut peak, mut below, mut above, mut previous, mut bin] = [zero; 6];
+                for wave in &waves {
+                    let [mut re, mut im] = [zero; 2];
+                    for (&[even, odd], &[cosine, sine]) in halves.iter().zip(wave) {
+                        re += even * cosine;
+                        im += odd * sine;
                     }
+                    let power = re * re + im * im;
+                    let is_peak = power.simd_gt(peak);
+                    above = bin.simd_eq(peak_bin + 1.0).select(power, above);
+                    below = is_peak.select(previous, below);
+                    peak_bin = is_peak.select(bin, peak_bin);
+                    (peak, previous, bin) = (peak.max(power), power, bin + 1.0);
                 }
-                let mut hz = [0.0; LANES];
-                for lane in 0..LANES {
-                    let bend = min(below[lane] - 2.0 * peak[lane] + above[lane], -1e-30);
-                    let is_interior = (peak_bin[lane] > 0.0) & (peak_bin[lane] < last_bin);
-                    let vertex = select(0.0, 0.5 * (below[lane] - above[lane]) / bend, is_interior);
-                    hz[lane] = (peak_bin[lane] + vertex) * self.hz_per_bin;
-                }
-                store(&hz, chunk);
+                let bend = (below - peak * 2.0 + above).min(-1e-30);
+                let is_interior = peak_bin.simd_gt(0.0) & peak_bin.simd_lt(last_bin);
+                let vertex = is_interior.select((below - above) * 0.5 / bend, zero);
+                store_vector((peak_bin + vertex) * self.hz_per_bin, chunk);
             }
         }
     }

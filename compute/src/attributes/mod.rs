@@ -7,6 +7,8 @@ mod dips;
 mod dominant_frequency;
 mod gate;
 mod instantaneous;
+mod latest;
+mod narrowed;
 mod position;
 mod settings;
 mod similarity;
@@ -17,22 +19,38 @@ use std::cell::OnceCell;
 
 pub(crate) use conditioning::{Conditioning, Excerpt};
 pub(crate) use dips::structure_tensor;
+pub(crate) use narrowed::Narrowed;
 pub(crate) use settings::{Attribute, Kind, Pairs, Sampling, Steering};
 pub(crate) use statistic::Statistic;
 
 use crate::devices::{Field, pointwise};
 use gate::Gate;
+use latest::Latest;
 
-/// An excerpt on a device, with the dips that its attributes share.
+/// An excerpt on a device, with what its attributes share.
 pub(crate) struct Seismic {
     pub amplitude: Field,
     /// 1 where there is data, 0 elsewhere.
     pub live: Field,
     sampling: Sampling,
     steering_dips: OnceCell<[Field; 2]>,
+    steered_traces: Latest<(Steering, Vec<[i32; 3]>), Vec<Field>>,
+    /// For a steering and a step-out.
+    dip_gradients: Latest<(Steering, [usize; 2]), [[Field; 2]; 2]>,
 }
 
 impl Seismic {
+    fn new(amplitude: Field, live: Field, sampling: Sampling, steering_dips: OnceCell<[Field; 2]>) -> Self {
+        Self {
+            amplitude,
+            live,
+            sampling,
+            steering_dips,
+            steered_traces: Latest::none(),
+            dip_gradients: Latest::none(),
+        }
+    }
+
     /// In samples a trace, along the two lateral axes.
     fn steering_dips(&self) -> &[Field; 2] {
         self.steering_dips
@@ -67,8 +85,12 @@ impl Attribute {
 
     /// How many traces beyond a tile must be read for its values to be exact.
     pub fn halo(&self) -> [usize; 2] {
-        let steering =
-            if self.steering == Steering::Full { dips::reach(dips::STEERING_SIGMAS[0]) } else { 0 };
+        self.reach(dips::reach(dips::STEERING_SIGMAS[0]))
+    }
+
+    /// The halo, where the steering dips take so many traces.
+    fn reach(&self, for_dips: usize) -> [usize; 2] {
+        let steering = if self.steering == Steering::Full { for_dips } else { 0 };
         [0, 1].map(|axis| match self.kind {
             Kind::Coherency => 1,
             Kind::Similarity if self.pairs == Pairs::Mirror90 => {
@@ -76,11 +98,11 @@ impl Attribute {
             }
             Kind::Similarity => self.step_out[axis] + steering,
             Kind::Position => {
-                let inner = [self.search, self.output].map(|kind| Self::of(kind).halo()[axis]);
+                let inner = [self.search, self.output].map(|kind| Self::of(kind).reach(for_dips)[axis]);
                 self.step_out[axis] + steering.max(inner[0]).max(inner[1])
             }
             kind if kind.is_dip() => dips::reach(dips::lateral_sigma(self.step_out[axis])),
-            kind if kind.is_curvature() => self.step_out[axis] + dips::reach(dips::STEERING_SIGMAS[0]),
+            kind if kind.is_curvature() => self.step_out[axis] + for_dips,
             _ => 0,
         })
     }

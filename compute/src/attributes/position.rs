@@ -39,9 +39,11 @@ impl Kernel for Position {
     #[inline(always)]
     fn run<S: Simd>(&self, _: S, [_, _, nz]: Shape, inputs: &[&[f32]], output: &mut [f32]) {
         let (mut least_cost, mut goals) = (vec![0.0; nz], vec![0.0; nz]);
+        let is_median = self.statistic == Statistic::Median;
+        let sign = if self.statistic == Statistic::Max { -1.0 } else { 1.0 };
         for (number, result) in output.chunks_exact_mut(nz).enumerate() {
             let top = number * nz;
-            if self.statistic == Statistic::Median {
+            if is_median {
                 self.medians(inputs, top, &mut goals);
             }
             least_cost.fill(f32::MAX);
@@ -55,11 +57,7 @@ impl Kernel for Position {
                     let (least_cost, result) = (&mut least_cost[to..][..count], &mut result[to..][..count]);
                     let goals = &goals[to..][..count];
                     for z in 0..count {
-                        let cost = match self.statistic {
-                            Statistic::Max => -searched[z],
-                            Statistic::Median => (searched[z] - goals[z]).abs(),
-                            _ => searched[z],
-                        };
+                        let cost = select(sign * searched[z], (searched[z] - goals[z]).abs(), is_median);
                         let wins = (live[z] > 0.5) & (cost < least_cost[z]);
                         least_cost[z] = select(least_cost[z], cost, wins);
                         result[z] = select(result[z], reported[z], wins);

@@ -1,11 +1,11 @@
 //! Similarity, 1 − ‖a−b‖ / (‖a‖+‖b‖), over pairs of gated traces.
 
-use fearless_simd::Simd;
+use fearless_simd::{f32x16, prelude::*};
 
+use super::gate::GateSums;
 use super::steering::Follower;
 use super::{Attribute, Gate, Pairs, Seismic, Statistic, Steering};
-use crate::devices::lanes::{LANES, Lanes, load, store, weighted_sum};
-use crate::devices::pointwise::builtins::{max, min, select};
+use crate::devices::lanes::{LANES, store_vector, vector};
 use crate::devices::{Field, Kernel, Shader, apply, pointwise};
 use crate::signal::{constant, warp};
 use crate::volumes::Shape;
@@ -23,9 +23,13 @@ pub(super) fn similarity(attribute: &Attribute, seismic: &Seismic, gate: Gate) -
             (vec![[x, y, 0], [-x, -y, 0], [-y, x, 0], [y, -x, 0]], vec![[0, 1], [2, 3]])
         }
     };
-    let mut follower = Follower::new(seismic, attribute.steering);
-    let mut inputs = vec![seismic.live.clone(), shared_samples(seismic, attribute.steering, &offsets)];
-    inputs.extend(offsets.iter().map(|&offset| follower.read(&seismic.amplitude, offset)));
+    let steer = || {
+        let mut follower = Follower::new(seismic, attribute.steering);
+        let mut inputs = vec![seismic.live.clone(), shared_samples(seismic, attribute.steering, &offsets)];
+        inputs.extend(offsets.iter().map(|&offset| follower.read(&seismic.amplitude, offset)));
+        inputs
+    };
+    let inputs = seismic.steered_traces.for_key((attribute.steering, offsets.clone()), steer);
     let kernel = Similarity { gate, statistic: attribute.statistic, offsets, pairs };
     apply(&kernel, &inputs.iter().collect::<Vec<_>>())
 }
@@ -63,55 +67,61 @@ impl Kernel for Similarity {
 
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, [nx, ny, nz]: Shape, inputs: &[&[f32]], output: &mut [f32]) {
-        let (reach, runs) = (self.gate.reach(), nz.div_ceil(LANES));
-        let gate: Vec<_> = self.gate.padded_offsets().map(|offset| (offset, 1.0)).collect();
-        let mut traces = vec![vec![0.0; nz]; self.offsets.len()];
-        let mut squares = vec![0.0; runs * LANES + 2 * reach];
-        // For each trace and run of lanes. Negative where the trace has no data.
-        let mut norms = vec![vec![[0.0; LANES]; runs]; self.offsets.len()];
-        // For each run and pair. Negative where the pair is skipped.
-        let mut distances = vec![vec![[0.0; LANES]; self.pairs.len()]; runs];
+        let (count, mut sums) = (nz.next_multiple_of(LANES), GateSums::new(self.gate, nz));
+        let (zero, mut live) = (f32x16::splat(simd, 0.0), vec![0.0; count]);
+        let (mut traces, mut staged) = (vec![vec![zero; count / 16]; self.offsets.len()], vec![0.0; count]);
+        // For each trace and vector. Negative where the trace has no data.
+        let mut norms = traces.clone();
+        // For each vector and pair. Negative where the pair is skipped.
+        let mut distances = vec![vec![zero; self.pairs.len()]; count / 16];
 
         for (number, result) in output.chunks_exact_mut(nz).enumerate() {
             let here = number * nz..(number + 1) * nz;
             for (k, offset) in self.offsets.iter().enumerate() {
                 let steered = inputs[k + 2][here.clone()].iter().zip(&inputs[1][here.clone()]);
-                for ((value, square), (sample, shared)) in
-                    traces[k].iter_mut().zip(&mut squares[reach..]).zip(steered)
-                {
+                for (value, (sample, shared)) in staged.iter_mut().zip(steered) {
                     *value = sample * shared;
-                    *square = *value * *value;
                 }
                 let x = (number / ny).wrapping_add_signed(offset[0] as isize);
                 let y = (number % ny).wrapping_add_signed(offset[1] as isize);
-                for (run, norm) in norms[k].iter_mut().enumerate() {
-                    let is_inside = x < nx && y < ny;
-                    let live = if is_inside {
-                        load(&inputs[0][(x * ny + y) * nz + run * LANES..])
-                    } else {
-                        [0.0; LANES]
-                    };
-                    let sums = weighted_sum(simd, &squares[run * LANES..], &gate);
-                    for lane in 0..LANES {
-                        norm[lane] = select(-1.0, sums[lane].sqrt(), live[lane] > 0.5);
+                if x < nx && y < ny {
+                    live[..nz].copy_from_slice(&inputs[0][(x * ny + y) * nz..][..nz]);
+                } else {
+                    live.fill(0.0);
+                }
+                let trace = &mut traces[k];
+                for (place, lanes) in trace.iter_mut().enumerate() {
+                    *lanes = vector(simd, &staged, 16 * place);
+                }
+                sums.take(
+                    simd,
+                    #[inline(always)]
+                    |z| trace[z / 16] * trace[z / 16],
+                );
+                for (run, norms) in norms[k].as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                    for (half, sum) in sums.from(simd, run * LANES).into_iter().enumerate() {
+                        let is_live = vector(simd, &live, run * LANES + 16 * half).simd_gt(0.5);
+                        norms[half] = is_live.select(sum.sqrt(), zero - 1.0);
                     }
                 }
             }
             for (pair, &[a, b]) in self.pairs.iter().enumerate() {
-                for ((square, a), b) in squares[reach..].iter_mut().zip(&traces[a]).zip(&traces[b]) {
-                    *square = (a - b) * (a - b);
-                }
-                for (run, distances) in distances.iter_mut().enumerate() {
-                    let sums = weighted_sum(simd, &squares[run * LANES..], &gate);
-                    let (a, b, distance) = (norms[a][run], norms[b][run], &mut distances[pair]);
-                    for lane in 0..LANES {
-                        let ratio = min(sums[lane].sqrt() / max(a[lane] + b[lane], 1e-30), 1.0);
-                        distance[lane] = select(ratio, -1.0, min(a[lane], b[lane]) < 0.0);
+                let [first, second, a, b] = [&traces[a], &traces[b], &norms[a], &norms[b]].map(|it| &it[..]);
+                sums.take(
+                    simd,
+                    #[inline(always)]
+                    |z| (first[z / 16] - second[z / 16]) * (first[z / 16] - second[z / 16]),
+                );
+                for (run, distances) in distances.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                    for (half, sum) in sums.from(simd, run * LANES).into_iter().enumerate() {
+                        let (a, b) = (a[2 * run + half], b[2 * run + half]);
+                        let ratio = (sum.sqrt() / (a + b).max(1e-30)).min(1.0);
+                        distances[half][pair] = a.min(b).simd_lt(0.0).select(zero - 1.0, ratio);
                     }
                 }
             }
-            for (chunk, distances) in result.chunks_mut(LANES).zip(&distances) {
-                store(&summarise(self.statistic, distances), chunk);
+            for (chunk, distances) in result.chunks_mut(16).zip(&distances) {
+                store_vector(summarise(simd, self.statistic, distances), chunk);
             }
         }
     }
@@ -119,36 +129,34 @@ impl Kernel for Similarity {
 
 /// The statistic of 1 − distance. With no pair at all, nothing differs.
 #[inline(always)]
-fn summarise(statistic: Statistic, distances: &[Lanes]) -> Lanes {
-    let [mut count, mut sum, mut squares, mut greatest, mut result] = [[0.0; LANES]; 5];
-    let mut least = [1.0; LANES];
+fn summarise<S: Simd>(simd: S, statistic: Statistic, distances: &[f32x16<S>]) -> f32x16<S> {
+    let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+    let ([mut count, mut sum, mut squares, mut greatest], mut least) = ([zero; 4], one);
     for distance in distances {
-        for lane in 0..LANES {
-            let (is_kept, value) = (distance[lane] >= 0.0, max(distance[lane], 0.0));
-            count[lane] += select(0.0, 1.0, is_kept);
-            sum[lane] += value;
-            squares[lane] += value * value;
-            greatest[lane] = max(greatest[lane], value);
-            least[lane] = min(least[lane], select(1.0, value, is_kept));
-        }
+        let (is_kept, value) = (distance.simd_ge(0.0), distance.max(0.0));
+        count += is_kept.select(one, zero);
+        sum += value;
+        squares += value * value;
+        greatest = greatest.max(value);
+        least = least.min(is_kept.select(value, one));
     }
-    let mut kept = Vec::new();
-    for lane in 0..LANES {
-        let pairs = max(count[lane], 1.0);
-        let mean = sum[lane] / pairs;
-        result[lane] = match statistic {
-            Statistic::Mean => 1.0 - mean,
-            Statistic::Variance => max(squares[lane] / pairs - mean * mean, 0.0),
-            Statistic::Min => 1.0 - greatest[lane],
-            Statistic::Max => 1.0 - min(least[lane], greatest[lane]),
-            Statistic::Median => {
+    let pairs = count.max(1.0);
+    let mean = sum / pairs;
+    match statistic {
+        Statistic::Mean => one - mean,
+        Statistic::Variance => (squares / pairs - mean * mean).max(0.0),
+        Statistic::Min => one - greatest,
+        Statistic::Max => one - least.min(greatest),
+        Statistic::Median => {
+            let (mut kept, mut medians) = (Vec::new(), [0.0; 16]);
+            for (lane, result) in medians.iter_mut().enumerate() {
                 kept.clear();
                 kept.extend(distances.iter().map(|distance| distance[lane]).filter(|&value| value >= 0.0));
-                1.0 - median(&mut kept)
+                *result = median(&mut kept);
             }
-        };
+            one - f32x16::from_slice(simd, &medians)
+        }
     }
-    result
 }
 
 fn median(values: &mut [f32]) -> f32 {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Seismic, Steering};
 use crate::devices::{Field, pointwise};
-use crate::signal::{constant, neighbour, warp};
+use crate::signal::{neighbour, warp};
 
 /// Remembers how far each reflector has moved on the way to each trace offset.
 pub(super) struct Follower<'a> {
@@ -29,9 +29,6 @@ impl<'a> Follower<'a> {
 
     /// One step on from the offset before, with the mean of the dips at the step's two ends.
     fn shift(&mut self, offset: [i32; 3]) -> Field {
-        if offset == [0; 3] {
-            return constant(&self.seismic.live, 0.0);
-        }
         if let Some(known) = self.shifts.get(&offset) {
             return known.clone();
         }
@@ -39,12 +36,17 @@ impl<'a> Follower<'a> {
         let [p, q] = self.seismic.steering_dips();
         let (dx, dy) = (offset[0].signum() as f32, offset[1].signum() as f32);
         let slope = pointwise!(p, q; dx, dy => { p * dx + q * dy });
-        let (so_far, leaving) = (self.shift(previous), self.read(&slope, previous));
-        let arriving = warp(&slope, offset, &pointwise!(so_far, leaving => { so_far + leaving }));
         // Past the end of a trace there is no dip to arrive at, and `warp` gives zero.
-        let shift = pointwise!(so_far, leaving, arriving => {
-            so_far + select(0.5 * (leaving + arriving), leaving, arriving == 0.0)
-        });
+        let shift = if previous == [0; 3] {
+            let arriving = warp(&slope, offset, &slope);
+            pointwise!(slope, arriving => { select(0.5 * (slope + arriving), slope, arriving == 0.0) })
+        } else {
+            let (so_far, leaving) = (self.shift(previous), self.read(&slope, previous));
+            let arriving = warp(&slope, offset, &pointwise!(so_far, leaving => { so_far + leaving }));
+            pointwise!(so_far, leaving, arriving => {
+                so_far + select(0.5 * (leaving + arriving), leaving, arriving == 0.0)
+            })
+        };
         self.shifts.insert(offset, shift.clone());
         shift
     }

@@ -7,18 +7,9 @@ pub(crate) const LANES: usize = 32;
 
 pub(crate) type Lanes = [f32; LANES];
 
-/// For each lane, the sum of `weight * values[offset + lane]` over the terms.
+/// For each lane of `N` vectors, the sum of `weight * values[offset + lane]` over the terms.
 ///
 /// Multiplies and adds are not fused, so that every processor and WebAssembly round alike.
-#[inline(always)]
-pub(crate) fn weighted_sum<S: Simd>(simd: S, values: &[f32], terms: &[(usize, f32)]) -> Lanes {
-    let (mut sums, [low, high]) = ([0.0; LANES], weighted_vectors(simd, values, terms));
-    low.store_slice(&mut sums[..16]);
-    high.store_slice(&mut sums[16..]);
-    sums
-}
-
-/// [`weighted_sum`] over `N` vectors of 16 lanes, left in registers.
 #[inline(always)]
 pub(crate) fn weighted_vectors<S: Simd, const N: usize>(
     simd: S,
@@ -35,6 +26,21 @@ pub(crate) fn weighted_vectors<S: Simd, const N: usize>(
         }
     }
     sums
+}
+
+/// The 16 values from `start`.
+#[inline(always)]
+pub(crate) fn vector<S: Simd>(simd: S, values: &[f32], start: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &values[start..start + 16])
+}
+
+/// Stores as many lanes as `output` has room for.
+#[inline(always)]
+pub(crate) fn store_vector<S: Simd>(lanes: f32x16<S>, output: &mut [f32]) {
+    match output.first_chunk_mut::<16>() {
+        Some(whole) => lanes.store_slice(whole),
+        None => output.copy_from_slice(&lanes.as_slice()[..output.len()]),
+    }
 }
 
 /// Up to `LANES` values from the start of a slice, filled up with zeros.

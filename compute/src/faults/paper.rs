@@ -3,6 +3,7 @@
 use crate::attributes::{Attribute, Kind, Statistic};
 
 pub(super) const HIDDEN_NODES: usize = 6;
+pub(super) const FIELD_COUNT: usize = 40;
 
 pub(super) struct Input {
     pub name: &'static str,

@@ -168,7 +168,7 @@ impl Work {
                 read(&[crop(&attribute.compute(&excerpt.upload(device)), *core)]).await
             }
             Self::FaultProbability { network, period, excerpt, core } => {
-                read(&[crop(&network.probability(&excerpt.upload(device), *period), *core)]).await
+                read(&[network.probability(&excerpt.upload(device), *period, *core)]).await
             }
             Self::Thin { views, preset, sample_count, core } => {
                 let views: Vec<_> = views.iter().map(|view| device.upload(view)).collect();

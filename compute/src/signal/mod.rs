@@ -13,7 +13,7 @@ pub(crate) use hilbert::quadrature;
 pub(crate) use resample::{coarsen, refine};
 pub(crate) use spectra::{PowerSpectrum, filter_traces};
 pub(crate) use stencil::{Filter, Stencil};
-pub(crate) use warp::{warp, warp_scaled};
+pub(crate) use warp::{lagrange_weights, warp, warp_scaled};
 pub(crate) use wavelet::Wavelet;
 
 use crate::devices::{Field, pointwise};

@@ -137,6 +137,13 @@ impl Kernel for Stencil {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, shape: Shape, inputs: &[&[f32]], output: &mut [f32]) {
         let reach = self.reach();
+        if let [filter] = &self.filters[..]
+            && reach[2] == 0
+            && shape[2] >= LANES
+            && !(self.repeats_edges || self.by_magnitude)
+        {
+            return mix_traces(simd, filter, shape, inputs[0], output);
+        }
         // Sections that no filter crosses are padded one at a time, and stay in cache.
         let shape = [if reach[0] == 0 { 1 } else { shape[0] }, shape[1], shape[2]];
         let mut padded = Padded::new(shape, reach);
@@ -167,6 +174,25 @@ impl Kernel for Stencil {
     }
 }
 
+/// A filter that stays at one depth sums whole traces, which need no padded copy. They are at least `LANES` long.
+#[inline(always)]
+fn mix_traces<S: Simd>(simd: S, filter: &Filter, [nx, ny, nz]: Shape, input: &[f32], output: &mut [f32]) {
+    let mut terms = Vec::with_capacity(filter.len());
+    for (number, trace) in output.chunks_exact_mut(nz).enumerate() {
+        terms.clear();
+        terms.extend(filter.iter().filter_map(|&([dx, dy, _], weight)| {
+            let [x, y] =
+                [(number / ny, dx), (number % ny, dy)].map(|(at, by)| at.wrapping_add_signed(by as isize));
+            (x < nx && y < ny).then(|| ((x * ny + y) * nz, weight))
+        }));
+        for start in (0..nz).step_by(LANES).map(|start| start.min(nz - LANES)) {
+            let [low, high] = weighted_vectors(simd, &input[start..], &terms);
+            low.store_slice(&mut trace[start..start + 16]);
+            high.store_slice(&mut trace[start + 16..start + LANES]);
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -176,14 +202,17 @@ mod tests {
     use crate::volumes::Block;
 
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(24))]
+        #![proptest_config(ProptestConfig::with_cases(64))]
         #[test]
         fn a_bank_matches_its_definition(
             shape in [1..4usize, 1..6usize, 1..80usize],
             filters in prop::collection::vec(prop::collection::vec(([-3..4, -3..4, -40..41], -1.0..1.0f32), 1..6), 1..4),
             by_magnitude: bool,
             repeats_edges: bool,
+            is_lateral: bool,
         ) {
+            let lateral = || vec![filters[0].iter().map(|&([x, y, _], weight)| ([x, y, 0], weight)).collect()];
+            let filters: Vec<Filter> = if is_lateral { lateral() } else { filters };
             let input = noise(shape, 1);
             let expected = Block::from_fn(shape, |at| {
                 let value = |offset: [i32; 3]| {

@@ -1,14 +1,16 @@
 //! Reading a neighbouring trace at a shift that changes down the trace.
 
+use std::ops::{Add, Mul, Sub};
+
 use fearless_simd::{f32x16, prelude::*};
 
-use crate::devices::lanes::{LANES, Lanes, store};
+use crate::devices::lanes::{store_vector, vector};
 use crate::devices::{Field, Kernel, Shader, apply};
 use crate::volumes::Shape;
 
 /// Shifts are held within this many samples, far beyond any dip that is not aliased.
 const LARGEST_SHIFT: f32 = 64.0;
-const PADDING: usize = LARGEST_SHIFT as usize + 4;
+const PADDING: usize = LARGEST_SHIFT as usize + 5;
 
 /// At each sample, `field` on the trace `offset` away and `shift` samples further down, by six-point
 /// Lagrange interpolation. Zero where that place is more than half a sample outside the field.
@@ -37,7 +39,7 @@ impl Kernel for Warp {
 
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, [nx, ny, nz]: Shape, inputs: &[&[f32]], output: &mut [f32]) {
-        let mut padded = vec![0.0; nz + 2 * PADDING + LANES];
+        let mut padded = vec![0.0; nz + 2 * PADDING + 16];
         for (number, (trace, shifts)) in
             output.chunks_exact_mut(nz).zip(inputs[1].chunks_exact(nz)).enumerate()
         {
@@ -51,59 +53,55 @@ impl Kernel for Warp {
             padded[..PADDING].fill(source[0]);
             padded[PADDING..PADDING + nz].copy_from_slice(source);
             padded[PADDING + nz..].fill(source[nz - 1]);
-            for (run, (chunk, shifts)) in trace.chunks_mut(LANES).zip(shifts.chunks(LANES)).enumerate() {
-                // Spare lanes repeat the first, so that they add no whole shift of their own.
-                let mut lanes = [shifts[0]; LANES];
-                lanes.iter_mut().zip(shifts).for_each(|(lane, shift)| *lane = *shift);
-                store(&interpolate(simd, &padded, run * LANES, nz, &lanes, self.scale), chunk);
+            let (whole, rest) = shifts.as_chunks::<16>();
+            // Spare lanes repeat the last, so that they add no whole shift of their own.
+            let mut last = [shifts[nz - 1]; 16];
+            last[..rest.len()].copy_from_slice(rest);
+            for (place, chunk) in trace.chunks_mut(16).enumerate() {
+                let shift = f32x16::from_slice(simd, whole.get(place).unwrap_or(&last)) * self.scale;
+                store_vector(interpolate(simd, &padded, 16 * place, nz, shift), chunk);
             }
         }
     }
 }
 
-/// Dips are smooth, so a run of lanes holds few distinct whole shifts. Interpolating all lanes once
-/// for each of them uses contiguous loads and beats gathering.
+/// For the samples from 2 before to 3 after a place that lies `t` of the way to the next.
 #[inline(always)]
-fn interpolate<S: Simd>(
-    simd: S,
-    padded: &[f32],
-    first_z: usize,
-    nz: usize,
-    shifts: &Lanes,
-    scale: f32,
-) -> Lanes {
+pub(crate) fn lagrange_weights<T>(t: T) -> [T; 6]
+where
+    T: Copy + Add<f32, Output = T> + Sub<f32, Output = T> + Mul<f32, Output = T> + Mul<T, Output = T>,
+{
+    let (outer, middle, inner) = ((t + 2.0) * (t - 3.0), (t + 1.0) * (t - 2.0), t * (t - 1.0));
+    [
+        middle * inner * (t - 3.0) * (-1.0 / 120.0),
+        outer * inner * (t - 2.0) * (1.0 / 24.0),
+        outer * middle * (t - 1.0) * (-1.0 / 12.0),
+        outer * middle * t * (1.0 / 12.0),
+        outer * inner * (t + 1.0) * (-1.0 / 24.0),
+        middle * inner * (t + 2.0) * (1.0 / 120.0),
+    ]
+}
+
+/// Dips are smooth, so 16 lanes hold few distinct whole shifts. Interpolating all lanes once
+/// for each two of them uses contiguous loads and beats gathering, and the loop seldom repeats.
+#[inline(always)]
+fn interpolate<S: Simd>(simd: S, padded: &[f32], first_z: usize, nz: usize, shift: f32x16<S>) -> f32x16<S> {
     const COUNTING: [f32; 16] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
-    let (zero, mut result) = (f32x16::splat(simd, 0.0), [0.0; LANES]);
-    for half in [0, 16] {
-        let shift = (f32x16::from_slice(simd, &shifts[half..half + 16]) * scale)
-            .max(-LARGEST_SHIFT)
-            .min(LARGEST_SHIFT);
-        let wholes = shift.floor();
-        let t = shift - wholes;
-        let (outer, middle, inner) = ((t + 2.0) * (t - 3.0), (t + 1.0) * (t - 2.0), t * (t - 1.0));
-        let weights = [
-            middle * inner * (t - 3.0) * (-1.0 / 120.0),
-            outer * inner * (t - 2.0) * (1.0 / 24.0),
-            outer * middle * (t - 1.0) * (-1.0 / 12.0),
-            outer * middle * t * (1.0 / 12.0),
-            outer * inner * (t + 1.0) * (-1.0 / 24.0),
-            middle * inner * (t + 2.0) * (1.0 / 120.0),
-        ];
-        let mut values = zero;
-        for whole in wholes.reduce_min() as isize..wholes.reduce_max() as isize + 1 {
-            let window = &padded[(PADDING + first_z + half - 2).wrapping_add_signed(whole)..][..21];
-            let mut sum = zero;
-            for (tap, &weight) in weights.iter().enumerate() {
-                sum += weight * f32x16::from_slice(simd, &window[tap..tap + 16]);
-            }
-            values = wholes.simd_eq(whole as f32).select(sum, values);
+    let (zero, shift) = (f32x16::splat(simd, 0.0), shift.max(-LARGEST_SHIFT).min(LARGEST_SHIFT));
+    let wholes = shift.floor();
+    let (weights, mut values) = (lagrange_weights(shift - wholes), zero);
+    let (mut whole, mut left) = (wholes.reduce_min(), wholes.simd_ge(-LARGEST_SHIFT));
+    while left.any_true() {
+        let window = &padded[(PADDING + first_z - 2).wrapping_add_signed(whole as isize)..][..22];
+        let (mut sum, is_first) = (zero, wholes.simd_eq(whole));
+        for (tap, &weight) in weights.iter().enumerate() {
+            sum += weight * is_first.select(vector(simd, window, tap), vector(simd, window, tap + 1));
         }
-        let z = f32x16::from_slice(simd, &COUNTING) + (first_z + half) as f32 + shift;
-        (z.simd_ge(-0.5) & z.simd_le(nz as f32 - 0.5))
-            .select(values, zero)
-            .store_slice(&mut result[half..half + 16]);
+        whole += 2.0;
+        (values, left) = (left.select(sum, values), wholes.simd_ge(whole));
     }
-    result
+    let z = f32x16::from_slice(simd, &COUNTING) + first_z as f32 + shift;
+    (z.simd_ge(-0.5) & z.simd_le(nz as f32 - 0.5)).select(values, zero)
 }
 
 #[cfg(test)]

@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::{self, Sections};
 use super::{NO_DATA, Period, paper};
-use crate::attributes::{Attribute, Sampling, Seismic};
+use crate::attributes::{Narrowed, Sampling, Seismic};
 use crate::devices::{Field, pointwise};
 use crate::error::{Error, Result};
 use crate::learning::Mlp;
-use crate::signal::constant;
+use crate::signal::{constant, crop};
+use crate::volumes::Region;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -82,22 +83,17 @@ impl Network {
     pub fn field_count(&self) -> usize {
         match self.preset {
             Preset::Default => evidence::FIELD_COUNT,
-            Preset::Paper => {
-                self.input_names.len() + Attribute::of(crate::attributes::Kind::Similarity).field_count()
-            }
+            Preset::Paper => paper::FIELD_COUNT,
         }
     }
 
     pub fn inputs(&self, seismic: &Seismic, period: Period) -> Vec<Field> {
-        let compute = |input: Option<paper::Input>| {
-            input.map_or_else(|| constant(&seismic.live, 0.0), |input| input.attribute.compute(seismic))
-        };
         match self.preset {
             Preset::Default => {
                 let sections = Sections::new(seismic, period);
                 sections.inputs().iter().map(|input| sections.refine(input)).collect()
             }
-            Preset::Paper => self.paper_inputs().into_iter().map(compute).collect(),
+            Preset::Paper => self.attributes(seismic, Region::whole(seismic.live.shape())).0,
         }
     }
 
@@ -110,18 +106,29 @@ impl Network {
         }
     }
 
-    /// The probability of a fault, and `NO_DATA` where there is no data.
-    pub fn probability(&self, seismic: &Seismic, period: Period) -> Field {
+    /// The probability of a fault in the core, and `NO_DATA` where there is no data.
+    pub fn probability(&self, seismic: &Seismic, period: Period, core: Region) -> Field {
         let mlp = self.mlp.as_ref().expect("the network is trained before it is applied");
-        let [probability, live] = match self.preset {
+        let ([probability, live], core) = match self.preset {
             Preset::Default => {
                 let sections = Sections::new(seismic, period);
-                sections.finish(&mlp.probability(&sections.inputs()))
+                (sections.finish(&mlp.probability(&sections.inputs())), core)
             }
-            Preset::Paper => [mlp.probability(&self.inputs(seismic, period)), seismic.live.clone()],
+            Preset::Paper => {
+                let (inputs, narrowed) = self.attributes(seismic, core);
+                ([mlp.probability(&inputs), narrowed.near.live], narrowed.core)
+            }
         };
         let no_data = NO_DATA;
-        pointwise!(probability, live; no_data => { select(no_data, probability, live > 0.5) })
+        crop(&pointwise!(probability, live; no_data => { select(no_data, probability, live > 0.5) }), core)
+    }
+
+    fn attributes<'a>(&self, seismic: &'a Seismic, core: Region) -> (Vec<Field>, Narrowed<'a>) {
+        let narrowed = Narrowed::new(seismic, core, &paper::inputs().map(|input| input.attribute));
+        let compute = |input: Option<paper::Input>| {
+            input.map_or_else(|| constant(&narrowed.near.live, 0.0), |it| narrowed.compute(&it.attribute))
+        };
+        (self.paper_inputs().into_iter().map(compute).collect(), narrowed)
     }
 
     /// For each input, its attribute; `None` if it was dropped or is not the paper's.

@@ -141,7 +141,11 @@ fn not_charisma(file: &str, line: usize) -> Error {
 /// The name that a row may start with, and the rest.
 fn named_words(line: &str) -> (&str, Vec<&str>) {
     let quoted = line.strip_prefix('"').and_then(|rest| rest.trim_start_matches('"').split_once('"'));
-    match (quoted.filter(|(name, _)| number(name).is_none()), words(line)) {
+    // A spreadsheet leaves a name with spaces unquoted.
+    let first_cell = line.split_once(['\t', ';']).filter(|(name, rest)| {
+        name.starts_with(char::is_alphabetic) && words(rest).len() > 2 && words(name).len() < 4
+    });
+    match (quoted.filter(|(name, _)| number(name).is_none()).or(first_cell), words(line)) {
         (Some((name, rest)), _) => (name, words(rest)),
         (None, all) if all.len() > 3 && all[0].starts_with(char::is_alphabetic) => {
             (all[0], all[1..].to_vec())

@@ -83,6 +83,7 @@ fn listings_are_placed_by_whichever_columns_and_units_fit() {
         "dTect V6.6\nPickSet Group\n!\nColor: 1 2 3\n!\n600166,51\t6070211,60\t0,4\t0\t0\t0\n!",
         "1020,308,-400",
         r#""f a","1020","308","400","0","0""#,
+        "f a\t1020\t308\t400\t0\t0",
         "1e30 1e30 400.0001 0.02 1.57 -0.46 1020.48 308",
         "X;Y;TWT (s)\n600166,51;6070211,60;0,4",
         "INLINE- 2147483647 2147483647 600166.51 6070211.60 400 Main fault 1",

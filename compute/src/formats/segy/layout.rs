@@ -266,14 +266,17 @@ fn first_trace_offsets(source: &dyn Source, after_headers: u64, binary: Header) 
     let room = ((source.size() - after_headers) / TEXT_BYTES as u64).min(MOST_EXTENDED_TEXTS);
     let offset = |texts: u64| after_headers + texts * TEXT_BYTES as u64;
     let (claimed, mut seen) = (binary.signed(file::EXTENDED_TEXT_COUNT), 0);
-    while seen < room {
-        let block = read_range(source, offset(seen), TEXT_BYTES)?;
-        let is_counted = seen < claimed.max(0) as u64 && block.iter().all(|byte| *byte == 0);
-        if !text::is_text(&block) && !is_counted && claimed != -1 {
+    for number in 0..room {
+        let block = read_range(source, offset(number), TEXT_BYTES)?;
+        let is_counted = number < claimed.max(0) as u64 && block.iter().all(|byte| *byte == 0);
+        if seen == number && (text::is_text(&block) || is_counted) {
+            seen += 1;
+        } else if claimed != -1 {
             break;
         }
-        seen += 1;
+        // An unknown count may pass over binary stanzas, but only on the way to this one.
         if text::decode(&block).to_lowercase().contains("endtext") {
+            seen = number + 1;
             break;
         }
     }
@@ -281,7 +284,7 @@ fn first_trace_offsets(source: &dyn Source, after_headers: u64, binary: Header) 
         (binary.revision() == 2).then(|| binary.wide(file::FIRST_TRACE)).filter(|it| *it >= after_headers);
     let claimed = u64::try_from(claimed).ok().filter(|count| *count <= room).map(offset);
     let mut offsets: Vec<u64> = [stated, Some(offset(seen)), claimed].into_iter().flatten().collect();
-    // A file of texts alone has no traces, but a count of -1 may be junk.
+    // A file of texts alone has no traces. In any other, the traces may only look like text.
     offsets.extend((offset(seen) < source.size()).then_some(after_headers));
     offsets.dedup();
     Ok(offsets)
