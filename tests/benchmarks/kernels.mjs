@@ -13,7 +13,7 @@ const toml = (job) => Object.entries(job).map(([key, value]) => `${key} = ${JSON
 
 function peer(script, ...args) {
   const path = join(checkout, `tests/benchmarks/peers/${script}.py`);
-  return JSON.parse(execFileSync(process.env.FISSURA_PEERS_PYTHON, ["-B", path, ...args.map(String)], { cwd: scratch, stdio: ["ignore", "pipe", "ignore"] }));
+  return JSON.parse(execFileSync(process.env.FISSURA_PEERS_PYTHON, ["-B", path, ...args.map(String)], { cwd: scratch, stdio: "pipe", encoding: "utf8" }));
 }
 
 function native(job, threads) {

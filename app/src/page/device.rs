@@ -13,6 +13,8 @@ use crate::state::{Workspace, like, read_gather};
 
 /// Of the difference's size over the result's.
 const AGREES_BELOW: f64 = 0.01;
+/// A first run starts workers and compiles shaders, which is much of a short one.
+const REPEATED_BELOW_S: f64 = 4.0;
 
 struct Trial {
     name: &'static str,
@@ -31,7 +33,7 @@ const TRIALS: [Trial; 5] = [
     Trial { name: "Selective image", example: "corridors", command: Command::Decompose, settings: &[("dip", "20,40")], result: "image.npy" },
     Trial {
         name: "Anisotropic RTM", example: "basin-and-range", command: Command::Migrate,
-        settings: &[("model_shots", "2"), ("iterations", "0"), ("compare", "no"), ("sides", "no")], result: "rtm.npy",
+        settings: &[("model_shots", "2"), ("frequency", "8"), ("iterations", "0"), ("compare", "no"), ("sides", "no")], result: "rtm.npy",
     },
 ];
 
@@ -99,7 +101,7 @@ pub fn DeviceTest() -> impl IntoView {
     view! {
         <main class="sheet" data-state=state>
             <h2>"Test this device"</h2>
-            <p>"Each job runs on the CPU and then on the GPU, twice, and the second run is timed. Their results must agree to 1%. Nothing is sent anywhere: copy the figures if you would like to share them."</p>
+            <p>"Each job runs on the CPU and then on the GPU. A quick one is timed on a second run. Their results must agree to 1%. Nothing is sent anywhere: copy the figures if you would like to share them."</p>
             <table>
                 <thead><tr><th>"Job"</th><th>"CPU"</th><th>"GPU"</th><th>"Results"</th></tr></thead>
                 <tbody>{move || TRIALS.iter().zip(rows.get()).map(row).collect_view()}</tbody>
@@ -111,6 +113,10 @@ pub fn DeviceTest() -> impl IntoView {
             <p><small>{machine}</small></p>
         </main>
     }
+}
+
+fn seconds(summary: &serde_json::Value) -> f64 {
+    summary["timings"]["total_s"].as_f64().unwrap_or_default()
 }
 
 impl Trial {
@@ -128,17 +134,16 @@ impl Trial {
         for (cell, device) in ["cpu", "gpu"].into_iter().enumerate() {
             tell(cell, "…".into());
             job.set("device", device)?;
-            // The first run starts workers and compiles shaders.
-            self.run(ticket, &job, &example.files).await.inspect_err(|_| tell(cell, String::new()))?;
-            let (values, summary) = self.run(ticket, &job, &example.files).await?;
+            let (mut values, mut summary) =
+                self.run(ticket, &job, &example.files).await.inspect_err(|_| tell(cell, String::new()))?;
+            if seconds(&summary) < REPEATED_BELOW_S {
+                (values, summary) = self.run(ticket, &job, &example.files).await?;
+            }
             if summary["device"] != device {
                 return Err(Error::Unsuitable(format!("the GPU gave way: {}", summary["warnings"])));
             }
             summary["gpu"].as_str().map(|name| gpu.try_set(name.to_owned()));
-            tell(
-                cell,
-                format!("{} s", number_text(summary["timings"]["total_s"].as_f64().unwrap_or_default(), 3)),
-            );
+            tell(cell, format!("{} s", number_text(seconds(&summary), 3)));
             results.push(values);
         }
         let pairs =

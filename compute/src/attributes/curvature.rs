@@ -1,10 +1,9 @@
 //! Curvature after Roberts (2001), of the surface depth = ax² + by² + cxy + dx + ey that the dips define.
 //! Depth grows downward, so an anticline is positive. A line is taken as a section of a cylinder.
 
-use super::steering::Follower;
+use super::dip_gradients::dip_gradients;
 use super::{Attribute, Kind, Seismic};
 use crate::devices::{Field, pointwise};
-use crate::signal::{constant, step};
 
 pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
     // Times are two-way, so a microsecond is half a microsecond's travel. Depths are as if at 2000 units a second.
@@ -13,7 +12,7 @@ pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
     let [across, along] = [0, 1].map(|axis| seismic.sampling.us_per_m(axis) * 0.5e-6 * velocity as f32);
     let [[pxx, qyx], [pxy, qyy]] =
         seismic.dip_gradients.for_key((attribute.steering, attribute.step_out), || {
-            [0, 1].map(|axis| gradients(attribute, seismic, axis))
+            [0, 1].map(|axis| dip_gradients(attribute, seismic, axis))
         });
     let scaled = |field: &Field, scale: f32| pointwise!(field; scale => { field * scale });
     let [d, e, dxx, dyy] = [scaled(p, across), scaled(q, along), scaled(&pxx, across), scaled(&qyy, along)];
@@ -45,25 +44,4 @@ pub(super) fn curvature(attribute: &Attribute, seismic: &Seismic) -> Field {
             0.5 * (dxx + dyy) + side * sqrt(difference * difference + twist * twist)
         }),
     }
-}
-
-/// Each dip's least-squares change per metre along an axis, over the step-out's live traces.
-fn gradients(attribute: &Attribute, seismic: &Seismic, axis: usize) -> [Field; 2] {
-    let zero = constant(&seismic.live, 0.0);
-    let (mut moments, mut spread) = ([zero.clone(), zero.clone()], zero);
-    let mut follower = Follower::new(seismic, attribute.steering);
-    let has_neighbours = seismic.sampling.lateral_axes().contains(&axis);
-    let reach = if has_neighbours { attribute.step_out[axis] as i32 } else { 0 };
-    for traces in (-reach..=reach).filter(|&traces| traces != 0) {
-        let metres = traces as f32 * seismic.sampling.spacing_m[axis] as f32;
-        let live = follower.read(&seismic.live, step(axis, traces));
-        spread = pointwise!(spread, live; metres => { spread + select(0.0, metres * metres, live > 0.5) });
-        for (moment, here) in moments.iter_mut().zip(seismic.steering_dips()) {
-            let (sum, there) = (&*moment, follower.read(here, step(axis, traces)));
-            *moment = pointwise!(sum, here, there, live; metres => {
-                sum + select(0.0, metres * (there - here), live > 0.5)
-            });
-        }
-    }
-    moments.map(|moment| pointwise!(moment, spread => { moment / max(spread, 1e-12) }))
 }

@@ -3,6 +3,7 @@
 mod coherency;
 mod conditioning;
 mod curvature;
+mod dip_gradients;
 mod dips;
 mod dominant_frequency;
 mod gate;

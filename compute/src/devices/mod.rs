@@ -3,6 +3,7 @@
 //! A method is written once, as [`Kernel`]s applied to [`Field`]s. Fields stay on their device until
 //! they are read, so a GPU sees one upload and one download a task.
 
+mod aligned;
 mod gpu;
 pub(crate) mod lanes;
 pub(crate) mod pointwise;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::volumes::{Block, Shape};
+pub(crate) use aligned::Aligned;
 pub(crate) use gpu::Gpu;
 pub(crate) use pointwise::pointwise;
 pub(crate) use program::Pass;
@@ -69,7 +71,7 @@ struct Storage {
 }
 
 enum Memory {
-    Host(Vec<f32>),
+    Host(Aligned),
     Gpu(wgpu::Buffer),
 }
 
@@ -125,8 +127,11 @@ impl Device {
         let count: usize = shape.iter().product();
         let mut spare = self.0.spare.borrow_mut();
         // The latest, which is likeliest to be in cache.
-        if let Some(found) = spare.iter().rposition(|memory| memory.count() == count) {
-            return spare.remove(found);
+        if let Some(found) = spare.iter().rposition(|memory| memory.suits(count)) {
+            return match spare.remove(found) {
+                Memory::Host(values) => Memory::Host(values.with_length(count)),
+                buffer => buffer,
+            };
         }
         // Sizes change with the tile. Letting one old piece go for each new one bounds what is kept.
         if spare.len() > MOST_SPARE_ON_A_MISS {
@@ -135,15 +140,16 @@ impl Device {
         self.0
             .gpu
             .as_ref()
-            .map_or_else(|| Memory::Host(vec![0.0; count]), |gpu| Memory::Gpu(gpu.allocate(count)))
+            .map_or_else(|| Memory::Host(Aligned::zeros(count)), |gpu| Memory::Gpu(gpu.allocate(count)))
     }
 }
 
 impl Memory {
-    fn count(&self) -> usize {
+    /// Tiles differ by a trace or two, so on the CPU a somewhat larger piece will do.
+    fn suits(&self, count: usize) -> bool {
         match self {
-            Self::Host(values) => values.len(),
-            Self::Gpu(buffer) => (buffer.size() / 4) as usize,
+            Self::Host(values) => (count..=count + count / 2).contains(&values.room()),
+            Self::Gpu(buffer) => buffer.size() == 4 * count as u64,
         }
     }
 }
@@ -175,7 +181,7 @@ impl Field {
     /// Fails if the GPU was lost, or refused any of the work that led here.
     pub async fn read(&self) -> Result<Block> {
         let values = match &self.0.memory {
-            Memory::Host(values) => values.clone(),
+            Memory::Host(values) => values.to_vec(),
             Memory::Gpu(buffer) => {
                 self.0.device.own_gpu().read(buffer, self.shape().iter().product()).await?
             }
@@ -201,7 +207,7 @@ impl Field {
 
 impl Drop for Storage {
     fn drop(&mut self) {
-        let memory = std::mem::replace(&mut self.memory, Memory::Host(Vec::new()));
+        let memory = std::mem::replace(&mut self.memory, Memory::Host(Aligned::default()));
         self.device.0.spare.borrow_mut().push(memory);
     }
 }

@@ -10,7 +10,8 @@
 use std::collections::HashMap;
 
 use super::averages::{Profile, fill_nodal, fill_staggered, profile};
-use super::mesh::{Aligned, Mesh, ROW_ALIGNMENT, SHEARS};
+use super::mesh::{Mesh, ROW_ALIGNMENT, SHEARS};
+use crate::devices::Aligned;
 use crate::models::Earth;
 
 pub(super) const REFERENCE_DENSITY: f64 = 2000.0;

@@ -2,6 +2,7 @@
 
 mod crop;
 mod hilbert;
+mod interpolate;
 mod resample;
 mod spectra;
 mod stencil;
@@ -10,10 +11,11 @@ mod wavelet;
 
 pub(crate) use crop::crop;
 pub(crate) use hilbert::quadrature;
+pub(crate) use interpolate::{PaddedTrace, interpolate, lagrange_weights, with_interpolation};
 pub(crate) use resample::{coarsen, refine};
 pub(crate) use spectra::{PowerSpectrum, filter_traces};
 pub(crate) use stencil::{Filter, Stencil};
-pub(crate) use warp::{lagrange_weights, warp, warp_scaled};
+pub(crate) use warp::{warp, warp_scaled};
 pub(crate) use wavelet::Wavelet;
 
 use crate::devices::{Field, pointwise};

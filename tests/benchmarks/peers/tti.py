@@ -115,9 +115,10 @@ def devito_shot(folder: Path, shot: Shot, cell_m: float, order: int, courant: fl
         ]
     total = 0.0
     for operator in map(dv.Operator, programs):
-        operator(time_m=1, time_M=1)
+        given = {"dt": step} if "dt" in [it.name for it in operator.parameters] else {}
+        operator(time_m=1, time_M=1, **given)
         p.data[:], q.data[:] = 0, 0
-        total += seconds(lambda run=operator: run(time_m=1, time_M=len(times) - 2))
+        total += seconds(lambda run=operator, given=given: run(time_m=1, time_M=len(times) - 2, **given))
     return np.array([np.interp(shot.times, times, trace) for trace in receivers.data.T]), total
 
 

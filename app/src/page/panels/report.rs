@@ -71,12 +71,13 @@ pub(super) fn facts(summary: &Value) -> Vec<(&'static str, String)> {
     let beside_fourier = |own: &Value, fourier: &Value| {
         Some(format!("correlation {:.2}; Fourier {:.2}", own.as_f64()?, fourier.as_f64()?))
     };
-    let unseen = &summary["correlation"];
+    let (unseen, sample_unit) = (&summary["correlation"], summary["sample_unit"].as_str().unwrap_or("ms"));
+    let sticks = if summary["sticks"] == 1 { "stick" } else { "sticks" };
     let device = summary["gpu"].as_str().map_or("the CPU".into(), |name| format!("the GPU ({name})"));
     [
         (
             "Faults",
-            summary["faults"].as_u64().map(|faults| format!("{faults}, in {} sticks", summary["sticks"])),
+            summary["faults"].as_u64().map(|faults| format!("{faults}, in {} {sticks}", summary["sticks"])),
         ),
         (
             "Values",
@@ -145,7 +146,7 @@ pub(super) fn facts(summary: &Value) -> Vec<(&'static str, String)> {
         ("ROC AUC", number(&summary["score"]["roc_auc"], 3).map(|auc| auc + " against the true faults")),
         ("Avg. precision", number(&summary["score"]["average_precision"], 3)),
         ("Held-out error", held_out.or_else(|| training.is_object().then(|| "too few picks to tell".into()))),
-        ("Period", number(&summary["period_ms"], 3).map(|period| period + " ms")),
+        ("Period", number(&summary["period_ms"], 3).map(|period| format!("{period} {sample_unit}"))),
         ("Time", number(&summary["timings"]["total_s"], 2).map(|seconds| format!("{seconds} s on {device}"))),
     ]
     .into_iter()

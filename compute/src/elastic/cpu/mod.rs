@@ -11,9 +11,10 @@ use std::ops::Range;
 
 use fearless_simd::{Level, Simd, dispatch, f32x8, prelude::*};
 
-use super::mesh::{Aligned, Packing};
+use super::mesh::Packing;
 use super::points::{Probe, WIDEST};
 use super::scheme::Scheme;
+use crate::devices::Aligned;
 use planes::Memories;
 use slip::Strains;
 

@@ -95,6 +95,7 @@ pub(super) struct Header<'a> {
 }
 
 impl Header<'_> {
+    #[inline(always)]
     pub fn signed(self, field: Field) -> i32 {
         self.order.signed(&self.bytes[field.byte - 1..][..field.width]) as i32
     }
@@ -120,6 +121,7 @@ impl Header<'_> {
     }
 
     /// A field with its scalar applied: a negative one divides. Anything but a power of ten is junk.
+    #[inline(always)]
     pub fn scaled(self, field: Field, scalar: Field) -> f64 {
         let (value, scalar) = (f64::from(self.signed(field)), self.signed(scalar));
         match scalar {

@@ -57,28 +57,36 @@ impl Fields {
     /// In the file's units.
     pub fn points(&self, trace: Trace) -> [[f64; 2]; 3] {
         let (header, extension) = (trace.header(), trace.extension());
-        self.coordinates.map(|(bytes, precise)| {
-            let precise = extension
-                .zip(precise)
-                .map(|(extension, byte)| [byte, byte + 8].map(|it| extension.float(it)));
-            let is_given =
-                |point: &[f64; 2]| *point != [0.0; 2] && point.iter().all(|part| part.abs() < 1e12);
-            precise.filter(is_given).unwrap_or_else(|| {
-                bytes.map(|byte| match (Field { byte, width: 4 }, self.coordinate_factor) {
+        // Plain loops, since arrays' `map` is not inlined here and this runs for every trace.
+        let mut points = [[0.0; 2]; 3];
+        for (point, (bytes, precise)) in points.iter_mut().zip(self.coordinates) {
+            if let Some((extension, byte)) = extension.zip(precise) {
+                *point = [extension.float(byte), extension.float(byte + 8)];
+            }
+            if *point != [0.0; 2] && point.iter().all(|part| part.abs() < 1e12) {
+                continue;
+            }
+            for (part, byte) in point.iter_mut().zip(bytes) {
+                *part = match (Field { byte, width: 4 }, self.coordinate_factor) {
                     (field, Some(factor)) => f64::from(header.signed(field)) * factor,
                     (field, None) => header.scaled(field, trace::COORDINATE_SCALAR),
-                })
-            })
-        })
+                };
+            }
+        }
+        points
     }
 }
 
 impl TraceKeys {
     pub fn read(trace: Trace, fields: &Fields) -> Self {
         let header = trace.header();
-        let mut line_numbers =
-            USUAL_LINE_NUMBER_BYTES.map(|pair| pair.map(|byte| header.signed(Field { byte, width: 4 })));
-        line_numbers[0] = fields.line_numbers.map(|field| header.signed(field));
+        let mut line_numbers = [[0; 2]; USUAL_LINE_NUMBER_BYTES.len()];
+        for (number, &byte) in
+            line_numbers.as_flattened_mut().iter_mut().zip(USUAL_LINE_NUMBER_BYTES.as_flattened())
+        {
+            *number = header.signed(Field { byte, width: 4 });
+        }
+        line_numbers[0] = [header.signed(fields.line_numbers[0]), header.signed(fields.line_numbers[1])];
         let identification = header.signed(trace::IDENTIFICATION);
         let is_dead = DEAD_OR_DUMMY.contains(&identification);
         Self {

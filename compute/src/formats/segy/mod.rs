@@ -3,6 +3,7 @@
 
 mod binning;
 mod coordinates;
+mod filling;
 mod floats;
 mod header;
 mod keys;
@@ -28,6 +29,7 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::volumes::{Block, Grid, Layout, Volume};
 use coordinates::Units;
+use filling::Filling;
 use header::trace;
 use keys::{Fields, TraceKeys};
 use numbering::Numbering;
@@ -171,19 +173,22 @@ impl Segy {
         let end = (first..self.traces.count)
             .rfind(|number| place_of(*number).is_some())
             .map_or(first, |last| last + 1);
-        self.traces.for_each(first..end, |number, trace| {
+        let mut place = |traces: &mut Filling, number: usize, trace: Trace| {
             if let Some([x, y]) = place_of(number) {
-                let (cell, is_dead) = (x * block.shape[1] + y, self.are_dead[number]);
+                let (cell, is_dead) = (x * grid.axes[1].count + y, self.are_dead[number]);
                 let is_new = !std::mem::replace(&mut present[cell], true);
                 if (is_new || !is_dead && !is_live[cell]) && !(is_dead && self.zeroes_dead) {
                     is_live[cell] = !is_dead;
-                    let whole = if taps.is_some() { &mut stored } else { block.trace_mut(x, y) };
+                    let whole = if taps.is_some() { &mut stored } else { traces.trace(x, y) };
                     self.decode(number, trace, whole);
                     mend(whole);
-                    taps.as_ref().inspect(|taps| taps.apply(&stored, block.trace_mut(x, y)));
+                    taps.as_ref().inspect(|taps| taps.apply(&stored, traces.trace(x, y)));
                 }
             }
             progress(number + 1 - first, end - first)
+        };
+        Filling::of(&mut block, |mut traces| {
+            self.traces.for_each(first..end, |number, trace| place(&mut traces, number, trace))
         })?;
         Ok(Volume { grid: grid.clone(), block, present })
     }

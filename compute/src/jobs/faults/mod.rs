@@ -90,11 +90,12 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
         .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
     let input = Input::prepare(execution.read(&mut survey)?, &settings, survey.name())?;
 
-    let period_ms = f64::from(input.period.times(1.0)) * grid.interval_ms();
+    let (period_ms, unit) =
+        (f64::from(input.period.times(1.0)) * grid.interval_ms(), grid.axes[2].kind.unit());
     if settings.period.is_some_and(|given| (given - period_ms).abs() > grid.interval_ms()) {
         execution
             .warnings
-            .push(format!("The period must be from 4 to 64 samples, so {period_ms} ms is used."));
+            .push(format!("The period must be from 4 to 64 samples, so {period_ms} {unit} is used."));
     }
 
     let mut training = None;
@@ -120,6 +121,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
         "shape": survey.array_shape(),
         "conditioning": "Mutes and dead traces are left out, the bias is removed and the gain is normalised.",
         "period_ms": period_ms,
+        "sample_unit": unit,
         "layers": network.mlp.as_ref().map(|mlp| mlp.widths()),
         "picks": picks.map_or(0, |picks| picks.len()),
         "training": training,

@@ -5,12 +5,11 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::FLUSH;
-use super::aligned::Aligned;
 use super::local::Local;
 use super::scheme::{LANES, Scheme};
 use super::spectral::Spectral;
 use super::stations::Couplings;
-use crate::devices::{Device, Field};
+use crate::devices::{Aligned, Device, Field};
 use crate::migration::medium::Operator;
 use crate::volumes::Block;
 

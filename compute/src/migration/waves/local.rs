@@ -6,9 +6,11 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::aligned::{Aligned, RUN};
 use super::scheme::{LANES, Scheme};
+use crate::devices::Aligned;
 
+/// The numbers in a cache line.
+const RUN: usize = 16;
 pub(super) const RADIUS: usize = 8;
 /// Least-squares fits to k² and to k, down to 2.5 cells a wavelength.
 pub(super) const SECOND: [f32; RADIUS] = [

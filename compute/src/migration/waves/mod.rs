@@ -4,7 +4,6 @@
 //! Every array here holds those two *lanes* side by side. The operator is also symmetric, so the same
 //! stepping serves as its own adjoint.
 
-mod aligned;
 mod cpu;
 mod gpu;
 mod local;
