@@ -133,3 +133,17 @@ pub async fn next_turn() {
     });
     drop(wasm_bindgen_futures::JsFuture::from(promise).await);
 }
+
+/// Each program's first step.
+///
+/// Some of burn's dependencies have static constructors. Unless the program runs them itself, the linker
+/// runs them all again at every call from JavaScript, which makes the page twenty times slower.
+#[expect(unsafe_code, reason = "the linker writes this function")]
+pub fn initialise() {
+    unsafe extern "C" {
+        fn __wasm_call_ctors();
+    }
+    // SAFETY: it takes nothing, and nothing that it sets up has been used yet.
+    unsafe { __wasm_call_ctors() };
+    console_error_panic_hook::set_once();
+}

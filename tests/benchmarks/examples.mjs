@@ -3,10 +3,10 @@ import { withApp } from "../support/browser.mjs";
 import { fissura } from "../support/fissura.mjs";
 import { print, seconds } from "./measure.mjs";
 
-/** Some canvas in a figure is no longer blank. */
+/** Some figure has a canvas that is no longer blank, or a survey's shots. */
 function hasPicture() {
   const isDrawn = (canvas) => canvas.width > 50 && canvas.getContext("2d").getImageData(canvas.width / 3, canvas.height / 3, 9, 9).data.some(Boolean);
-  return [...document.querySelectorAll(".figure canvas")].some(isDrawn);
+  return [...document.querySelectorAll(".figure canvas")].some(isDrawn) || document.querySelector(".figure .shots");
 }
 
 for (const name of fissura("example", "--list").trim().split("\n")) {

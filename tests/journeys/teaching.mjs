@@ -114,6 +114,11 @@ test("the first screen is painted from under 1 MB, before any WebAssembly is ask
     assert.ok(before.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0) < 1e6, `${before}`);
   }));
 
+test("no call into WebAssembly runs the static constructors again", () => {
+  // The linker gives this name to an export that it has wrapped in them.
+  for (const name of ["page", "engine"]) assert.doesNotMatch(readFileSync(join(checkout, `dist/fissura-${name}.js`), "utf8"), /command_export/);
+});
+
 test("after one visit it takes an update whole, and works with its server gone", needsChromium, () =>
   withApp(
     async (app, { folder, stopServer }) => {

@@ -10,7 +10,7 @@ use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 
 fn main() {
-    console_error_panic_hook::set_once();
+    fissura_app::initialise();
     if scope().name() == "task" { listen(task_worker::new()) } else { listen(coordinator::new()) }
 }
 

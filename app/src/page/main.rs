@@ -18,6 +18,6 @@ mod state;
 mod viewer;
 
 fn main() {
-    console_error_panic_hook::set_once();
+    fissura_app::initialise();
     leptos::mount::mount_to_body(app::App);
 }

@@ -115,7 +115,7 @@ impl Job {
 
     /// The value in force, as text that `set` accepts. `None` if there is none, or it has no effect on this job.
     pub fn get(&self, key: &str) -> Option<String> {
-        self.in_force().get(key).map(text_of)
+        self.with_defaults().get(key).filter(|value| self.is_in_force(key, value)).map(text_of)
     }
 
     /// The files that the job reads, each with the key of the parameter that names it.
@@ -133,7 +133,7 @@ impl Job {
 
     /// Whether this job takes any notice of the parameter.
     pub fn uses(&self, key: &str) -> bool {
-        self.parameter(key).is_ok()
+        self.command.parameters().iter().any(|parameter| parameter.key == key)
             && (self.command != Command::Attribute || Attribute::of(self.kind()).uses(key))
     }
 
@@ -144,8 +144,11 @@ impl Job {
     }
 
     pub(super) fn in_force(&self) -> Map<String, Value> {
-        let is_empty = |value: &Value| value.is_null() || value.as_array().is_some_and(Vec::is_empty);
-        self.with_defaults().into_iter().filter(|(key, value)| self.uses(key) && !is_empty(value)).collect()
+        self.with_defaults().into_iter().filter(|(key, value)| self.is_in_force(key, value)).collect()
+    }
+
+    fn is_in_force(&self, key: &str, value: &Value) -> bool {
+        !value.is_null() && !value.as_array().is_some_and(Vec::is_empty) && self.uses(key)
     }
 
     pub(super) fn parameter(&self, key: &str) -> Result<Parameter> {

@@ -12,7 +12,7 @@ use plot::number_text;
 use crate::state::{BeamResult, Beams, Workspace};
 use pattern_view::PatternView;
 use pictures::{TargetPictures, TrainingPictures};
-use survey_map::{Rose, SurveyMap};
+use survey_map::{LayoutMap, Rose, SurveyMap};
 
 impl Beams {
     /// The result, and the chosen target's place in it.
@@ -25,7 +25,7 @@ impl Beams {
 
 #[component]
 pub fn BeamViewer() -> impl IntoView {
-    let beams = Workspace::get().beams;
+    let Workspace { beams, run, .. } = Workspace::get();
     let has_result = Memo::new(move |_| beams.result.read().is_some());
     let results = move || {
         view! {
@@ -40,7 +40,11 @@ pub fn BeamViewer() -> impl IntoView {
         match (beams.showing.get() == 1, has_result.get()) {
         (true, _) => view! { <TrainingPictures beams /> }.into_any(),
         (false, true) => results().into_any(),
-        (false, false) => view! { <p class="empty">"Choose 3D shot gathers, a velocity and a target's depth, and press Run."</p> }.into_any(),
+        (false, false) => match beams.layout.get() {
+            Some(layout) => view! { <LayoutMap layout /> }.into_any(),
+            None if run.is_running() => ().into_any(),
+            None => view! { <p class="empty">"Choose 3D shot gathers, a velocity and a target's depth, and press Run."</p> }.into_any(),
+        },
     }
     };
     view! { <main class="viewer">{content}</main> }

@@ -5,6 +5,9 @@ use leptos::prelude::*;
 use crate::figures::{MapFigure, RoseFigure, Segments, ToScreen, path_through};
 use crate::state::{BeamResult, Beams, Target};
 
+const DOT: &str = "h0";
+const SMALL_RING: &str = "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0";
+
 #[component]
 pub fn SurveyMap(beams: Beams) -> impl IntoView {
     let shows_all = RwSignal::new(beams.result.get_untracked().is_none_or(|result| result.targets.len() < 4));
@@ -36,6 +39,26 @@ pub fn SurveyMap(beams: Beams) -> impl IntoView {
     }
 }
 
+/// The survey alone, while its gathers are being read.
+#[component]
+pub fn LayoutMap(layout: [Vec<[f64; 2]>; 3]) -> impl IntoView {
+    let (centre, reach) = square_around(&layout.concat());
+    let marks = move |screen: ToScreen| {
+        let drawn =
+            |k: usize, shape: &str| layout[k].iter().map(|place| mark(screen(*place), shape)).collect();
+        vec![("stations", drawn(1, DOT)), ("shots", drawn(0, DOT)), ("target", drawn(2, SMALL_RING))]
+    };
+    let (titles, layers) = (["x from the first target (m)", "y (m)"], Callback::new(|()| Vec::new()));
+    view! {
+        <div class="views beams waiting">
+            <section class="view">
+                <header>"Shots, receivers and targets"</header>
+                <MapFigure label="Layout" titles centre reach=reach.max(1.0) layers marks=Callback::new(marks) />
+            </section>
+        </div>
+    }
+}
+
 #[component]
 pub fn Rose(beams: Beams) -> impl IntoView {
     let strikes = Signal::derive(move || {
@@ -50,16 +73,24 @@ pub fn Rose(beams: Beams) -> impl IntoView {
 fn extent(result: &BeamResult, shows_all: bool) -> ([f64; 2], f64) {
     let stations = result.places("sources").chain(result.places("receivers")).filter(|_| shows_all);
     let places: Vec<[f64; 2]> = result.targets.iter().map(|it| [it.x, it.y]).chain(stations).collect();
+    let (centre, reach) = square_around(&places);
+    (centre, reach + if shows_all { 0.0 } else { 11.0 * result.targets[0].pixel_m })
+}
+
+fn square_around(places: &[[f64; 2]]) -> ([f64; 2], f64) {
     let [x, y] = [0, 1].map(|k| {
         places.iter().fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it[k]), high.max(it[k])])
     });
-    let margin = if shows_all { 0.0 } else { 11.0 * result.targets[0].pixel_m };
-    ([x, y].map(|[low, high]| 0.5 * (low + high)), 0.53 * (x[1] - x[0]).max(y[1] - y[0]) + margin)
+    ([x, y].map(|[low, high]| 0.5 * (low + high)), 0.53 * (x[1] - x[0]).max(y[1] - y[0]))
+}
+
+fn mark(place: [f64; 2], shape: &str) -> String {
+    path_through([place]).replace(DOT, shape)
 }
 
 fn marks(result: &BeamResult, chosen: usize, screen: &ToScreen) -> Vec<(&'static str, String)> {
     let dots = |name: &str| result.places(name).map(|place| path_through([screen(place)])).collect();
-    let of = |target: &Target, shape: &str| path_through([screen([target.x, target.y])]).replace("h0", shape);
+    let of = |target: &Target, shape: &str| mark(screen([target.x, target.y]), shape);
     let with = |verdict: &str, shape: &str| {
         result.targets.iter().filter(|it| it.verdict == verdict).map(|it| of(it, shape)).collect()
     };
@@ -69,7 +100,6 @@ fn marks(result: &BeamResult, chosen: usize, screen: &ToScreen) -> Vec<(&'static
         let beams = target.sets.iter().flat_map(|set| &set.beams);
         beams.map(|ends| path_through([ends[end], [target.x, target.y]].map(screen))).collect()
     };
-    const SMALL_RING: &str = "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0";
     vec![
         ("stations", dots("receivers")),
         ("shots", dots("sources")),

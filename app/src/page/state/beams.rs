@@ -22,6 +22,8 @@ pub struct Beams {
     pub job: RwSignal<Job>,
     pub result: RwSignal<Option<Arc<BeamResult>>>,
     pub report: RwSignal<Option<Report>>,
+    /// The sources, receivers and targets of a job that has no result yet, from its first target.
+    pub layout: RwSignal<Option<[Vec<[f64; 2]>; 3]>>,
     pub target: RwSignal<usize>,
     /// The playground's spacing and angle, while that example is open.
     pub playground: RwSignal<Option<[f64; 2]>>,
@@ -70,6 +72,7 @@ impl Beams {
             job: RwSignal::new(Job::new(Command::Fractures)),
             result: RwSignal::default(),
             report: RwSignal::default(),
+            layout: RwSignal::default(),
             target: RwSignal::default(),
             playground: RwSignal::default(),
             training_job: RwSignal::new(Job::new(Command::Train)),
@@ -241,7 +244,17 @@ impl Workspace {
                 .into_iter()
                 .for_each(|file| self.add_input(file));
         }
-        let report = self.work(ticket, beams.job.get_untracked()).await?;
+        let show_layout = |plates: &[Plate]| {
+            if let [sources, receivers, targets] = plates {
+                let places = |plate: &Plate| {
+                    plate.values.to_vec().as_chunks().0.iter().map(|it| it.map(f64::from)).collect()
+                };
+                beams.layout.set(Some([sources, receivers, targets].map(places)));
+            }
+        };
+        let report = self.work_and_watch(ticket, beams.job.get_untracked(), show_layout).await;
+        beams.layout.set(None);
+        let report = report?;
         self.still_wanted(ticket)?;
         beams.draw(&report);
         beams.report.set(Some(report));

@@ -60,12 +60,23 @@ impl Report {
 impl Workspace {
     /// On the workspace's inputs. Its progress is shown if it is the current run.
     pub(super) async fn work(self, ticket: Ticket, job: Job) -> Result<Report> {
+        self.work_and_watch(ticket, job, |_| ()).await
+    }
+
+    /// `watch` sees the plates so far, whenever one comes.
+    pub(super) async fn work_and_watch(
+        self,
+        ticket: Ticket,
+        job: Job,
+        watch: impl Fn(&[Plate]),
+    ) -> Result<Report> {
         let mut plates = Vec::<Plate>::new();
         let on_update = |update| match update {
             Update::Event(event) if self.run.is_current(ticket) => self.run.show(event),
             Update::Preview(name, _, values) => {
                 plates.retain(|earlier| earlier.name != name);
                 plates.push(Plate { name, rows: 1, values });
+                watch(&plates);
             }
             _ => {}
         };

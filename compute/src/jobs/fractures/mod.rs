@@ -35,6 +35,7 @@ pub(super) async fn run(execution: &mut Execution<'_>) -> Result<Outcome> {
     let samples = 12 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
     execution.open_device().await?;
     execution.estimate(Needs { samples, volumes: 1, tasks: count, bytes_per_task: BYTES_PER_TASK })?;
+    results::show_survey(execution, &setup);
 
     let mut findings = Vec::new();
     for targets in setup.targets.chunks(TARGETS_A_READING) {

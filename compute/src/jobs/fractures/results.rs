@@ -125,26 +125,40 @@ pub(super) async fn gather(
         };
         summary["score"] = json!({ "map_correlation": score(&dfn), "fourier_correlation": score(&fourier) });
     }
-    let on_map = |points: &mut dyn Iterator<Item = Point>| {
-        points.flat_map(|it| [0, 1].map(|k| (it[k] - setup.targets[0][k]) as f32)).collect()
-    };
-    let lines: Vec<f32> = on_map(&mut traces.iter().flat_map(Trace::ends));
-    let [sources, receivers] = [0, 1].map(|end| on_map(&mut stations(setup, end).into_iter()));
-    let pictures = [
-        ("dbi", dbi),
-        ("coverage", coverage),
-        ("dfn", dfn),
-        ("fourier", fourier),
-        ("truth", truth),
-        ("lines", lines),
-        ("sources", sources),
-        ("receivers", receivers),
-    ];
+    let lines = on_map(setup, traces.iter().flat_map(Trace::ends));
+    show(
+        execution,
+        [
+            ("dbi", dbi),
+            ("coverage", coverage),
+            ("dfn", dfn),
+            ("fourier", fourier),
+            ("truth", truth),
+            ("lines", lines),
+        ],
+    );
+    Ok(Outcome { summary, files, ..Outcome::default() })
+}
+
+/// It is known from the headers, long before any result.
+pub(super) fn show_survey(execution: &Execution, setup: &Setup) {
+    let [sources, receivers] = [0, 1].map(|end| on_map(setup, stations(setup, end)));
+    show(
+        execution,
+        [("sources", sources), ("receivers", receivers), ("targets", on_map(setup, setup.targets.clone()))],
+    );
+}
+
+/// From the first target, so that an `f32` holds them.
+fn on_map(setup: &Setup, points: impl IntoIterator<Item = Point>) -> Vec<f32> {
+    points.into_iter().flat_map(|it| [0, 1].map(|k| (it[k] - setup.targets[0][k]) as f32)).collect()
+}
+
+fn show<const N: usize>(execution: &Execution, pictures: [(&str, Vec<f32>); N]) {
     for (name, values) in pictures {
         let block = Block::new([1, 1, values.len()], values);
         Execution::preview(execution.host, name, Region::whole(block.shape), block);
     }
-    Ok(Outcome { summary, files, ..Outcome::default() })
 }
 
 /// A set that is off the network's scan is placed by its phase, as if it were regular.
