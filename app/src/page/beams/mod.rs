@@ -70,9 +70,11 @@ fn TargetChoice(beams: Beams) -> impl IntoView {
                 )
             })
             .collect();
-        let sight = target
-            .finest_spacing_m
-            .map(|[best, worst]| format!(". Spacings under {best:.0} to {worst:.0} m are out of sight"));
+        let sight = target.finest_spacing_m.map(|finest| {
+            let [best, worst] = finest.map(f64::round);
+            let range = if best == worst { best.to_string() } else { format!("{best} to {worst}") };
+            format!(". Spacings under {range} m are out of sight")
+        });
         let found = match target.verdict.as_str() {
             "fractures" => sets.join("; "),
             "no fractures" => format!("No fractures{}", sight.unwrap_or_default()),

@@ -38,8 +38,9 @@ pub fn TraceMap(import: Import) -> impl IntoView {
             };
             vec![("trace", dots(false)), ("trace read", dots(true))]
         };
+        // A northing has so many digits that a title beside it would be written over.
         let titles = if is_on_map.get() {
-            ["x (thousands)", "y (thousands)"]
+            ["x across and y up (thousands)", ""]
         } else {
             ["Crossline or trace", "Inline"]
         };
