@@ -101,7 +101,7 @@ impl<'a> Operators<'a> {
             let ([all, largest], least) = (experiment.bytes(), experiment.storage().bytes);
             if least > operators.budget_bytes {
                 let problem = format!(
-                    "this model's wavefield needs at least {} MB, even computed twice",
+                    "this model's wavefield needs at least {} MB, even computed twice; raise it, or lower the frequency",
                     least.div_ceil(1_000_000)
                 );
                 return Err(Error::bad_parameter("memory", problem));
