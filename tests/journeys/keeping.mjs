@@ -94,6 +94,7 @@ test("a second tab and a newer release's workspace are told of, and overwrite no
     await app.reload();
     await app.alert("format version 2 and this Fissura reads up to 1");
     await app.drop(fixture("line.npy"), "other.npy");
+    await app.page.waitForFunction(() => location.hash === "#/survey" && document.querySelector(".dataset.current"));
     await app.kept("nothing");
     await rewriteManifest(app, '"format_version":2', '"format_version":1');
     await app.reload();

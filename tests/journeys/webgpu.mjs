@@ -47,6 +47,9 @@ test("WebGPU gives what the CPU gives, and auto passes over a software adapter",
 test("the device test runs each kind of job on both devices, and its figures can be copied", () =>
   withApp(
     async (app) => {
+      // Five jobs on a software adapter.
+      app.page.setDefaultTimeout(600_000);
+      await app.page.getByLabel("Small jobs").check();
       await app.button("Run the test").click();
       assert.equal(await app.finished(), "done");
       const rows = (await app.copied("Copy the figures")).trim().split("\n").slice(2);

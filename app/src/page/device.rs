@@ -21,19 +21,24 @@ struct Trial {
     example: &'static str,
     command: Command,
     settings: &'static [(&'static str, &'static str)],
+    /// Further settings, for a slow device.
+    smaller: &'static [(&'static str, &'static str)],
     /// The file to compare. With none, the first image.
     result: &'static str,
 }
 
 #[rustfmt::skip]
 const TRIALS: [Trial; 5] = [
-    Trial { name: "Similarity", example: "faults", command: Command::Attribute, settings: &[], result: "" },
-    Trial { name: "Elastic waves", example: "waves", command: Command::Model, settings: &[("frames", "0"), ("scattered", "no"), ("duration", "400")], result: "vz.sgy" },
-    Trial { name: "Double beams", example: "dbi-playground", command: Command::Fractures, settings: &[], result: "dbi.npy" },
-    Trial { name: "Selective image", example: "corridors", command: Command::Decompose, settings: &[("dip", "20,40")], result: "image.npy" },
+    Trial { name: "Similarity", example: "faults", command: Command::Attribute, settings: &[], smaller: &[("inlines", "0,2"), ("crosslines", "0,40")], result: "" },
+    Trial {
+        name: "Elastic waves", example: "waves", command: Command::Model,
+        settings: &[("frames", "0"), ("scattered", "no"), ("duration", "400")], smaller: &[("duration", "80")], result: "vz.sgy",
+    },
+    Trial { name: "Double beams", example: "dbi-playground", command: Command::Fractures, settings: &[], smaller: &[], result: "dbi.npy" },
+    Trial { name: "Selective image", example: "corridors", command: Command::Decompose, settings: &[("dip", "20,40")], smaller: &[], result: "image.npy" },
     Trial {
         name: "Anisotropic RTM", example: "basin-and-range", command: Command::Migrate,
-        settings: &[("model_shots", "2"), ("frequency", "8"), ("iterations", "0"), ("compare", "no"), ("sides", "no")], result: "rtm.npy",
+        settings: &[("model_shots", "2"), ("iterations", "0"), ("compare", "no"), ("sides", "no")], smaller: &[("frequency", "4")], result: "rtm.npy",
     },
 ];
 
@@ -48,17 +53,21 @@ struct Row {
 pub fn DeviceTest() -> impl IntoView {
     let (workspace, rows, gpu) =
         (Workspace::get(), RwSignal::new(vec![Row::default(); TRIALS.len()]), RwSignal::new(String::new()));
+    let job_heading = RwSignal::new("job");
     let (state, ticket) = (RwSignal::new("idle"), Ticket::new());
+    let is_small = RwSignal::new(false);
     on_cleanup(move || ticket.cancel());
     let start = move |_| {
         workspace.run.cancel();
         rows.set(vec![Row::default(); TRIALS.len()]);
         state.set("running");
+        let is_small = is_small.get_untracked();
+        job_heading.set(if is_small { "small job" } else { "job" });
         spawn_local(async move {
             for (number, trial) in TRIALS.iter().enumerate() {
                 let tell =
                     |cell: usize, text: String| _ = rows.try_update(|rows| rows[number].cells[cell] = text);
-                match trial.compare(ticket, &tell, gpu).await {
+                match trial.compare(ticket, is_small, &tell, gpu).await {
                     Ok(difference) if difference < AGREES_BELOW => {
                         tell(2, format!("agree, to {difference:.0e}"))
                     }
@@ -91,7 +100,7 @@ pub fn DeviceTest() -> impl IntoView {
         let table: String = TRIALS.iter().zip(rows.get_untracked()).map(line).collect();
         copy(
             workspace,
-            format!("{}\njob\tCPU\tGPU\tresults\n{table}", untrack(machine)),
+            format!("{}\n{}\tCPU\tGPU\tresults\n{table}", untrack(machine), job_heading.get_untracked()),
             "The figures are copied.",
         );
     };
@@ -109,6 +118,7 @@ pub fn DeviceTest() -> impl IntoView {
             <div class="row">
                 <button class="primary" disabled=move || state.get() == "running" on:click=start>"Run the test"</button>
                 <button disabled=move || state.get() != "done" on:click=copy_figures>"Copy the figures"</button>
+                <label><input type="checkbox" disabled=move || state.get() == "running" on:change=move |event| is_small.set(event_target_checked(&event)) />" Small jobs, for a slow device"</label>
             </div>
             <p><small>{machine}</small></p>
         </main>
@@ -123,6 +133,7 @@ impl Trial {
     async fn compare(
         &self,
         ticket: Ticket,
+        is_small: bool,
         tell: &dyn Fn(usize, String),
         gpu: RwSignal<String>,
     ) -> Result<f64> {
@@ -130,7 +141,10 @@ impl Trial {
         let example = ticket.ask(Request::PrepareExample(self.example.into()), &[], drop).await?;
         let (mut job, mut results) =
             (like(&example.delivery.job.expect("an example has a job"), self.command), Vec::new());
-        self.settings.iter().try_for_each(|(key, text)| job.set(key, text))?;
+        self.settings
+            .iter()
+            .chain(self.smaller.iter().filter(|_| is_small))
+            .try_for_each(|(key, text)| job.set(key, text))?;
         for (cell, device) in ["cpu", "gpu"].into_iter().enumerate() {
             tell(cell, "…".into());
             job.set("device", device)?;

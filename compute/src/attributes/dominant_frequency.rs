@@ -9,6 +9,10 @@ use crate::devices::lanes::{store_vector, vector};
 use crate::devices::{Field, Kernel, Shader, apply};
 use crate::volumes::Shape;
 
+/// A later bin must be this much stronger to win. Otherwise rounding would choose among equal ones, as in the
+/// flat spectrum of a gate that just touches the data below a mute.
+const WINNING_RATIO: f32 = 1.000_01;
+
 pub(super) fn dominant_frequency_hz(seismic: &Seismic, gate: Gate) -> Field {
     let length = gate.length();
     // As if the gate were padded with zeros to four times its length.
@@ -40,6 +44,7 @@ impl Kernel for SpectralPeak {
             length as f32,
             (self.basis.len() / (2 * length)) as f32,
             self.hz_per_bin,
+            WINNING_RATIO,
         ];
         Shader::new(
             include_str!("dominant_frequency.wgsl"),
@@ -74,15 +79,15 @@ impl Kernel for SpectralPeak {
                         im += odd * sine;
                     }
                     let power = re * re + im * im;
-                    let is_peak = power.simd_gt(peak);
+                    let is_peak = power.simd_gt(peak * WINNING_RATIO);
                     above = bin.simd_eq(peak_bin + 1.0).select(power, above);
                     below = is_peak.select(previous, below);
                     peak_bin = is_peak.select(bin, peak_bin);
-                    (peak, previous, bin) = (peak.max(power), power, bin + 1.0);
+                    (peak, previous, bin) = (is_peak.select(power, peak), power, bin + 1.0);
                 }
                 let bend = (below - peak * 2.0 + above).min(-1e-30);
                 let is_interior = peak_bin.simd_gt(0.0) & peak_bin.simd_lt(last_bin);
-                let vertex = is_interior.select((below - above) * 0.5 / bend, zero);
+                let vertex = is_interior.select(((below - above) * 0.5 / bend).min(1.0), zero);
                 store_vector((peak_bin + vertex) * self.hz_per_bin, chunk);
             }
         }
