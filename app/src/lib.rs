@@ -137,7 +137,7 @@ pub async fn next_turn() {
 /// Each program's first step.
 ///
 /// Some of burn's dependencies have static constructors. Unless the program runs them itself, the linker
-/// runs them all again at every call from JavaScript, which makes the page twenty times slower.
+/// runs them all again at every call from JavaScript, and a redraw takes a second or more.
 #[expect(unsafe_code, reason = "the linker writes this function")]
 pub fn initialise() {
     unsafe extern "C" {
