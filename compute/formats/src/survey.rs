@@ -11,8 +11,9 @@ use fissura_core::{Error, Result};
 use super::array::{Array, Stored};
 use super::findings::Findings;
 use super::import::Import;
-use super::segy::{self, FileLayout, Segy, TraceGeometry};
+use super::segy::{self, FileLayout, Segy};
 use super::source::{Source, read_range};
+use super::trace_geometry::TraceGeometry;
 use super::window::Window;
 use super::{archive, npy, seg2};
 
@@ -90,7 +91,10 @@ impl Survey {
     #[doc(hidden)]
     pub fn places(&self) -> Result<(Vec<[Point; 2]>, bool)> {
         let all = self.geometry()?;
-        Ok((all.iter().map(|it| [it.source, it.receiver]).collect(), all.iter().any(|it| it.claims_angles)))
+        Ok((
+            all.iter().map(|it| [it.source, it.receiver]).collect(),
+            self.whole.frame.unit.degrees().is_some(),
+        ))
     }
 
     /// In the order of the file.

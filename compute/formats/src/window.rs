@@ -89,7 +89,16 @@ impl Window {
             origin: map.at([0, 1].map(|k| spans[k].start as f64)),
             steps: [0, 1].map(|k| map.steps[k].map(|part| part * every[k])),
         });
-        Grid { layout: whole.layout, axes, spacing_m: [0, 1].map(|k| whole.spacing_m[k] * every[k]), map }
+        let spacing_m = [0, 1].map(|k| whole.spacing_m[k] * every[k]);
+        let track = whole.track.iter().skip(spans[1].start).step_by(spans[1].step).take(spans[1].count);
+        Grid {
+            layout: whole.layout,
+            axes,
+            spacing_m,
+            map,
+            frame: whole.frame,
+            track: track.copied().collect(),
+        }
     }
 
     /// `None` where whole traces are kept.

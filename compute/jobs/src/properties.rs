@@ -6,7 +6,7 @@ use fissura_core::{Error, Result};
 use formats::{Import, is_text, read_depth_tables};
 use parameters::Given;
 
-use super::Host;
+use super::Execution;
 use super::data::open_alone;
 
 /// Vp, Vs and density.
@@ -15,12 +15,12 @@ pub type Properties = [Option<Property>; 3];
 /// The parameter `velocity`, which must be given, and be a speed that P waves can have.
 pub fn read_velocity(
     given: Option<&Given>,
-    host: &dyn Host,
+    execution: &mut Execution,
     place: impl FnOnce([usize; 3]) -> Result<Lattice>,
 ) -> Result<Property> {
     let given = given
         .ok_or_else(|| Error::bad_parameter("velocity", "give a number, a depth table or a grid file"))?;
-    let [velocity, ..] = read_property(given, 0, host, place)?;
+    let [velocity, ..] = read_property(given, 0, execution, place)?;
     let velocity = velocity.expect("the wanted property is read");
     velocity.values().try_for_each(|vp| checked_velocity(vp).map(drop))?;
     Ok(velocity)
@@ -31,9 +31,10 @@ pub fn read_velocity(
 pub fn read_property(
     given: &Given,
     wanted: usize,
-    host: &dyn Host,
+    execution: &mut Execution,
     place: impl FnOnce([usize; 3]) -> Result<Lattice>,
 ) -> Result<Properties> {
+    let host = execution.host;
     let only = |property: Property| {
         let mut properties = Properties::default();
         properties[wanted] = Some(property);
@@ -44,7 +45,8 @@ pub fn read_property(
         Given::File(name) => host.open(name)?,
     };
     if is_text(&*source)? {
-        return Ok(read_depth_tables(&*source, wanted)?.map(|table| table.map(Property::Table)));
+        return Ok(read_depth_tables(&*source, wanted, &mut execution.warnings)?
+            .map(|table| table.map(Property::Table)));
     }
     let survey = open_alone(source, host, &Import::default())?;
     Error::check_memory(survey.grid().sample_count().saturating_mul(4), host.memory_limit_bytes())?;

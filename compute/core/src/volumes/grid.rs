@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Shape;
-
-pub const METRES_PER_FOOT: f64 = 0.3048;
+use super::{LocalMetres, METRES_PER_FOOT, MapFrame, Shape};
 
 /// A line is a grid one trace wide: its traces run along the second axis.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +15,14 @@ pub struct Grid {
     pub spacing_m: [f64; 2],
     #[doc(hidden)]
     pub map: Option<MapTransform>,
+    /// Of `map` and `track`.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub frame: MapFrame,
+    /// Each trace's place on the map, for a line that bends. Otherwise it is empty.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub track: Vec<[f64; 2]>,
 }
 
 /// A regularly numbered axis: line numbers, times in milliseconds, or depths.
@@ -98,7 +104,38 @@ impl Grid {
             ],
             spacing_m: [spacing[0], spacing[1]],
             map: Some(MapTransform { origin: [origin[0], origin[1]], steps }),
+            frame: MapFrame::default(),
+            track: Vec::new(),
         }
+    }
+
+    /// A trace's x and y, in the frame's unit.
+    #[doc(hidden)]
+    pub fn position(&self, trace: [usize; 2]) -> Option<[f64; 2]> {
+        self.track.get(trace[1]).copied().or_else(|| Some(self.map?.at(trace.map(|index| index as f64))))
+    }
+
+    /// The trace nearest to a point on the map. Beside a line, the point must be within two traces' distance.
+    #[doc(hidden)]
+    pub fn trace_near(&self, point: [f64; 2]) -> Option<[usize; 2]> {
+        let distance = |[x, y]: [f64; 2]| (x - point[0]).hypot(y - point[1]);
+        let (trace, [east, north]) = if self.track.len() < 2 {
+            let indices = self.map?.indices_of(point).map(f64::round);
+            let is_inside = (0..2).all(|k| indices[k] >= 0.0 && indices[k] < self.axes[k].count as f64);
+            (is_inside.then(|| indices.map(|index| index as usize))?, self.map?.steps[1])
+        } else {
+            let distances = self.track.iter().map(|it| distance(*it)).enumerate();
+            let (nearest, _) = distances.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            let [from, to] = [nearest.max(1) - 1, nearest.max(1)].map(|trace| self.track[trace]);
+            ([0, nearest], [to[0] - from[0], to[1] - from[1]])
+        };
+        (self.is_cube() || distance(self.position(trace)?) <= 2.0 * east.hypot(north)).then_some(trace)
+    }
+
+    /// About the first trace.
+    #[doc(hidden)]
+    pub fn local_metres(&self) -> LocalMetres {
+        self.frame.about(self.position([0, 0]).unwrap_or_default())
     }
 
     #[doc(hidden)]

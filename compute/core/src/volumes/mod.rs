@@ -4,14 +4,16 @@ mod block;
 mod gather;
 mod grid;
 mod lattice;
+mod map_frame;
 mod marks;
 mod statistics;
 mod tiles;
 
 pub use block::Block;
 pub use gather::Gather;
-pub use grid::{Axis, AxisKind, Grid, Layout, METRES_PER_FOOT, MapTransform};
+pub use grid::{Axis, AxisKind, Grid, Layout, MapTransform};
 pub use lattice::{Lattice, Point, difference, dot, moved, offset};
+pub use map_frame::{LocalMetres, METRES_PER_FOOT, MapFrame, MapUnit};
 pub use marks::{Label, Pick, Stick};
 pub use statistics::Statistics;
 pub use tiles::{Region, Shape, Tile, tiles};

@@ -256,7 +256,12 @@ fn open_traces(job: &DiffractionsJob, execution: &mut Execution) -> Result<Shots
     Ok(shots)
 }
 
-fn imaging(job: &DiffractionsJob, shots: &Shots, lattice: Lattice, execution: &Execution) -> Result<Imaging> {
+fn imaging(
+    job: &DiffractionsJob,
+    shots: &Shots,
+    lattice: Lattice,
+    execution: &mut Execution,
+) -> Result<Imaging> {
     let mut depths: Vec<f64> = shots.places.as_flattened().iter().map(|station| station[2]).collect();
     let middle = depths.len() / 2;
     let datum_m = *depths.select_nth_unstable_by(middle, f64::total_cmp).1;
@@ -267,7 +272,7 @@ fn imaging(job: &DiffractionsJob, shots: &Shots, lattice: Lattice, execution: &E
         ));
     }
     let above = [lattice.origin[0], lattice.origin[1], 0.0];
-    let velocity = read_velocity(job.velocity.as_ref(), execution.host, |shape| {
+    let velocity = read_velocity(job.velocity.as_ref(), execution, |shape| {
         let spacing = job.velocity_spacing.as_deref().unwrap_or(&lattice.spacing);
         let usual =
             if shape == lattice.shape && job.velocity_spacing.is_none() { &lattice.origin } else { &above };

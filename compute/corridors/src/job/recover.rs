@@ -139,7 +139,7 @@ impl Workflow for CorridorsJob {
             return Err(Error::Unsuitable(format!("an image can have up to {MOST_VOXELS} voxels; crop it")));
         }
         // Read first so that a bad table wastes no work. Only the comparison sees it.
-        let known = self.truth.as_ref().map(|name| read_known(name, &image, execution.host)).transpose()?;
+        let known = self.truth.as_ref().map(|name| read_known(name, &image, execution)).transpose()?;
         let tasks = selection.azimuths.len().max(USUAL_SECTORS);
         let needs =
             Needs { samples: lattice.node_count(), volumes: 2 + tasks as u64, tasks, bytes_per_task: 0 };
@@ -224,8 +224,8 @@ fn check_noise_volume(volume: &Option<f64>) -> Result<()> {
 }
 
 /// Along the image's axes.
-fn read_known(name: &str, image: &Image, host: &dyn Host) -> Result<Vec<Corridor>> {
-    let known = read_corridors(&*host.open(name)?, &image.lattice)?;
+fn read_known(name: &str, image: &Image, execution: &mut Execution) -> Result<Vec<Corridor>> {
+    let known = read_corridors(&*execution.host.open(name)?, &image.lattice, &mut execution.warnings)?;
     if known.len() > MOST_KNOWN {
         return Err(Error::bad_parameter("truth", format!("takes up to {MOST_KNOWN} corridors")));
     }

@@ -5,7 +5,7 @@ use fissura_core::volumes::Lattice;
 use fissura_core::{Error, Random, Result};
 use formats::read_fractures;
 use jobs::rows::{Row, each};
-use jobs::{Host, Properties, read_property};
+use jobs::{Execution, Properties, read_property};
 use rand::SeedableRng;
 
 use super::model_job::ModelJob;
@@ -15,8 +15,8 @@ const FEWEST_NODES: u64 = 8;
 const MOST_NODES: u64 = 1_000_000;
 const USUAL_COMPLIANCE: f64 = 1e-10;
 
-pub(super) fn earth(job: &ModelJob, host: &dyn Host) -> Result<Earth> {
-    let [vp, vs, density] = properties(job, host)?;
+pub(super) fn earth(job: &ModelJob, execution: &mut Execution) -> Result<Earth> {
+    let [vp, vs, density] = properties(job, execution)?;
     let grids: Vec<_> = [&vp, &vs, &density].into_iter().flatten().filter_map(Property::lattice).collect();
     let lattice = model_lattice(job, &grids)?;
 
@@ -70,11 +70,11 @@ pub(super) fn fractures(
     job: &ModelJob,
     lattice: &Lattice,
     seed: u64,
-    host: &dyn Host,
+    execution: &mut Execution,
 ) -> Result<Vec<Fracture>> {
     let whole_model = (2.0 * lattice.diagonal_m()).ceil();
     let mut fractures = match &job.fractures {
-        Some(name) => read_fractures(&*host.open(name)?, lattice)?,
+        Some(name) => read_fractures(&*execution.host.open(name)?, lattice, &mut execution.warnings)?,
         None => Vec::new(),
     };
     for (number, row) in (1_u64..).zip(each("fracture_set", &job.fracture_set)) {
@@ -112,7 +112,7 @@ pub(super) fn fractures(
 }
 
 /// A depth table given for one property also supplies the others that it holds, unless they are given.
-fn properties(job: &ModelJob, host: &dyn Host) -> Result<Properties> {
+fn properties(job: &ModelJob, execution: &mut Execution) -> Result<Properties> {
     let mut properties = Properties::default();
     for (number, given) in [&job.vp, &job.vs, &job.density].into_iter().enumerate() {
         let Some(given) = given else { continue };
@@ -124,7 +124,7 @@ fn properties(job: &ModelJob, host: &dyn Host) -> Result<Properties> {
             let is_3d = shape[1] > 1 || job.shape.as_ref().is_some_and(|shape| shape.len() == 3);
             Ok(Lattice { shape, spacing: spacings(key, spacing, is_3d)?, origin: origin(job, is_3d)? })
         };
-        for (other, property) in read_property(given, number, host, place)?.into_iter().enumerate() {
+        for (other, property) in read_property(given, number, execution, place)?.into_iter().enumerate() {
             if other == number || properties[other].is_none() {
                 properties[other] = property;
             }

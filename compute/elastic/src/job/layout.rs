@@ -3,7 +3,7 @@
 use fissura_core::volumes::{Lattice, Point, offset};
 use fissura_core::{Error, Result};
 use formats::read_places;
-use jobs::Host;
+use jobs::Execution;
 use jobs::rows::{Rows, each, random_share};
 
 use super::model_job::ModelJob;
@@ -21,11 +21,11 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(job: &ModelJob, lattice: &Lattice, seed: u64, host: &dyn Host) -> Result<Self> {
+    pub fn new(job: &ModelJob, lattice: &Lattice, seed: u64, execution: &mut Execution) -> Result<Self> {
         let mut sources =
-            places(("source_grid", &job.source_grid), ("sources", &job.sources), lattice, host)?;
+            places(("source_grid", &job.source_grid), ("sources", &job.sources), lattice, execution)?;
         let mut receivers =
-            places(("receiver_grid", &job.receiver_grid), ("receivers", &job.receivers), lattice, host)?;
+            places(("receiver_grid", &job.receiver_grid), ("receivers", &job.receivers), lattice, execution)?;
         if sources.is_empty() {
             sources.push(middle_of_top(lattice));
         }
@@ -67,10 +67,11 @@ fn places(
     (grid_key, rows): (&'static str, &Rows),
     (table_key, table): (&str, &Option<String>),
     lattice: &Lattice,
-    host: &dyn Host,
+    execution: &mut Execution,
 ) -> Result<Vec<Point>> {
-    let mut places =
-        table.as_ref().map_or(Ok(Vec::new()), |name| read_places(&*host.open(name)?, lattice))?;
+    let mut places = table.as_ref().map_or(Ok(Vec::new()), |name| {
+        read_places(&*execution.host.open(name)?, lattice, &mut execution.warnings)
+    })?;
     let in_table = places.len();
     for row in each(grid_key, rows) {
         let [x, y, z] = row.point(middle_of_top(lattice));

@@ -39,13 +39,13 @@ pub(super) struct Setup {
 impl Setup {
     pub fn new(job: &ModelJob, execution: &mut Execution) -> Result<Self> {
         let (host, seed) = (execution.host, job.running.seed);
-        let earth = ground::earth(job, host)?;
+        let earth = ground::earth(job, execution)?;
         let (lattice, rocks) = (earth.lattice, earth.extremes()?);
         check_source(job.source_type, &lattice)?;
-        let mut fractures = ground::fractures(job, &lattice, seed, host)?;
-        let layout = Layout::new(job, &lattice, seed, host)?;
+        let mut fractures = ground::fractures(job, &lattice, seed, execution)?;
+        let layout = Layout::new(job, &lattice, seed, execution)?;
         let wavelet = match &job.wavelet {
-            Some(name) => read_wavelet(&*host.open(name)?)?,
+            Some(name) => read_wavelet(&*host.open(name)?, &mut execution.warnings)?,
             None => Wavelet::Ricker { peak_hz: job.frequency },
         };
         let duration = job.duration.unwrap_or_else(|| usual_duration_ms(&lattice, rocks));

@@ -27,7 +27,7 @@ use header::trace;
 use keys::{Fields, TraceKeys};
 pub(super) use layout::FileLayout;
 use placement::Numbering;
-pub use shots::{ShotWriter, TraceGeometry};
+pub use shots::ShotWriter;
 use traces::{Trace, Traces};
 use vertical::Vertical;
 pub use write::write_new;
@@ -131,7 +131,14 @@ impl Segy {
         });
 
         let axes = [numbering.axes[0], numbering.axes[1], vertical.axis];
-        let grid = Grid { layout: numbering.layout, axes, spacing_m, map: located.and_then(|it| it.map) };
+        let grid = Grid {
+            layout: numbering.layout,
+            axes,
+            spacing_m,
+            map: located.and_then(|it| it.map),
+            frame: Default::default(),
+            track: Vec::new(),
+        };
         let points = keys.iter().filter_map(|trace| Some(trace.coordinates[which?])).collect();
         let are_dead = keys.iter().map(|trace| trace.is_dead).collect();
         let first = layouts.swap_remove(0);

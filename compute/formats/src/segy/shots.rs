@@ -8,6 +8,7 @@ use fissura_core::{Error, Result};
 use super::header::{FILE_HEADER_BYTES, TRACE_HEADER_BYTES, file, trace};
 use super::write::{Sampling, coordinate_divisor, scalar_of, scaled_delay};
 use super::{Segy, text};
+use crate::trace_geometry::{TraceGeometry, number_shots};
 
 const COMMON_SOURCE: i64 = 5;
 /// Trace identification codes of a three-component sensor, along x, y and z.
@@ -15,18 +16,6 @@ const COMPONENT_CODES: [i64; 3] = [14, 13, 12];
 const SEISMIC: i64 = 1;
 /// The codes of dead, dummy and auxiliary traces.
 const NOT_SEISMIC: std::ops::RangeInclusive<i32> = 2..=10;
-
-/// What a trace's header says of where it was recorded, in metres.
-pub struct TraceGeometry {
-    pub record: i32,
-    pub source: Point,
-    pub receiver: Point,
-    /// The part of the source's depth that is below the ground.
-    pub burial: f64,
-    pub offset: f64,
-    pub claims_angles: bool,
-    pub is_dead: bool,
-}
 
 /// Makes the bytes of a file a shot at a time, so that it need never be held whole.
 pub struct ShotWriter {
@@ -141,12 +130,13 @@ impl Segy {
                 receiver: [x, y, 0.0 - up(trace::RECEIVER_ELEVATION)],
                 burial: up(trace::SOURCE_DEPTH),
                 offset: f64::from(header.signed(trace::OFFSET)) * unit,
-                claims_angles: !self.fields.are_lengths
-                    && (2..=4).contains(&header.signed(trace::COORDINATE_UNITS)),
+                recorded_channel: header.signed(trace::CHANNEL),
                 is_dead: NOT_SEISMIC.contains(&header.signed(trace::IDENTIFICATION)),
+                ..TraceGeometry::default()
             });
             Ok(())
         })?;
+        number_shots(&mut all);
         Ok(all)
     }
 

@@ -20,7 +20,7 @@ const ARRAYS: f64 = 24.0;
 
 /// Without a line, the plane must come from the grids or the parameters.
 pub(super) fn read(
-    execution: &Execution<'_>,
+    execution: &mut Execution<'_>,
     options: &ModelOptions,
     peak_hz: Option<f64>,
     line: Option<&SeismicLine>,
@@ -55,7 +55,7 @@ pub(super) fn read(
 }
 
 /// The true velocity, on the model's plane.
-pub(super) fn read_truth(execution: &Execution<'_>, name: &str, plane: &Plane) -> Result<Block> {
+pub(super) fn read_truth(execution: &mut Execution<'_>, name: &str, plane: &Plane) -> Result<Block> {
     let truth = property(execution, "truth", &Given::File(name.to_owned()))?;
     check_velocity("truth", &truth)?;
     match shape_of(&truth).filter(|shape| *shape != plane.shape) {
@@ -109,13 +109,13 @@ pub(super) fn check_stations(
     Ok(())
 }
 
-fn property(execution: &Execution<'_>, key: &str, given: &Given) -> Result<Property> {
+fn property(execution: &mut Execution<'_>, key: &str, given: &Given) -> Result<Property> {
     if let Given::File(name) = given
         && !["velocity", "truth"].contains(&key)
         && let source = execution.host.open(name)?
         && is_text(&*source)?
     {
-        return read_anisotropy(&*source, key).map(Property::Table);
+        return read_anisotropy(&*source, key, &mut execution.warnings).map(Property::Table);
     }
     let place = |shape: [usize; 3]| match shape {
         [_, 1, _] => Ok(Lattice { shape, spacing: [1.0; 3], origin: [0.0; 3] }),
@@ -124,7 +124,7 @@ fn property(execution: &Execution<'_>, key: &str, given: &Given) -> Result<Prope
             format!("the grid is a cube of {shape:?}, and a line takes (x, z)"),
         )),
     };
-    let [property, ..] = read_property(given, 0, execution.host, place)?;
+    let [property, ..] = read_property(given, 0, execution, place)?;
     let property = property.expect("the property that is asked for is given");
     match property.values().filter(|value| !value.is_finite()).count() {
         0 => Ok(property),

@@ -149,7 +149,7 @@ fn on_the_map(
         all().filter(|it| it.offset != 0.0).map(|it| offset(it.source, it.receiver) / it.offset.abs());
     let (ratio, has_offsets) = (quantile(ratios, 0.5), all().any(|it| it.offset != 0.0));
     let agree = (0.8..1.25).contains(&ratio);
-    let are_angles = all().any(|it| it.claims_angles) && !agree;
+    let are_angles = false;
     if geometry.spread.is_none() && geometry.shot_step.is_none() && has_coordinates && !are_angles {
         warnings.extend((has_offsets && !agree).then(|| {
             format!("The coordinates put receivers {ratio:.3} times as far away as the headers' offsets do. The coordinates are used; set the shot step to use the offsets.")
@@ -195,7 +195,7 @@ fn set_heights(
     burials: &[f64],
 ) -> Result<f64> {
     if let Some(name) = &geometry.elevations {
-        let table = read_elevations(&*execution.host.open(name)?)?;
+        let table = read_elevations(&*execution.host.open(name)?, &mut execution.warnings)?;
         let ([first, last], [from, to]) = (line.extent(0), span(table.0.iter().map(|row| row[0])));
         let cover = format!(
             "the elevations run from x = {from} to {to} m and the line from {first:.1} to {last:.1} m"

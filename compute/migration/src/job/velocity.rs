@@ -173,7 +173,7 @@ async fn picked(execution: &Execution<'_>, line: &SeismicLine) -> Result<Vec<Fir
     Ok(picks)
 }
 
-fn given_picks(execution: &Execution<'_>, name: &str, line: &SeismicLine) -> Result<Vec<FirstBreak>> {
+fn given_picks(execution: &mut Execution<'_>, name: &str, line: &SeismicLine) -> Result<Vec<FirstBreak>> {
     let index = |number: f64, count: usize| {
         (number.fract() == 0.0 && (1.0..=count as f64).contains(&number)).then(|| number as usize - 1)
     };
@@ -188,8 +188,10 @@ fn given_picks(execution: &Execution<'_>, name: &str, line: &SeismicLine) -> Res
         };
         trace.map(|(shot, channel)| FirstBreak { shot, channel, seconds: ms / 1e3 }).ok_or_else(absent)
     };
-    let mut picks =
-        read_first_breaks(&*execution.host.open(name)?)?.into_iter().map(pick).collect::<Result<Vec<_>>>()?;
+    let mut picks = read_first_breaks(&*execution.host.open(name)?, &mut execution.warnings)?
+        .into_iter()
+        .map(pick)
+        .collect::<Result<Vec<_>>>()?;
     picks.sort_by_key(|pick| (pick.shot, pick.channel));
     Ok(picks)
 }

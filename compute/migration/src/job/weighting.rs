@@ -154,10 +154,14 @@ impl<'a> Weighting<'a> {
 }
 
 pub(super) fn given_wavelet(
-    execution: &Execution<'_>,
+    execution: &mut Execution<'_>,
     source: &WaveletOptions,
 ) -> Result<Option<SourceWavelet>> {
-    let read = source.wavelet.as_ref().map(|name| read_wavelet(&*execution.host.open(name)?)).transpose()?;
+    let read = source
+        .wavelet
+        .as_ref()
+        .map(|name| read_wavelet(&*execution.host.open(name)?, &mut execution.warnings))
+        .transpose()?;
     Ok(read.or(source.frequency.map(|peak_hz| Wavelet::Ricker { peak_hz })).as_ref().map(SourceWavelet::of))
 }
 

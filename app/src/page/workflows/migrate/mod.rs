@@ -1,5 +1,6 @@
 //! Migrate: cleaning a 2D line's shot gathers, finding a velocity, and RTM and least-squares RTM.
 
+mod image_export;
 mod opening;
 mod panel;
 mod rasters;

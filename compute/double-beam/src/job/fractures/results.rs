@@ -124,9 +124,9 @@ impl Arrays {
     }
 }
 
-fn true_maps(execution: &Execution, name: &str, targets: &[Target]) -> Result<Vec<f32>> {
+fn true_maps(execution: &mut Execution, name: &str, targets: &[Target]) -> Result<Vec<f32>> {
     let unit_cube = Lattice { shape: [2; 3], spacing: [1.0; 3], origin: [0.0; 3] };
-    let known = read_fractures(&*execution.host.open(name)?, &unit_cube)?;
+    let known = read_fractures(&*execution.host.open(name)?, &unit_cube, &mut execution.warnings)?;
     Ok(targets.iter().flat_map(|target| target.true_map(&known)).collect())
 }
 

@@ -127,7 +127,7 @@ fn wavelength_m(beamforming: &Beamforming, checks: usize, target: Point) -> f64 
     beamforming.wavelength_m(target, asked.iter().sum::<f64>() / asked.len() as f64)
 }
 
-fn velocity(settings: &FracturesJob, execution: &Execution) -> Result<Property> {
+fn velocity(settings: &FracturesJob, execution: &mut Execution) -> Result<Property> {
     let place = |shape: [usize; 3]| {
         let spacing = match settings.spacing.as_deref() {
             Some(&[all]) if all > 0.0 => [all; 3],
@@ -141,7 +141,7 @@ fn velocity(settings: &FracturesJob, execution: &Execution) -> Result<Property> 
         };
         Ok(Lattice { shape, spacing, origin: settings.origin.unwrap_or_default() })
     };
-    read_velocity(settings.velocity.as_ref(), execution.host, place)
+    read_velocity(settings.velocity.as_ref(), execution, place)
 }
 
 fn targets(settings: &FracturesJob, shots: &Shots, slopes: [f64; 2]) -> Result<Vec<Point>> {

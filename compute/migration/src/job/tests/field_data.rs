@@ -195,7 +195,7 @@ fn the_wavelet_is_estimated_from_the_data_in_either_phase() {
         let host = TestHost::new([segy("a", time(500, 2.0), &level_line(&[-1.0], 40, 1.0), trace)]);
         let outcome =
             host.run::<PrepareJob>(&[("mute", "none"), ("point_source", "yes"), ("phase", phase)]).unwrap();
-        let estimate = read_wavelet(&file(&outcome, "estimated_wavelet.csv")).unwrap();
+        let estimate = read_wavelet(&file(&outcome, "estimated_wavelet.csv"), &mut Vec::new()).unwrap();
         let sampled = |at: &dyn Fn(f64) -> f64, shift: i32| {
             (-100..150).map(|ms| at(f64::from(ms + shift) / 1e3) as f32).collect::<Vec<_>>()
         };

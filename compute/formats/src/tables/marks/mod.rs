@@ -13,8 +13,8 @@ use fissura_core::volumes::{Grid, Label, Pick, Stick};
 pub use points::Marks;
 pub use table::picks_csv;
 
-use super::source::{File, Source, read_whole};
 use super::text::decode_text;
+use crate::source::{File, Source, read_whole};
 
 /// The picks of [`Marks::read`], with a fault pick at every sample along its sticks.
 pub fn read_picks(source: &dyn Source, grid: &Grid) -> Result<Vec<Pick>> {

@@ -4,7 +4,7 @@ use fissura_core::volumes::{Axis, AxisKind, Grid, Label, Pick, Stick};
 use fissura_core::{Error, Result};
 
 use super::points::{Marks, StickBuilder, axis_value, label_of, map_point, trace_at};
-use crate::table::{Row, Table};
+use crate::tables::table::{Row, Table};
 
 const INLINE: &[&str] = &["inline", "iline", "inl", "in-line"];
 const CROSSLINE: &[&str] = &["crossline", "xline", "crl", "cross-line"];

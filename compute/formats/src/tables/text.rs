@@ -4,8 +4,8 @@
 
 use fissura_core::Result;
 
-use super::source::{Source, read_range};
-use super::{archive, npy};
+use crate::source::{Source, read_range};
+use crate::{archive, npy};
 
 /// Bytes 0x80 to 0x9f. The others are their own code points.
 const WINDOWS_1252: [char; 32] = [

@@ -4,9 +4,9 @@ use fissura_core::models::DepthTable;
 use fissura_core::{Error, Result};
 
 use super::quantities::{ANGLE, LENGTH, Quantity, TIME};
-use super::source::{Source, read_whole};
 use super::table::Table;
 use super::text::decode_text;
+use crate::source::{Source, read_whole};
 
 const DEPTH: Quantity = Quantity { names: &["depth", "z"], units: LENGTH };
 const X: Quantity = Quantity { names: &["x", "distance", "position"], units: LENGTH };
@@ -14,7 +14,7 @@ const ELEVATION: Quantity = Quantity { names: &["elevation", "height", "elev"], 
 const PLAIN: &[(&str, f64)] = &[("plain numbers", 1.0)];
 
 /// `depth` and the column `epsilon`, `delta` or `tilt`.
-pub fn read_anisotropy(source: &dyn Source, name: &str) -> Result<DepthTable> {
+pub fn read_anisotropy(source: &dyn Source, name: &str, _warnings: &mut Vec<String>) -> Result<DepthTable> {
     let quantity = match name {
         "epsilon" => Quantity { names: &["epsilon", "eps", "ε", "value"], units: PLAIN },
         "delta" => Quantity { names: &["delta", "δ", "value"], units: PLAIN },
@@ -31,7 +31,7 @@ pub fn read_anisotropy(source: &dyn Source, name: &str) -> Result<DepthTable> {
 }
 
 /// Elevation against distance along the line. A surveyor's listing with no header has them first and last.
-pub fn read_elevations(source: &dyn Source) -> Result<DepthTable> {
+pub fn read_elevations(source: &dyn Source, _warnings: &mut Vec<String>) -> Result<DepthTable> {
     let text = decode_text(&read_whole(source)?);
     let ends = |line: &str| {
         let number = |word: &str| word.parse().ok().filter(|it: &f64| it.is_finite());
@@ -48,7 +48,7 @@ pub fn read_elevations(source: &dyn Source) -> Result<DepthTable> {
 }
 
 /// Each row's line, and its shot, its channel and its time in milliseconds.
-pub fn read_first_breaks(source: &dyn Source) -> Result<Vec<(usize, [f64; 3])>> {
+pub fn read_first_breaks(source: &dyn Source, _warnings: &mut Vec<String>) -> Result<Vec<(usize, [f64; 3])>> {
     let (shot, channel) =
         (Quantity { names: &["shot"], units: PLAIN }, Quantity { names: &["channel"], units: PLAIN });
     columns(source, [shot, channel, Quantity { names: &["time", "t"], units: TIME }], "shot,channel,time_ms")

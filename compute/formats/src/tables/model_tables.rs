@@ -6,8 +6,8 @@ use fissura_core::volumes::{Lattice, Point};
 use fissura_core::{Error, Result};
 
 use super::quantities::{ANGLE, COMPLIANCE, Column, DENSITY, LENGTH, Quantity, SPEED, TIME, Units};
-use super::source::{Source, read_whole};
 use super::table::{Row, Table};
+use crate::source::{Source, read_whole};
 
 const fn quantity(names: &'static [&'static str], units: Units) -> Quantity {
     Quantity { names, units }
@@ -28,7 +28,11 @@ const LONGEST_WAVELET: usize = 100_000;
 
 /// Vp, Vs and density against depth, as far as the table has them. One whose only other column has an
 /// unknown name gives the property at `wanted`.
-pub fn read_depth_tables(source: &dyn Source, wanted: usize) -> Result<[Option<DepthTable>; 3]> {
+pub fn read_depth_tables(
+    source: &dyn Source,
+    wanted: usize,
+    _warnings: &mut Vec<String>,
+) -> Result<[Option<DepthTable>; 3]> {
     let header = format!("depth,{}", PROPERTIES[wanted].names[0]);
     let table = read(source, DEPTH, &header)?;
     let depth = DEPTH.require(&table, &header)?;
@@ -55,21 +59,33 @@ pub fn read_depth_tables(source: &dyn Source, wanted: usize) -> Result<[Option<D
 }
 
 /// `x,y,z`. For a 2D model y is not read.
-pub fn read_places(source: &dyn Source, lattice: &Lattice) -> Result<Vec<Point>> {
+pub fn read_places(
+    source: &dyn Source,
+    lattice: &Lattice,
+    _warnings: &mut Vec<String>,
+) -> Result<Vec<Point>> {
     let header = if lattice.is_3d() { "x,y,z" } else { "x,z" };
     let table = read(source, X, header)?;
     let place = places(&table, lattice, header)?;
     table.rows.iter().map(place).collect()
 }
 
-pub fn read_fractures(source: &dyn Source, lattice: &Lattice) -> Result<Vec<Fracture>> {
+pub fn read_fractures(
+    source: &dyn Source,
+    lattice: &Lattice,
+    _warnings: &mut Vec<String>,
+) -> Result<Vec<Fracture>> {
     let table = read(source, X, FRACTURES_HEADER)?;
     COMPLIANT.require(&table, FRACTURES_HEADER)?;
     fractures_in(&table, lattice, None)
 }
 
 /// Any table of fractures will do, with or without their heights and compliances.
-pub fn read_corridors(source: &dyn Source, lattice: &Lattice) -> Result<Vec<Corridor>> {
+pub fn read_corridors(
+    source: &dyn Source,
+    lattice: &Lattice,
+    _warnings: &mut Vec<String>,
+) -> Result<Vec<Corridor>> {
     let table = read(source, X, FRACTURES_HEADER)?;
     let (thickness, plunge) =
         (quantity(&["thickness"], LENGTH).find(&table)?, quantity(&["plunge"], ANGLE).find(&table)?);
@@ -160,7 +176,7 @@ pub fn fractures_csv(fractures: &[Fracture]) -> String {
 }
 
 /// `time,amplitude`, evenly sampled.
-pub fn read_wavelet(source: &dyn Source) -> Result<Wavelet> {
+pub fn read_wavelet(source: &dyn Source, _warnings: &mut Vec<String>) -> Result<Wavelet> {
     const HEADER: &str = "time_ms,amplitude";
     const WHEN: Quantity = quantity(&["time", "t"], TIME);
     let fail = |cause: String| Error::unreadable(source.name(), cause);
