@@ -13,9 +13,11 @@ use wasmparser::{
     TypeRef,
 };
 
-/// Orders the functions by their names, and then drops the names.
+use crate::copies::{Outline, originals};
+
+/// Keeps one of each set of like functions, orders them by their names, and then drops the names.
 pub fn group_by_name(module: &[u8]) -> Result<Vec<u8>> {
-    let (mut imported, mut bodies, mut names) = (0, Vec::new(), HashMap::new());
+    let (mut imported, mut signatures, mut outlines, mut names) = (0, Vec::new(), Vec::new(), HashMap::new());
     for payload in Parser::new(0).parse_all(module) {
         match payload? {
             Payload::ImportSection(imports) => {
@@ -23,19 +25,26 @@ pub fn group_by_name(module: &[u8]) -> Result<Vec<u8>> {
                     imported += u32::from(matches!(import?.ty, TypeRef::Func(_)));
                 }
             }
-            Payload::CodeSectionEntry(body) => bodies.push(body.as_bytes()),
+            Payload::FunctionSection(section) => {
+                signatures = section.into_iter().collect::<Result<_, _>>()?
+            }
+            Payload::CodeSectionEntry(body) => outlines.push(Outline::of(signatures[outlines.len()], body)?),
             Payload::CustomSection(section) => names.extend(function_names(&section)?),
             _ => {}
         }
     }
-    let mut order: Vec<usize> = (0..bodies.len()).collect();
+    let originals = originals(&outlines, imported);
+    let mut order: Vec<usize> = (0..outlines.len()).filter(|local| originals[*local] == *local).collect();
     order.sort_by_cached_key(|&local| {
         let name = names.get(&(imported + local as u32)).map(|name| without_generics(name));
-        (name, bodies[local].len(), bodies[local])
+        (name, outlines[local].code.len(), &outlines[local].code)
     });
-    let mut new_indices: Vec<u32> = (0..imported + order.len() as u32).collect();
+    let mut new_indices: Vec<u32> = (0..imported + outlines.len() as u32).collect();
     for (place, local) in (imported..).zip(&order) {
         new_indices[imported as usize + local] = place;
+    }
+    for (local, original) in originals.into_iter().enumerate() {
+        new_indices[imported as usize + local] = new_indices[imported as usize + original];
     }
     let mut reordered = Module::new();
     Reordering { order, new_indices }.parse_core_module(&mut reordered, Parser::new(0), module)?;

@@ -3,6 +3,7 @@
 //! The bindings must come from the very version of wasm-bindgen that the app links. Building the
 //! generator inside the workspace lets Cargo.lock guarantee that.
 
+mod copies;
 mod function_order;
 
 use std::fs;
