@@ -1,5 +1,6 @@
 //! A target for each parser. Where one has several uses, the sum of the input's last bytes chooses among them.
 
+use std::io::Write;
 use std::rc::Rc;
 
 use compute::{Command, File, Job, Marks, Outcome, Project};
@@ -9,14 +10,17 @@ use crate::host::Reader;
 type Settings<'a> = &'a [(&'a str, &'a str)];
 
 const INPUT: &str = "input";
+const IN_MEMORY: &str = "writing to memory cannot fail";
 const SHOT: &str = "shot";
 
 pub fn named(name: &str) -> fn(&[u8]) {
     match name {
-        "segy" | "seg2" => traces,
+        "segy" | "seg2" | "packed" => traces,
         "array" => array,
         "marks" => marks,
         "table" => table,
+        "workbook" => workbook,
+        "geometry" => geometry,
         "job" => job_file,
         "network" => network,
         "project" => project,
@@ -25,15 +29,18 @@ pub fn named(name: &str) -> fn(&[u8]) {
 }
 
 fn traces(bytes: &[u8]) {
-    let uses: [Settings; 6] = [
+    let uses: [Settings; 8] = [
         &[],
         &[("more_data", INPUT), ("start_times", "own"), ("dead_traces", "zero")],
         &[("numbering", "coordinates")],
         &[("crosslines", "-1e9,1e9"), ("times", "4,400,8"), ("domain", "depth")],
         &[("inline_byte", "191"), ("crossline_byte", "195"), ("number_width", "2"), ("x_byte", "73")],
         &[("sample_format", "int16"), ("units", "feet")],
+        &[("component", "all"), ("trace_weights", "apply"), ("coordinate_format", "ibm"), ("epsg", "23031")],
+        &[("null_value", "1"), ("coordinate_scalar", "0.3"), ("spacing", "7,9,40"), ("domain", "depth")],
     ];
     survey(bytes, chosen(bytes, &uses));
+    as_model(bytes);
 }
 
 fn array(bytes: &[u8]) {
@@ -45,6 +52,13 @@ fn array(bytes: &[u8]) {
         &[("shape", "3,5"), ("sample_format", "int24"), ("skip_bytes", "2")],
     ];
     survey(bytes, chosen(bytes, &uses));
+    as_model(bytes);
+}
+
+fn as_model(bytes: &[u8]) {
+    let settings =
+        [("data", SHOT), ("velocity", INPUT), ("model_domain", chosen(bytes, &["auto", "depth", "time"]))];
+    drop(run(&job(Command::Prepare, &settings), bytes));
 }
 
 fn survey(bytes: &[u8], settings: Settings) {
@@ -80,6 +94,33 @@ fn table(bytes: &[u8]) {
             drop(compute::plan(&job(Command::Model, &[&model[..], &[(key, INPUT)]].concat()), &host(bytes)))
         }
     }
+}
+
+/// A change to a zip seldom survives its checksum, so the input is a sheet's XML, and is zipped here.
+fn workbook(sheet: &[u8]) {
+    let links = r#"<Relationships><Relationship Id="a" Type="/worksheet" Target="sheet.xml"/>
+        <Relationship Id="b" Type="/sharedStrings" Target="strings.xml"/></Relationships>"#;
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (name, bytes) in [
+        ("xl/workbook.xml", &br#"<workbook><sheets><sheet r:id="a"/></sheets></workbook>"#[..]),
+        ("xl/_rels/workbook.xml.rels", links.as_bytes()),
+        ("xl/strings.xml", b"<sst><si><t>depth</t></si><si><t>vp</t></si></sst>"),
+        ("xl/sheet.xml", sheet),
+    ] {
+        let (mut entry, settings) = archive.new_file(name).start().expect(IN_MEMORY);
+        let mut writer = settings.wrap(&mut entry);
+        writer.write_all(bytes).expect(IN_MEMORY);
+        let (_, descriptor) = writer.finish().expect(IN_MEMORY);
+        entry.finish(descriptor).expect(IN_MEMORY);
+    }
+    let bytes = archive.finish().expect(IN_MEMORY);
+    drop(run(&job(Command::Prepare, &[("data", SHOT), ("velocity", INPUT)]), &bytes));
+    marks(&bytes);
+}
+
+fn geometry(bytes: &[u8]) {
+    survey(bytes, &[("data", SHOT), ("geometry", INPUT)]);
+    drop(run(&job(Command::Prepare, &[("data", SHOT), ("geometry", INPUT)]), bytes));
 }
 
 fn job_file(bytes: &[u8]) {

@@ -1,15 +1,17 @@
 //! The command line. A job's flags are made from its parameters.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, value_parser};
 use compute::{Command, Job, Parameter, ParameterKind};
 
+use crate::files::is_text;
 use crate::server::{AttemptOptions, ServeOptions};
 use crate::slurm::SlurmOptions;
 
 /// The files after a command's first.
 const MORE_DATA: &str = "more_data";
+const GEOMETRY: &str = "geometry";
 
 pub fn command() -> clap::Command {
     let subcommand = |name, about| clap::Command::new(name).about(about);
@@ -97,11 +99,19 @@ pub fn job(command: Command, matches: &ArgMatches) -> compute::Result<Job> {
 
 /// Sets the parameters that were given as flags.
 pub fn apply(job: &mut Job, matches: &ArgMatches) -> compute::Result<()> {
+    let given = |key: &str| Some(matches.try_get_many::<String>(key).ok()??.map(String::as_str));
+    // In `--geometry line.sps line.rps line.xps`, the parser takes the last two for data.
+    let is_geometry = |name: &&str| given(GEOMETRY).is_some() && is_text(Path::new(name));
     for Parameter { key, .. } in job.command().parameters() {
-        if let Ok(Some(texts)) = matches.try_get_many::<String>(key) {
-            let mut texts: Vec<_> = texts.map(String::as_str).collect();
+        if let Some(texts) = given(key) {
+            let mut texts: Vec<_> = texts.collect();
+            if key == GEOMETRY {
+                texts.extend(given("data").into_iter().flatten().filter(is_geometry));
+            } else if key == "data" {
+                texts.retain(|name| !is_geometry(name));
+            }
             if key == "data" && job.uses(MORE_DATA) {
-                job.set(MORE_DATA, &texts.split_off(1).join(";"))?;
+                job.set(MORE_DATA, &texts.split_off(texts.len().min(1)).join(";"))?;
             }
             job.set(key, &texts.join(";"))?;
             if !job.uses(key) {

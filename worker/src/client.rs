@@ -43,6 +43,10 @@ pub fn run(job: &Job, address: &str, out: &Path) -> Result<Value> {
             format!("input-{}", files.len() + 1)
         };
         if let btree_map::Entry::Vacant(unopened) = opened.entry(path) {
+            // Madagascar keeps a header's samples beside it, in a file that no job names.
+            if let Ok(samples) = DiskFile::open(Path::new(&format!("{}@", unopened.key()))) {
+                files.insert(format!("{name}@"), samples);
+            }
             files.insert(name.clone(), DiskFile::open(Path::new(unopened.key()))?);
             unopened.insert(PathBuf::from(name));
         }

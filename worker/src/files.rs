@@ -43,6 +43,13 @@ impl Source for DiskFile {
     }
 }
 
+/// Whether a file has no zero byte where SEG-Y's binary header would be, or before it.
+pub fn is_text(path: &Path) -> bool {
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(3600).read_to_end(&mut start)).is_ok_and(|count| count > 0)
+        && !start.contains(&0)
+}
+
 /// A file that is written beside its path and renamed when whole, so a failure leaves any earlier one as it was.
 pub struct Draft {
     pub path: PathBuf,

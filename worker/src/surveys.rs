@@ -15,6 +15,7 @@ use crate::saving::{check_inputs_survive, write_image};
 use crate::threads::Threads;
 use crate::{arguments, report};
 
+const COMPONENT: &str = "component";
 const COPY_BYTES: u64 = 4 << 20;
 
 pub fn info(matches: &ArgMatches) -> Result<()> {
@@ -35,7 +36,11 @@ pub fn info(matches: &ArgMatches) -> Result<()> {
 pub fn convert(matches: &ArgMatches) -> Result<()> {
     let path = required_path(matches, "converted");
     Format::of_name(&path.to_string_lossy())?;
-    let job = arguments::job(Command::Info, matches)?;
+    let mut job = arguments::job(Command::Info, matches)?;
+    // A copy loses no traces unless it is asked to.
+    if !matches.contains_id(COMPONENT) {
+        job.set(COMPONENT, "all")?;
+    }
     check_inputs_survive(&job, std::slice::from_ref(path))?;
     let outcome = read(&job)?;
     report::warn(&outcome.summary);
@@ -50,7 +55,12 @@ pub fn picks(matches: &ArgMatches) -> Result<()> {
     );
     let survey = compute::open_survey(&job, &host())?;
     let marks = Marks::read(&DiskFile::open(path)?, survey.grid())?;
-    marks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    survey
+        .findings
+        .warnings
+        .iter()
+        .chain(&marks.warnings)
+        .for_each(|warning| eprintln!("warning: {warning}"));
     let files = marks.files(survey.grid());
     if files.iter().any(|file| out.join(&file.name).canonicalize().ok() == path.canonicalize().ok()) {
         bail!("a result would overwrite the input {}; write to another place", path.display());

@@ -27,12 +27,30 @@ const INSTRUMENTS: [&str; 7] = [
     "-Copt-level=1",
 ];
 /// Each target, and the files or folders of them that it starts from. Absent ones are passed over.
-const TARGETS: [(&str, &[&str]); 8] = [
-    ("segy", &["../shared/data/formats", "../shared/data/shots", "../shared/data/stacks"]),
-    ("seg2", &["fuzz/seeds/shot.seg2"]),
-    ("array", &["tests/fixtures/version-1/line.npy", "fuzz/seeds/arrays.npz"]),
+const TARGETS: [(&str, &[&str]); 11] = [
+    (
+        "segy",
+        &[
+            "../shared/data/formats",
+            "../shared/data/shots",
+            "../shared/data/stacks",
+            "../shared/data/misread",
+        ],
+    ),
+    ("seg2", &["fuzz/seeds/shot.seg2", "../shared/data/misread/dead_and_reversed.sg2"]),
+    ("array", &["tests/fixtures/version-1/line.npy", "fuzz/seeds/arrays.npz", "fuzz/seeds/model.rsf"]),
+    (
+        "packed",
+        &[
+            "../shared/data/misread/zipped.zip",
+            "../shared/data/misread/small.sgy.gz",
+            "fuzz/seeds/arrays.npz",
+        ],
+    ),
     ("marks", &["../shared/data/picks", "fuzz/seeds/tables"]),
     ("table", &["fuzz/seeds/tables"]),
+    ("workbook", &["fuzz/seeds/sheet.xml"]),
+    ("geometry", &["fuzz/seeds/geometry"]),
     ("job", &["examples", "tests/fixtures/version-1"]),
     ("network", &["tests/fixtures/version-1"]),
     ("project", &["fuzz/seeds/project.fissura", "fuzz/seeds/arrays.npz"]),

@@ -2,6 +2,7 @@
 
 use fissura_core::Result;
 use fissura_core::devices::Device;
+use fissura_core::volumes::LocalMetres;
 use formats::{File, corridors_csv};
 use futures::FutureExt;
 use jobs::{Job, Workflow};
@@ -22,7 +23,10 @@ pub fn crossing_families(seed: u64) -> Result<(Job, Vec<File>)> {
     let image = predicted.now_or_never().expect("the CPU never waits")?;
     let files = vec![
         File::npy("predicted.npy", &image.shape, &image.values),
-        File::new("true_corridors.csv", corridors_csv(&network.corridors, dfn.export.compliance)),
+        File::new(
+            "true_corridors.csv",
+            corridors_csv(&network.corridors, dfn.export.compliance, &LocalMetres::default()),
+        ),
         network_file,
     ];
 

@@ -1,15 +1,16 @@
-//! Samples with no headers: `.npy`, a member of an `.npz`, or raw binary.
+//! Samples with no trace headers: `.npy`, a member of an `.npz`, Madagascar's RSF, or raw binary.
 
 use std::rc::Rc;
 
-use fissura_core::volumes::{Block, Grid, Shape};
+use fissura_core::volumes::{AxisKind, Block, Grid, Shape};
 use fissura_core::{Error, Result};
 
+use super::crs::frame_in_metres;
 use super::findings::Findings;
 use super::import::{ASSUMED_INTERVAL_MS, ASSUMED_SPACING_M, Import, vertical_kind};
-use super::samples::{ByteOrder, Encoding, Number};
 use super::source::{CHUNK_BYTES, Source, read_into, read_range};
 use super::window::Window;
+use samples::{ByteOrder, Encoding, Number};
 
 const SAMPLES_FOR_THE_BYTE_ORDER: u64 = 4096;
 
@@ -21,6 +22,19 @@ pub(crate) struct Stored {
     pub dimensions: Vec<u64>,
     pub is_fortran_order: bool,
     pub offset: u64,
+    pub sampling: Option<Sampling>,
+    /// As the option `axes` would give them.
+    pub usual_axes: &'static str,
+}
+
+/// What a file says of its axes: along x and y in metres, and down in metres or milliseconds.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampling {
+    pub spacing: [f64; 3],
+    pub origin: [f64; 3],
+    pub kind: AxisKind,
+    /// Whether the kind is more than an assumption.
+    pub is_stated: bool,
 }
 
 /// Files that follow one another along the inlines.
@@ -88,6 +102,8 @@ impl Stored {
             dimensions,
             is_fortran_order: false,
             offset,
+            sampling: None,
+            usual_axes: "auto",
         })
     }
 }
@@ -109,8 +125,19 @@ impl Array {
             shape[0] = shape[0].saturating_add(part.shape[0]);
         }
         let dimensions = if parts.len() > 1 { 3 } else { first.stored.dimensions.len() };
-        let kind = vertical_kind(import.is_depth() == Some(true), import.storage.is_in_feet() == Some(true));
-        let spacing = import.spacing(dimensions == 3)?.unwrap_or_else(|| {
+        let own = first.stored.sampling;
+        let is_depth = import.is_depth().unwrap_or(own.is_some_and(|it| it.kind != AxisKind::Time));
+        let kind = vertical_kind(is_depth, own.is_none() && import.storage.is_in_feet() == Some(true));
+        let spacing = import.spacing(dimensions == 3)?.or(own.map(|it| it.spacing));
+        findings.is_spacing_known = spacing.is_some();
+        findings.is_depth_stated = import.is_depth().or(findings.is_depth_stated);
+        if !import.storage.geometry.is_empty() {
+            return Err(Error::bad_parameter(
+                "geometry",
+                "an array has no shots to place; use SEG-Y or SEG-2",
+            ));
+        }
+        let spacing = spacing.unwrap_or_else(|| {
             findings.warnings.push(format!(
                 "An array has no headers, so {ASSUMED_SPACING_M} m between traces and {ASSUMED_INTERVAL_MS} {} \
                  between samples are assumed. Set the spacing to change that.",
@@ -118,8 +145,13 @@ impl Array {
             ));
             [ASSUMED_SPACING_M, ASSUMED_SPACING_M, ASSUMED_INTERVAL_MS]
         });
-        let mut grid = Grid::regular(shape, spacing, import.origin(dimensions == 3)?.unwrap_or_default());
-        grid.axes[2].kind = kind;
+        let mut grid = Grid::regular(
+            shape,
+            spacing,
+            import.origin(dimensions == 3)?.or(own.map(|it| it.origin)).unwrap_or_default(),
+        );
+        (grid.axes[2].kind, grid.frame) =
+            (kind, frame_in_metres(import.storage.epsg, &mut findings.warnings)?);
         findings.note_encoding(first.stored.format, first.stored.encoding);
         Ok((Self { parts, dimensions }, grid))
     }
@@ -149,13 +181,14 @@ impl Part {
     /// `axes` names the file's axes in order, with x for the inlines, y for the crosslines and z for the samples.
     fn new(stored: Stored, axes: &str) -> Result<Self> {
         let fail = |cause: String| Error::unreadable(stored.source.name(), cause);
-        let dimensions = &stored.dimensions;
+        let (dimensions, axes) =
+            (&stored.dimensions, if ["", "auto"].contains(&axes) { stored.usual_axes } else { axes });
         if !(2..=3).contains(&dimensions.len()) || dimensions.contains(&0) {
             let wanted = "a line is (trace, sample) and a cube is (inline, crossline, sample)";
             return Err(fail(format!("its shape is {dimensions:?}; {wanted}")));
         }
         let mut order: Vec<usize> = match (axes, dimensions.len()) {
-            ("" | "auto" | "xyz" | "xz", count) => (3 - count..3).collect(),
+            ("auto" | "xyz" | "xz", count) => (3 - count..3).collect(),
             ("zx", 2) => vec![2, 1],
             (letters, 3) if letters.len() == 3 => {
                 letters.bytes().filter_map(|it| b"xyz".iter().position(|l| *l == it)).collect()

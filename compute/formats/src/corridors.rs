@@ -4,48 +4,56 @@ use std::f64::consts::{PI, TAU};
 use std::fmt::Write;
 
 use fissura_core::models::Corridor;
-use fissura_core::volumes::moved;
+use fissura_core::volumes::{LocalMetres, Point, dot, moved};
 use serde_json::json;
 
-use super::fracture_map::rounded;
+use super::map_export::{geojson_files, on_the_map, rounded, unit_column};
+use super::source::File;
 
 /// Of an ellipsoid's mesh: round its long axis, and from end to end.
 const MERIDIANS: usize = 12;
 const BANDS: usize = 8;
 
-/// A table that Model takes, with this compliance in m/Pa.
-pub fn corridors_csv(corridors: &[Corridor], compliance: f64) -> String {
-    let row = |it: &Corridor| {
-        let [x, y, z] = it.centre.map(rounded);
-        let [length, width, direction, plunge, dip] =
-            [it.length_m, it.width_m, it.direction_deg, it.plunge_deg, it.dip_deg].map(rounded);
-        let (thickness, family) = ((it.thickness_m * 1e4).round() / 1e4, it.family);
-        format!(
-            "{x},{y},{z},{length},{width},{thickness},{direction},{plunge},{dip},{family},{compliance:e}\n"
-        )
-    };
-    let header = "x,y,z,length_m,width_m,thickness_m,direction_deg,plunge_deg,dip_deg,family,compliance\n";
-    [header.to_owned()].into_iter().chain(corridors.iter().map(row)).collect()
-}
-
-/// Their long axes, in the survey's own coordinates.
-pub fn corridors_geojson(corridors: &[Corridor]) -> String {
-    let feature = |it: &Corridor| {
+/// In the survey's own coordinates. The table is one that Model takes, with this compliance in m/Pa.
+pub fn corridor_files(
+    stem: &str,
+    corridors: &[Corridor],
+    compliance: f64,
+    metres: &LocalMetres,
+    warnings: &mut Vec<String>,
+) -> Vec<File> {
+    let long_axis = |it: &Corridor| {
         let properties = json!({
             "depth_m": rounded(it.centre[2]), "length_m": rounded(it.length_m), "width_m": rounded(it.width_m),
             "thickness_m": rounded(it.thickness_m), "direction_deg": rounded(it.direction_deg), "family": it.family,
         });
-        let coordinates = it.ends().map(|[x, y, _]| [rounded(x), rounded(y)]);
-        json!({ "type": "Feature", "geometry": { "type": "LineString", "coordinates": coordinates }, "properties": properties })
+        (it.ends(), properties)
     };
-    format!(
-        "{}\n",
-        json!({ "type": "FeatureCollection", "features": corridors.iter().map(feature).collect::<Vec<_>>() })
-    )
+    let mut files = vec![File::new(&format!("{stem}.csv"), corridors_csv(corridors, compliance, metres))];
+    files.extend(geojson_files(stem, &corridors.iter().map(long_axis).collect::<Vec<_>>(), metres, warnings));
+    files.push(File::new(&format!("{stem}.vtk"), vtk(corridors, metres)));
+    files
 }
 
-/// The ellipsoids' surfaces, as legacy polygonal data. z is the depth.
-pub fn corridors_vtk(corridors: &[Corridor]) -> String {
+pub fn corridors_csv(corridors: &[Corridor], compliance: f64, metres: &LocalMetres) -> String {
+    let [unit_heading, unit] = unit_column(metres);
+    let row = |it: &Corridor| {
+        let [x, y, z] = on_the_map(it.centre, metres);
+        let [length, width, direction, plunge, dip] =
+            [it.length_m, it.width_m, it.direction_deg, it.plunge_deg, it.dip_deg].map(rounded);
+        let (thickness, family) = ((it.thickness_m * 1e4).round() / 1e4, it.family);
+        format!(
+            "{x},{y},{z},{length},{width},{thickness},{direction},{plunge},{dip},{family},{compliance:e}{unit}\n"
+        )
+    };
+    let header = "x,y,z,length_m,width_m,thickness_m,direction_deg,plunge_deg,dip_deg,family,compliance";
+    format!("{header}{unit_heading}\n{}", corridors.iter().map(row).collect::<String>())
+}
+
+/// The ellipsoids' surfaces, as legacy polygonal data. z is the depth. A survey in angles has metres from its first trace
+/// here, since a viewer needs one unit on all three axes.
+fn vtk(corridors: &[Corridor], metres: &LocalMetres) -> String {
+    let metres = if metres.frame.unit.degrees().is_some() { LocalMetres::default() } else { *metres };
     let (count, points, faces) = (corridors.len(), MERIDIANS * (BANDS + 1), MERIDIANS * BANDS);
     let mut text = format!(
         "# vtk DataFile Version 3.0\nFracture corridors\nASCII\nDATASET POLYDATA\nPOINTS {} double\n",
@@ -60,13 +68,15 @@ pub fn corridors_vtk(corridors: &[Corridor]) -> String {
             girth * across * corridor.thickness_m,
         ];
         let steps = corridor.axes().into_iter().zip(lengths);
-        let [x, y, z] =
-            steps.fold(corridor.centre, |at, (axis, length)| moved(at, axis, 0.5 * length)).map(rounded);
+        let at = steps.fold(corridor.centre, |at, (axis, length)| moved(at, axis, 0.5 * length));
+        let [x, y, z] = on_the_map(at, &metres);
         _ = writeln!(text, "{x} {y} {z}");
     }
     _ = writeln!(text, "POLYGONS {} {}", count * faces, 5 * count * faces);
-    for (first, face) in (0..count).flat_map(|k| (0..faces).map(move |face| (k * points, face))) {
-        let (a, b) = (first + face, first + face - face % MERIDIANS + (face + 1) % MERIDIANS);
+    for (k, face) in (0..count).flat_map(|k| (0..faces).map(move |face| (k, face))) {
+        let (this, next) = (k * points + face, k * points + face - face % MERIDIANS + (face + 1) % MERIDIANS);
+        // Counter-clockwise as seen from outside, so that each face's normal points outward.
+        let (a, b) = if is_right_handed(corridors[k].axes()) { (next, this) } else { (this, next) };
         _ = writeln!(text, "4 {a} {b} {} {}", b + MERIDIANS, a + MERIDIANS);
     }
     _ = writeln!(text, "CELL_DATA {}", count * faces);
@@ -76,4 +86,8 @@ pub fn corridors_vtk(corridors: &[Corridor]) -> String {
         text.extend(corridors.iter().map(|it| format!("{} ", rounded(value(it))).repeat(faces) + "\n"));
     }
     text
+}
+
+fn is_right_handed([a, b, c]: [Point; 3]) -> bool {
+    dot([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]], c) > 0.0
 }

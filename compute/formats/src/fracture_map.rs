@@ -1,39 +1,37 @@
 //! A map of fractures' lines, as a table and as GeoJSON.
 
-use fissura_core::volumes::Point;
-use serde_json::{Map, Value, json};
+use fissura_core::volumes::{LocalMetres, Point};
+use serde_json::json;
+
+use super::map_export::{geojson_files, on_the_map, rounded, unit_column};
+use super::source::File;
 
 const PROPERTIES: [&str; 5] = ["length_m", "normal_deg", "spacing_m", "strength", "targets"];
 
-/// A line's ends, and its properties.
+/// A line's ends in metres, and its properties.
 type FractureTrace = ([Point; 2], [f64; 5]);
 
-pub fn traces_csv(traces: &[FractureTrace]) -> String {
+pub fn fracture_map_files(
+    stem: &str,
+    traces: &[FractureTrace],
+    metres: &LocalMetres,
+    warnings: &mut Vec<String>,
+) -> Vec<File> {
+    let [unit_heading, unit] = unit_column(metres);
     let row = |([from, to], properties): &FractureTrace| {
-        let numbers = (0..3)
-            .map(|k| 0.5 * (from[k] + to[k]))
-            .chain(*properties)
-            .chain([from[0], from[1], to[0], to[1]]);
-        numbers.map(|number| rounded(number).to_string()).collect::<Vec<_>>().join(",") + "\n"
+        let [middle, from, to] =
+            [[0, 1, 2].map(|k| 0.5 * (from[k] + to[k])), *from, *to].map(|it| on_the_map(it, metres));
+        let numbers =
+            middle.into_iter().chain(properties.map(rounded)).chain([from[0], from[1], to[0], to[1]]);
+        numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(",") + unit + "\n"
     };
-    format!("x,y,z,{},x1,y1,x2,y2\n{}", PROPERTIES.join(","), traces.iter().map(row).collect::<String>())
-}
-
-/// In the survey's own coordinates, in metres.
-pub fn traces_geojson(traces: &[FractureTrace]) -> String {
+    let rows: String = traces.iter().map(row).collect();
+    let table = format!("x,y,z,{},x1,y1,x2,y2{unit_heading}\n{rows}", PROPERTIES.join(","));
     let feature = |(ends, values): &FractureTrace| {
         let named = PROPERTIES.into_iter().zip(*values).chain([("depth_m", ends[0][2])]);
-        let properties: Map<String, Value> =
-            named.map(|(name, value)| (name.into(), json!(rounded(value)))).collect();
-        let coordinates = ends.map(|[x, y, _]| [rounded(x), rounded(y)]);
-        json!({ "type": "Feature", "geometry": { "type": "LineString", "coordinates": coordinates }, "properties": properties })
+        (*ends, named.map(|(name, value)| (name, json!(rounded(value)))).collect())
     };
-    format!(
-        "{}\n",
-        json!({ "type": "FeatureCollection", "features": traces.iter().map(feature).collect::<Vec<_>>() })
-    )
-}
-
-pub(crate) fn rounded(number: f64) -> f64 {
-    (number * 100.0).round() / 100.0 + 0.0
+    let mut files = geojson_files(stem, &traces.iter().map(feature).collect::<Vec<_>>(), metres, warnings);
+    files.insert(0, File::new(&format!("{stem}.csv"), table));
+    files
 }

@@ -5,7 +5,7 @@ use fissura_core::{Error, Result};
 use parameters::ParameterKind::{Choice, Numbers, Shape, Text};
 use parameters::Parameters;
 
-use super::samples::{ByteOrder, Number};
+use samples::{ByteOrder, Number};
 
 pub(crate) const ASSUMED_SPACING_M: f64 = 25.0;
 pub(crate) const ASSUMED_INTERVAL_MS: f64 = 4.0;
@@ -34,6 +34,9 @@ const FORMAT_NAMES: &[&str] = &[
     "uint8", "uint16", "uint24", "uint32", "uint64",
 ];
 
+const COMPONENT_NAMES: &[&str] =
+    &["auto", "z", "x", "y", "pressure", "radial", "transverse", "rotated-z", "all"];
+
 /// The options that any file of traces takes, whatever the job.
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct Storage {
@@ -44,27 +47,45 @@ pub struct Storage {
     #[parameter(label = "Byte order", kind = Choice(&["auto", "big", "little"]))]
     pub byte_order: String,
     /// How many samples a trace has, where the headers are wrong.
-    #[parameter(label = "Trace samples")]
+    #[parameter(label = "Trace samples", absent = "auto")]
     pub trace_samples: Option<usize>,
     /// Of the headers' coordinates and of depths.
     #[parameter(label = "Units", kind = Choice(&["auto", "metres", "feet"]))]
     pub units: String,
     /// Multiplies the coordinates, or divides them if negative, as byte 71 should.
-    #[parameter(label = "Coordinate scalar")]
+    #[parameter(label = "Coordinate scalar", absent = "auto")]
     pub coordinate_scalar: Option<f64>,
     /// Own aligns each trace by its delay. Otherwise all start where the first does.
     #[parameter(label = "Start times", kind = Choice(&["auto", "own"]))]
     pub start_times: String,
+    /// Of the words that hold the coordinates.
+    #[parameter(label = "Coordinate format", kind = Choice(&["auto", "integer", "ibm", "ieee"]))]
+    pub coordinate_format: String,
+    /// The code of the coordinates' system, as in 23031. From the text header when absent.
+    #[parameter(label = "EPSG code", absent = "auto")]
+    pub epsg: Option<u64>,
+    /// The number that fills mutes and holes, or none. Found from the samples when absent.
+    #[parameter(label = "Null value", absent = "auto", kind = Text)]
+    pub null_value: Option<String>,
+    /// The factors at byte 169. Auto applies them to integer samples.
+    #[parameter(label = "Trace weights", kind = Choice(&["auto", "apply", "ignore"]))]
+    pub trace_weights: String,
+    /// Of a multicomponent survey. Auto takes the vertical one, or else the pressure.
+    #[parameter(label = "Component", kind = Choice(COMPONENT_NAMES))]
+    pub component: String,
+    /// For shot gathers: a table of positions, or the SPS files S, R and X, in place of the headers' positions.
+    #[parameter(label = "Geometry")]
+    pub geometry: Vec<String>,
 }
 
 /// How a survey is placed, stored and cropped.
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct Import {
     /// One value an axis, as in 25,25,4. For arrays, or to overrule SEG-Y's headers.
-    #[parameter(label = "Spacing", unit = "m, ms", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Spacing", absent = "auto", unit = "m, ms", kind = Numbers { fewest: 2, most: 3 })]
     pub spacing: Option<Vec<f64>>,
     /// An array's first trace on the map, then the time of the first sample.
-    #[parameter(label = "Origin", unit = "m, ms", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Origin", absent = "auto", unit = "m, ms", kind = Numbers { fewest: 2, most: 3 })]
     pub origin: Option<Vec<f64>>,
     /// In depth, whatever is given in ms is in the survey's metres or feet.
     #[parameter(label = "Domain", kind = Choice(&["auto", "time", "depth"]))]
@@ -73,19 +94,19 @@ pub struct Import {
     #[parameter(label = "Numbering", kind = Choice(&["auto", "headers", "coordinates", "order"]))]
     pub numbering: String,
     /// Where the trace headers hold the inline number. Found from the file when absent.
-    #[parameter(label = "Inline byte")]
+    #[parameter(label = "Inline byte", absent = "auto")]
     pub inline_byte: Option<usize>,
     /// Where the trace headers hold the crossline number. Found from the file when absent.
-    #[parameter(label = "Crossline byte")]
+    #[parameter(label = "Crossline byte", absent = "auto")]
     pub crossline_byte: Option<usize>,
     /// Of the inline and crossline fields that are given.
     #[parameter(label = "Number width", unit = "bytes", kind = Choice(&["auto", "4", "2"]))]
     pub number_width: String,
     /// Where the trace headers hold x. Bytes 181, 73 and 81 are tried when absent.
-    #[parameter(label = "X byte")]
+    #[parameter(label = "X byte", absent = "auto")]
     pub x_byte: Option<usize>,
     /// Where the trace headers hold y. Just after x when absent.
-    #[parameter(label = "Y byte")]
+    #[parameter(label = "Y byte", absent = "auto")]
     pub y_byte: Option<usize>,
     /// What becomes of the samples of traces that are marked dead. Auto keeps them and says so.
     #[parameter(label = "Dead traces", kind = Choice(&["auto", "keep", "zero"]))]
@@ -93,25 +114,25 @@ pub struct Import {
     #[parameter(group)]
     pub storage: Storage,
     /// Reads the file as raw binary with these counts, the last changing fastest, as in 440,222.
-    #[parameter(label = "Shape", kind = Shape)]
+    #[parameter(label = "Shape", absent = "off", kind = Shape)]
     pub shape: Option<Vec<u64>>,
     /// Before the samples of raw binary.
-    #[parameter(label = "Bytes to skip")]
+    #[parameter(label = "Bytes to skip", absent = "0")]
     pub skip_bytes: Option<u64>,
     /// An array's axes in order: x is the inlines or a line's traces, y the crosslines and z the samples.
     #[parameter(label = "Axes", kind = Choice(&["auto", "xyz", "xzy", "yxz", "yzx", "zxy", "zyx", "xz", "zx"]))]
     pub axes: String,
-    /// The name of the array in an .npz that holds several.
-    #[parameter(label = "Array", kind = Text)]
+    /// The name of the array in an .npz, or of the survey in a zip, that holds several.
+    #[parameter(label = "Array", absent = "auto", kind = Text)]
     pub array: Option<String>,
     /// The first and last to read, and a step to decimate, as in 100,400,2.
-    #[parameter(label = "Inlines", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Inlines", absent = "all", kind = Numbers { fewest: 2, most: 3 })]
     pub inlines: Option<Vec<f64>>,
     /// The first and last to read, and a step. For a line, of its traces.
-    #[parameter(label = "Crosslines", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Crosslines", absent = "all", kind = Numbers { fewest: 2, most: 3 })]
     pub crosslines: Option<Vec<f64>>,
     /// The first and last to read, and a step. A longer step low-passes them first.
-    #[parameter(label = "Times", unit = "ms", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Times", absent = "all", unit = "ms", kind = Numbers { fewest: 2, most: 3 })]
     pub times: Option<Vec<f64>>,
 }
 
@@ -127,6 +148,21 @@ impl Storage {
 
     pub(crate) fn is_in_feet(&self) -> Option<bool> {
         ["metres", "feet"].iter().position(|name| *name == self.units).map(|place| place == 1)
+    }
+
+    pub(crate) fn coordinate_number(&self) -> Option<Number> {
+        let kinds = [("integer", Number::Signed), ("ibm", Number::Ibm), ("ieee", Number::Float)];
+        kinds.into_iter().find(|kind| kind.0 == self.coordinate_format).map(|kind| kind.1)
+    }
+
+    pub(crate) fn null_value(&self) -> Result<Option<f32>> {
+        let Some(text) = self.null_value.as_deref().filter(|it| !["auto", "none"].contains(it)) else {
+            return Ok(None);
+        };
+        let number = text.trim().replace('−', "-").parse().ok().filter(|it: &f32| it.is_finite());
+        number
+            .map(Some)
+            .ok_or_else(|| Error::bad_parameter("null_value", "give a number such as -999.25, or none"))
     }
 
     /// What the coordinates are multiplied by.

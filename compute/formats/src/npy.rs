@@ -1,6 +1,7 @@
 //! NumPy's `.npy` and `.npz`.
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::rc::Rc;
 
 use fissura_core::{Error, Result};
@@ -8,8 +9,8 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
 use super::archive;
 use super::array::Stored;
-use super::samples::{ByteOrder, Encoding, Number};
 use super::source::{CHUNK_BYTES, File, Source, read_range};
+use samples::{ByteOrder, Encoding, Number};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// Far more than any array of plain numbers needs.
@@ -17,8 +18,14 @@ const LONGEST_HEADER: u64 = 4096;
 
 pub(crate) fn open(source: Rc<dyn Source>) -> Result<Stored> {
     let fail = |cause: String| Error::unreadable(source.name(), cause);
-    let start = read_range(&*source, 0, source.size().min(LONGEST_HEADER) as usize)?;
-    check_header(&start).map_err(|cause| fail(cause.into()))?;
+    let mut start = read_range(&*source, 0, source.size().min(LONGEST_HEADER) as usize)?;
+    let text = check_header(&start).map_err(|cause| fail(cause.into()))?;
+    // Python 2 wrote a long integer as 6L.
+    for at in text.skip(1) {
+        if start[at] == b'L' && start[at - 1].is_ascii_digit() {
+            start[at] = b' ';
+        }
+    }
     let mut rest = start.as_slice();
     let header =
         NpyHeader::from_reader(&mut rest).map_err(|e| fail(format!("its header is damaged: {e}")))?;
@@ -39,7 +46,16 @@ pub(crate) fn open(source: Rc<dyn Source>) -> Result<Stored> {
         )));
     }
     let is_fortran_order = header.order() == Order::Fortran;
-    Ok(Stored { source, format: "NumPy", encoding, dimensions, is_fortran_order, offset })
+    Ok(Stored {
+        source,
+        format: "NumPy",
+        encoding,
+        dimensions,
+        is_fortran_order,
+        offset,
+        sampling: None,
+        usual_axes: "auto",
+    })
 }
 
 /// The array with this name in an `.npz`, or else its only line or cube.
@@ -67,7 +83,7 @@ pub(crate) fn open_packed(source: &Rc<dyn Source>, wanted: Option<&str>) -> Resu
     });
     match (arrays.len(), wanted) {
         (1, _) => arrays.remove(0).1,
-        _ if count == 0 => Err(fail("it is a zip archive with no .npy arrays in it; unpack it first".into())),
+        _ if count == 0 => Err(fail("it is a zip archive inside another; unpack it first".into())),
         (_, Some(wanted)) => {
             Err(Error::bad_parameter("array", format!("there is no “{wanted}” among {list}")))
         }
@@ -98,8 +114,8 @@ fn header(shape: &[usize]) -> io::Result<Vec<u8>> {
 }
 
 /// The parser allocates what the length field claims, recurses on brackets and multiplies the
-/// dimensions unchecked, so each is bounded first.
-fn check_header(start: &[u8]) -> std::result::Result<(), &'static str> {
+/// dimensions unchecked, so each is bounded first. Gives the bytes of the header's text.
+fn check_header(start: &[u8]) -> std::result::Result<Range<usize>, &'static str> {
     let length_field = start.get(8..if start.get(6) == Some(&1) { 10 } else { 12 }).ok_or("it is cut off")?;
     let text = usize::try_from(ByteOrder::Little.unsigned(length_field))
         .ok()
@@ -112,7 +128,8 @@ fn check_header(start: &[u8]) -> std::result::Result<(), &'static str> {
         .filter_map(|number| std::str::from_utf8(number).ok()?.parse::<f64>().ok())
         .map(|number| number.max(1.0).log10())
         .sum();
-    if digits > 18.0 { Err("its header claims an impossible size") } else { Ok(()) }
+    let first = 8 + length_field.len();
+    if digits > 18.0 { Err("its header claims an impossible size") } else { Ok(first..first + text.len()) }
 }
 
 fn encoding(dtype: &DType) -> Option<Encoding> {

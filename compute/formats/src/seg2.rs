@@ -8,13 +8,19 @@ use fissura_core::volumes::{Axis, AxisKind, METRES_PER_FOOT, Point};
 use fissura_core::{Error, Result};
 
 use super::findings::Findings;
-use super::import::Storage;
-use super::samples::{ByteOrder, Encoding, Number};
-use super::segy::{FileLayout, ShotWriter};
+use super::import::{Import, Storage};
+use super::segy::header::{TRACE_HEADER_BYTES, trace};
+use super::segy::{FileLayout, ShotWriter, component_code};
 use super::source::{File, Source, read_range};
+use samples::{ByteOrder, Encoding, Number};
 
 const BLOCK_HEADER_BYTES: usize = 32;
+const FILE_BLOCK: u64 = 0x3a55;
 const TRACE_BLOCK: u64 = 0x4422;
+/// SEG-Y's trace identification codes.
+const SEISMIC: i16 = 1;
+const DEAD: i16 = 2;
+const UPHOLE: i16 = 5;
 const LARGEST_BYTES: u64 = 512 << 20;
 
 struct Trace {
@@ -25,14 +31,22 @@ struct Trace {
 }
 
 pub(crate) fn byte_order(start: &[u8]) -> Option<ByteOrder> {
-    match start {
-        [0x55, 0x3a, 1, 0, ..] => Some(ByteOrder::Little),
-        [0x3a, 0x55, 0, 1, ..] => Some(ByteOrder::Big),
-        _ => None,
-    }
+    let order = [ByteOrder::Little, ByteOrder::Big]
+        .into_iter()
+        .find(|it| start.get(..2).map(|id| it.unsigned(id)) == Some(FILE_BLOCK))?;
+    let word = |at: usize| start.get(at..at + 2).map(|bytes| order.unsigned(bytes));
+    // Some recorders leave the revision out. Their files still have room for a pointer to each trace.
+    let has_pointers =
+        word(4).zip(word(6)).is_some_and(|(room, count)| count > 0 && room % 4 == 0 && room >= 4 * count);
+    (word(2)? == 1 || has_pointers).then_some(order)
 }
 
-pub(crate) fn open(source: &dyn Source, order: ByteOrder, findings: &mut Findings) -> Result<FileLayout> {
+pub(crate) fn open(
+    source: &dyn Source,
+    order: ByteOrder,
+    import: &Import,
+    findings: &mut Findings,
+) -> Result<FileLayout> {
     let fail = |cause: &str| Error::unreadable(source.name(), format!("it is SEG-2, but {cause}"));
     if source.size() > LARGEST_BYTES {
         return Err(fail("far too large for one shot"));
@@ -73,6 +87,8 @@ pub(crate) fn open(source: &dyn Source, order: ByteOrder, findings: &mut Finding
 
     let file_notes = notes(bytes.get(BLOCK_HEADER_BYTES + pointer_bytes..).unwrap_or_default(), order);
     let metres = match file_notes.iter().find(|(key, _)| key == "UNITS").map(|(_, unit)| unit.as_str()) {
+        _ if import.storage.is_in_feet() == Some(false) => 1.0,
+        _ if import.storage.is_in_feet() == Some(true) => METRES_PER_FOOT,
         Some("FEET") => METRES_PER_FOOT,
         Some("INCHES") => 0.0254,
         Some("CENTIMETERS") => 0.01,
@@ -86,7 +102,15 @@ pub(crate) fn open(source: &dyn Source, order: ByteOrder, findings: &mut Finding
     let receivers: Vec<Point> = traces.iter().map(|trace| place(trace, "RECEIVER_LOCATION")).collect();
     let values: Vec<f32> = (traces.iter())
         .flat_map(|trace| {
+            let is_silent = trace.identification() == DEAD && import.dead_traces != "keep";
             let scale = trace.number("DESCALING_FACTOR").filter(|it| *it != 0.0).unwrap_or(1.0) as f32;
+            let scale = if is_silent {
+                0.0
+            } else if trace.is_reversed() {
+                -scale
+            } else {
+                scale
+            };
             trace.samples.iter().map(move |sample| sample * scale).chain(std::iter::repeat(0.0)).take(samples)
         })
         .collect();
@@ -94,13 +118,31 @@ pub(crate) fn open(source: &dyn Source, order: ByteOrder, findings: &mut Finding
     let mut writer = ShotWriter::of_a_line(source.name(), "A SHOT READ FROM SEG 2", time, furthest)
         .map_err(|_| fail("its sampling or its coordinates are out of range"))?;
     let record = first.number("SHOT_SEQUENCE_NUMBER").map_or(1, |number| number as usize);
-    let bytes = [writer.file_header(), writer.shot(record, shot_at, &receivers, &values)].concat();
+    let mut shot = writer.shot(record, shot_at, &receivers, &values);
+    for (header, own) in shot.chunks_exact_mut(TRACE_HEADER_BYTES + 4 * samples).zip(&traces) {
+        trace::IDENTIFICATION.set(header, own.identification().into());
+        own.number("CHANNEL_NUMBER").inspect(|channel| trace::CHANNEL.set(header, (*channel as i32).into()));
+    }
+    let bytes = [writer.file_header(), shot].concat();
+    let mut tell = |is_one: fn(&Trace) -> bool, what: &str| {
+        let channels: Vec<_> =
+            (1..).zip(&traces).filter(|(_, it)| is_one(it)).map(|(k, _)| format!("{k}")).collect();
+        findings.warnings.extend(
+            (!channels.is_empty()).then(|| format!("These channels {what}: {}.", channels.join(", "))),
+        );
+    };
+    tell(
+        |it| [DEAD, UPHOLE].contains(&it.identification()),
+        "are marked dead or auxiliary, and are left out",
+    );
+    tell(Trace::is_reversed, "are marked as reversed, and are multiplied by -1");
     findings.format = format!("SEG-2, {}", first.encoding);
     findings
         .text_header
         .get_or_insert_with(|| file_notes.iter().map(|(key, text)| format!("{key} {text}\n")).collect());
     let as_segy: Rc<dyn Source> = Rc::new(File::new(source.name(), bytes));
-    FileLayout::read(&as_segy, &Storage { sample_format: "float32".into(), ..Storage::default() }, findings)
+    let storage = Storage { sample_format: "float32".into(), ..Storage::default() };
+    FileLayout::read(&as_segy, &storage, findings).map(FileLayout::marked_as_a_shot)
 }
 
 impl Trace {
@@ -127,9 +169,25 @@ impl Trace {
         Some(Self { notes, samples, encoding: encoding.describe() })
     }
 
+    fn identification(&self) -> i16 {
+        match self.text("TRACE_TYPE") {
+            "DEAD" | "TEST_DATA" => DEAD,
+            "UPHOLE" => UPHOLE,
+            _ => component_code(&self.text("REGISTRATION_DIRECTION").to_lowercase()).unwrap_or(SEISMIC),
+        }
+    }
+
+    fn is_reversed(&self) -> bool {
+        self.number("POLARITY").is_some_and(|sign| sign < 0.0)
+    }
+
+    fn text(&self, key: &str) -> &str {
+        self.notes.iter().find(|(name, _)| name == key).map_or("", |(_, text)| text)
+    }
+
     fn numbers(&self, key: &str) -> impl Iterator<Item = f64> {
-        let text = self.notes.iter().find(|(name, _)| name == key).map_or("", |(_, text)| text);
-        text.split_whitespace()
+        self.text(key)
+            .split_whitespace()
             .map_while(|word| word.replace(',', ".").parse().ok().filter(|it: &f64| it.is_finite()))
     }
 

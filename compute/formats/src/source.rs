@@ -1,6 +1,7 @@
 //! Where bytes come from. The host supplies them by ranges, so no file is held whole.
 
 use std::io;
+use std::rc::Rc;
 
 use fissura_core::{Error, Result};
 
@@ -15,6 +16,9 @@ pub trait Source {
     /// Fills `buffer`. The range is within `size`.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
 }
+
+/// Opens a file that goes with a survey, by its name.
+pub(crate) type Opener<'a> = &'a dyn Fn(&str) -> Result<Rc<dyn Source>>;
 
 /// A file in memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +46,11 @@ impl Source for File {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         io::Read::read_exact(&mut self.bytes.get(offset as usize..).unwrap_or_default(), buffer)
     }
+}
+
+/// Without its folders, as any system writes them.
+pub fn base_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 pub(crate) fn read_into(source: &dyn Source, offset: u64, buffer: &mut [u8]) -> Result<()> {

@@ -1,21 +1,23 @@
 //! A seismic survey, in one file or several, whose headers have been read.
 
+use std::cell::RefCell;
 use std::io::Write;
 use std::ops::Range;
 use std::rc::Rc;
 
-use fearless_simd::{Level, dispatch};
-use fissura_core::volumes::{Block, Gather, Grid, Point, Volume};
+use fissura_core::volumes::{Block, Gather, Grid, LocalMetres, Volume};
 use fissura_core::{Error, Result};
 
-use super::array::{Array, Stored};
+use super::array::Array;
 use super::findings::Findings;
 use super::import::Import;
-use super::segy::{self, FileLayout, Segy};
-use super::source::{Source, read_range};
+use super::npy;
+use super::nulls::Nulls;
+use super::opening::Parts;
+use super::segy::{self, HeaderValue, Segy};
+use super::source::{Opener, Source};
 use super::trace_geometry::TraceGeometry;
 use super::window::Window;
-use super::{archive, npy, seg2};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +34,8 @@ pub struct Survey {
     window: Window,
     /// Of the window.
     grid: Grid,
+    /// They are learnt as the samples are read.
+    nulls: RefCell<Nulls>,
     #[doc(hidden)]
     pub findings: Findings,
 }
@@ -75,7 +79,9 @@ impl Survey {
             (Format::Npy, _) => {
                 npy::write(&self.array_shape(), values, sink).map_err(|e| Error::unwritable(name, e))
             }
-            (Format::Segy, Reader::Array(_)) => segy::write_new(&self.grid, values, name, sink),
+            (Format::Segy, Reader::Array(_)) => {
+                segy::write_stated(&self.grid, self.findings.is_depth_stated.is_some(), values, name, sink)
+            }
             (Format::Segy, Reader::Segy(segy)) => {
                 segy.write_like(&self.window, &self.grid, values, name, sink)
             }
@@ -84,28 +90,54 @@ impl Survey {
 
     /// One shot of a SEG-Y file that is sorted by shot. They count from 0, in the order of the file.
     pub fn gather(&self, shot: usize) -> Result<Gather> {
-        self.as_shots()?.gather(&self.name, self.whole.axes[2], shot)
-    }
-
-    /// Each trace's source and receiver, in the order of the file, and whether they are angles.
-    #[doc(hidden)]
-    pub fn places(&self) -> Result<(Vec<[Point; 2]>, bool)> {
         let all = self.geometry()?;
-        Ok((
-            all.iter().map(|it| [it.source, it.receiver]).collect(),
-            self.whole.frame.unit.degrees().is_some(),
+        let shots: Vec<_> = all.chunk_by(|a, b| a.shot == b.shot).collect();
+        let absent = || Error::unreadable(&self.name, format!("it has only {} shots", shots.len()));
+        let traces = shots.get(shot).ok_or_else(absent)?;
+        let first = shots[..shot].iter().map(|it| it.len()).sum();
+        let values = self.read_traces(first..first + traces.len())?.values;
+        Ok(Gather::new(
+            traces[0].source,
+            traces.iter().map(|it| it.receiver).collect(),
+            self.whole.axes[2],
+            values,
         ))
     }
 
-    /// In the order of the file.
+    /// In the order of the files, and in the metres of `local_metres`.
     #[doc(hidden)]
     pub fn geometry(&self) -> Result<Vec<TraceGeometry>> {
         self.as_shots()?.geometry()
     }
 
     #[doc(hidden)]
+    pub fn local_metres(&self) -> LocalMetres {
+        match &self.reader {
+            Reader::Segy(segy) if self.whole.position([0, 0]).is_none() => segy.local,
+            _ => self.whole.local_metres(),
+        }
+    }
+
+    /// By their places in the files. Null values are 0, and samples that are not finite are left as they are.
+    #[doc(hidden)]
     pub fn read_traces(&self, traces: Range<usize>) -> Result<Block> {
-        self.as_shots()?.read_traces(traces)
+        let (mut block, mut nulls) = (self.as_shots()?.read_traces(traces)?, self.nulls.borrow_mut());
+        block.traces().for_each(|trace| _ = nulls.learn(trace));
+        nulls.settle(&block.values);
+        nulls.replace(&mut block.values, 0.0);
+        Ok(block)
+    }
+
+    /// Of the samples that have been read. `outcome` says what became of them.
+    #[doc(hidden)]
+    pub fn warning_of_nulls(&self, outcome: &str) -> Option<String> {
+        self.nulls.borrow().warning(outcome)
+    }
+
+    /// The fields that are in use, of the trace with this place in the files.
+    #[doc(hidden)]
+    pub fn trace_header(&self, trace: usize) -> Result<Vec<HeaderValue>> {
+        self.as_shots()?.trace_header(trace)
     }
 
     fn as_shots(&self) -> Result<&Segy> {
@@ -122,38 +154,15 @@ impl Survey {
     #[doc(hidden)]
     pub fn open(
         sources: &[Rc<dyn Source>],
+        open: Opener,
         import: &Import,
         memory_limit_bytes: u64,
         findings: &mut Findings,
     ) -> Result<Self> {
-        let (mut arrays, mut layouts, name) = (Vec::new(), Vec::new(), sources[0].name().to_owned());
-        for source in sources {
-            let before = findings.warnings.len();
-            let start = read_range(&**source, 0, source.size().min(8) as usize)?;
-            if start.starts_with(npy::MAGIC) {
-                arrays.push(npy::open(source.clone())?);
-            } else if start.starts_with(archive::MAGIC) {
-                arrays.push(npy::open_packed(source, import.array.as_deref())?);
-            } else if let Some(shape) = &import.shape {
-                arrays.push(Stored::raw(source.clone(), shape, import, &mut findings.warnings)?);
-            } else if let Some(order) = seg2::byte_order(&start) {
-                layouts.push(seg2::open(&**source, order, findings)?);
-            } else if let Some(cause) = known_to_be_something_else(&start) {
-                return Err(Error::unreadable(source.name(), cause));
-            } else {
-                layouts.push(FileLayout::read(source, &import.storage, findings)?);
-            }
-            for warning in findings.warnings[before..].iter_mut().filter(|_| sources.len() > 1) {
-                *warning = format!("{}: {warning}", source.name());
-            }
-            if !arrays.is_empty() && !layouts.is_empty() {
-                let cause =
-                    format!("it cannot be one survey with {name}, since only one of them has trace headers");
-                return Err(Error::unreadable(source.name(), cause));
-            }
-        }
+        let (name, nulls) = (sources[0].name().to_owned(), Nulls::new(&import.storage)?.into());
+        let Parts { arrays, layouts } = Parts::of(sources, open, import, memory_limit_bytes, findings)?;
         let (reader, whole) = if arrays.is_empty() {
-            Segy::open(layouts, import, memory_limit_bytes, findings)
+            Segy::open(layouts, open, import, memory_limit_bytes, findings)
                 .map(|(it, grid)| (Reader::Segy(it.into()), grid))?
         } else {
             Array::open(arrays, import, findings).map(|(it, grid)| (Reader::Array(it), grid))?
@@ -167,7 +176,15 @@ impl Survey {
                 "The traces are low-passed before they are decimated, so that they do not alias.".into(),
             );
         }
-        Ok(Self { name, reader, grid: window.grid_in(&whole), whole, window, findings: findings.clone() })
+        Ok(Self {
+            name,
+            reader,
+            grid: window.grid_in(&whole),
+            whole,
+            window,
+            nulls,
+            findings: findings.clone(),
+        })
     }
 
     /// Reads the same part as another survey does, if the two have one shape in their files.
@@ -236,49 +253,47 @@ impl Survey {
     /// `progress` is given what is done and the total, and may stop the reading with an error.
     #[doc(hidden)]
     pub fn read(&mut self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
-        let mut spoilt = 0;
-        let volume = self.read_with(progress, |samples| {
-            if dispatch!(Level::new(), _simd => samples.iter().fold(0, |most, it| (it.to_bits() << 1).max(most))) >= f32::INFINITY.to_bits() << 1 {
-                spoilt += samples.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count();
-            }
-        })?;
-        if spoilt > 0 {
-            self.findings
-                .warnings
-                .push(format!("{spoilt} samples are infinite or not a number, and are read as 0."));
-        }
+        let volume = self.read_filling(0.0, progress)?;
+        let spoilt = self.nulls.borrow().not_finite();
+        self.findings.warnings.extend(self.warning_of_nulls("read as 0"));
+        self.findings.warnings.extend(
+            (spoilt > 0)
+                .then(|| format!("{spoilt} samples are infinite or not a number, and are read as 0.")),
+        );
         Ok(volume)
     }
 
-    /// With any samples that are not finite left as they are.
+    /// With NaN for null values, and for samples that are not finite.
     #[doc(hidden)]
-    pub fn read_as_stored(&self, progress: impl FnMut(usize, usize) -> Result<()>) -> Result<Volume> {
-        self.read_with(progress, |_| ())
+    pub fn read_with_gaps(&self) -> Result<Volume> {
+        self.read_filling(f32::NAN, |_, _| Ok(()))
     }
 
-    /// `mend` is given the samples as they are decoded, while they are still in cache and before any filter spreads them.
-    fn read_with(
+    /// Samples are mended as they are decoded, while they are still in cache and before any filter spreads them.
+    fn read_filling(
         &self,
-        progress: impl FnMut(usize, usize) -> Result<()>,
-        mut mend: impl FnMut(&mut [f32]),
+        fill: f32,
+        mut progress: impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<Volume> {
-        match &self.reader {
-            Reader::Segy(segy) => segy.read(&self.window, &self.grid, progress, &mut mend),
-            Reader::Array(array) => {
-                Ok(Volume::complete(self.grid.clone(), array.read(&self.window, progress, &mut mend)?.values))
+        let mut nulls = self.nulls.borrow_mut();
+        loop {
+            let was_known = nulls.value().is_some();
+            nulls.forget_counts();
+            let mend = &mut |samples: &mut [f32]| nulls.mend(samples, fill);
+            let mut volume = match &self.reader {
+                Reader::Segy(segy) => segy.read(&self.window, &self.grid, &mut progress, mend)?,
+                Reader::Array(array) => {
+                    Volume::complete(self.grid.clone(), array.read(&self.window, &mut progress, mend)?.values)
+                }
+            };
+            nulls.settle(&volume.block.values);
+            // A null that was learnt on the way may be in earlier traces, or have been spread through them.
+            if was_known || nulls.value().is_none() {
+                return Ok(volume);
+            } else if self.window.0[2].step == 1 {
+                nulls.replace(&mut volume.block.values, fill);
+                return Ok(volume);
             }
         }
     }
-}
-
-fn known_to_be_something_else(start: &[u8]) -> Option<&'static str> {
-    Some(match start {
-        [] => "it is empty",
-        [0x1f, 0x8b, 8, ..] => "it is compressed with gzip; unpack it first",
-        [0x89, b'H', b'D', b'F', ..] | [b'M', b'A', b'T', b'L', b'A', b'B', ..] => {
-            "it is HDF5 or a MATLAB file; save its array as .npy"
-        }
-        [b'V', b'B', b'S', 0, ..] => "it is Petrel's ZGY; export it as SEG-Y",
-        _ => return None,
-    })
 }

@@ -2,8 +2,11 @@
 
 use std::collections::HashMap;
 
-use fissura_core::volumes::Point;
+use fissura_core::volumes::{Point, offset};
 use serde::{Deserialize, Serialize};
+
+/// A layout narrower than this share of its length is a line.
+const NARROWEST: f64 = 0.02;
 
 /// In metres, with depth counting down from the elevations' zero.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -41,4 +44,26 @@ pub(crate) fn number_shots(traces: &mut [TraceGeometry]) {
             (trace.shot, trace.channel) = (*shot, *channels);
         }
     }
+}
+
+/// How many traces each shot has.
+pub fn channels_by_shot(traces: &[TraceGeometry]) -> Vec<usize> {
+    let mut counts = vec![0; traces.iter().map(|it| it.shot).max().unwrap_or(0)];
+    traces.iter().for_each(|trace| counts[trace.shot - 1] += 1);
+    counts
+}
+
+pub fn has_positions(traces: &[TraceGeometry]) -> bool {
+    traces.iter().any(|it| it.receiver[..2] != [0.0; 2])
+        && traces.iter().any(|it| offset(it.source, it.receiver) > 0.0)
+}
+
+/// Whether sources and receivers lie along one straight line.
+pub fn is_line(places: &[[Point; 2]]) -> bool {
+    let (stations, count) = (places.as_flattened(), 2.0 * places.len() as f64);
+    let middle = [0, 1].map(|axis| stations.iter().map(|it| it[axis]).sum::<f64>() / count);
+    let spread =
+        |a: usize, b: usize| stations.iter().map(|it| (it[a] - middle[a]) * (it[b] - middle[b])).sum::<f64>();
+    let (xx, xy, yy) = (spread(0, 0), spread(0, 1), spread(1, 1));
+    xx * yy - xy * xy <= (NARROWEST * (xx + yy)).powi(2)
 }

@@ -1,12 +1,15 @@
 //! Reads a survey and describes it, or only its headers. This is the smallest workflow.
 
+mod gathers;
 mod summary;
 #[cfg(test)]
 mod tests;
 
 use fissura_core::Result;
 use fissura_core::volumes::Statistics;
+pub use formats::DatasetKind;
 use formats::{Findings, Survey};
+pub use gathers::GathersDescription;
 use jobs::{
     Execution, Image, Needs, Results, Scale, SurveyFiles, WorkKind, Workflow, open_data, open_survey,
 };
@@ -36,7 +39,7 @@ impl Workflow for InfoJob {
             (volume.statistics(), volume.present_traces().count());
         let summary = InfoSummary {
             findings: survey.findings.clone(),
-            description: Some(Description::of(&survey, Some(volume.present.len() - traces))),
+            description: Some(Description::of(&survey, Some(&volume))?),
             amplitudes: Some(Amplitudes { traces, min: Some(min), max: Some(max), rms: Some(rms) }),
             ..InfoSummary::default()
         };
@@ -51,7 +54,7 @@ impl Workflow for InfoJob {
         execution.warnings = std::mem::take(&mut findings.warnings);
         Ok(match opened {
             Ok(survey) => InfoSummary {
-                description: Some(Description::of(&survey, None)),
+                description: Some(Description::of(&survey, None)?),
                 extent: Some(Extent::of(&survey)),
                 refusal: Some(execution.estimate(needs(&survey)).err().map(|error| error.to_string())),
                 amplitudes: None,

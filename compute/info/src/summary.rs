@@ -1,8 +1,11 @@
 //! What is said of a survey.
 
-use fissura_core::volumes::{Axis, AxisKind, Grid, Layout, MapTransform};
-use formats::{Findings, Survey};
+use fissura_core::Result;
+use fissura_core::volumes::{Axis, AxisKind, Grid, Layout, MapTransform, MapUnit, Volume};
+use formats::{DatasetKind, Findings, Survey, longitude_latitude};
 use serde::{Deserialize, Serialize};
+
+use crate::gathers::GathersDescription;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct InfoSummary {
@@ -28,6 +31,10 @@ pub struct Description {
     pub first_sample: f64,
     pub sample_unit: String,
     pub geometry: Geometry,
+    #[serde(default)]
+    pub dataset: Option<DatasetKind>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gathers: Option<GathersDescription>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +45,14 @@ pub struct Geometry {
     pub spacing_m: Vec<f64>,
     pub line_number_bytes: Option<[usize; 2]>,
     pub map: Option<MapTransform>,
+    /// Of the map's coordinates.
+    #[serde(default)]
+    pub map_unit: MapUnit,
+    #[serde(default)]
+    pub epsg: Option<u16>,
+    /// Of the first trace, in degrees on WGS 84.
+    #[serde(default)]
+    pub longitude_latitude: Option<[f64; 2]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub missing_traces: Option<usize>,
 }
@@ -71,9 +86,16 @@ pub struct Extent {
 }
 
 impl Description {
-    pub(crate) fn of(survey: &Survey, missing_traces: Option<usize>) -> Self {
+    pub(crate) fn of(survey: &Survey, samples: Option<&Volume>) -> Result<Self> {
         let (grid, vertical) = (survey.grid(), survey.grid().axes[2]);
-        Self {
+        let traces = if grid.layout == Layout::Gathers { survey.geometry()? } else { Vec::new() };
+        let (dataset, metres) = (DatasetKind::of(survey, &traces, samples), survey.local_metres());
+        let first = grid
+            .position([0, 0])
+            .or(traces.first().map(|it| metres.to_map([it.receiver[0], it.receiver[1]])));
+        Ok(Self {
+            dataset: Some(dataset),
+            gathers: (!traces.is_empty()).then(|| GathersDescription::of(survey, dataset, &traces)),
             samples: vertical.count,
             sample_interval: vertical.step,
             first_sample: vertical.first,
@@ -85,9 +107,12 @@ impl Description {
                 spacing_m: grid.spacing_m[usize::from(!grid.is_cube())..].to_vec(),
                 line_number_bytes: survey.line_number_bytes(),
                 map: grid.map,
-                missing_traces,
+                map_unit: grid.frame.unit,
+                epsg: grid.frame.epsg,
+                longitude_latitude: first.and_then(|point| longitude_latitude(grid.frame, &[point])?.pop()),
+                missing_traces: samples.map(|volume| volume.present.iter().filter(|it| !**it).count()),
             },
-        }
+        })
     }
 }
 

@@ -11,8 +11,8 @@ use super::{Host, Job};
 /// A stacked survey, and how to read it.
 #[derive(Parameters)]
 pub struct SurveyFiles {
-    /// A stacked cube or line: SEG-Y, Seismic Unix, .npy, .npz or raw binary.
-    #[parameter(label = "Survey")]
+    /// A stacked cube or line: SEG-Y, Seismic Unix, .npy, .npz, RSF or raw binary.
+    #[parameter(label = "Survey", absent = "required")]
     pub data: Option<String>,
     #[parameter(group)]
     pub more: MoreData,
@@ -37,10 +37,26 @@ pub fn open_data(job: &Job, host: &dyn Host, import: &Import, findings: &mut Fin
     let (first, more) = (SurveyFiles::DATA.name, MoreData::MORE_DATA.name);
     job.get(first).ok_or_else(|| Error::bad_parameter(first, "name a seismic file"))?;
     let names = job.files().into_iter().filter(|(key, _)| [first, more].contains(key));
-    let sources = names.map(|(_, name)| host.open(&name)).collect::<Result<Vec<_>>>()?;
-    Survey::open(&sources, import, host.memory_limit_bytes(), findings)
+    open_files(&names.map(|(_, name)| name).collect::<Vec<_>>(), host, import, findings)
+}
+
+/// There must be a name.
+pub fn open_files(
+    names: &[String],
+    host: &dyn Host,
+    import: &Import,
+    findings: &mut Findings,
+) -> Result<Survey> {
+    let sources = names.iter().map(|name| host.open(name)).collect::<Result<Vec<_>>>()?;
+    Survey::open(&sources, &|name| host.open(name), import, host.memory_limit_bytes(), findings)
 }
 
 pub fn open_alone(source: Rc<dyn Source>, host: &dyn Host, import: &Import) -> Result<Survey> {
-    Survey::open(&[source], import, host.memory_limit_bytes(), &mut Findings::default())
+    Survey::open(
+        &[source],
+        &|name| host.open(name),
+        import,
+        host.memory_limit_bytes(),
+        &mut Findings::default(),
+    )
 }

@@ -3,18 +3,17 @@
 use std::ops::Range;
 
 use fissura_core::signal::RealFftPlanner;
-use fissura_core::volumes::{Axis, Block, Point, Region, Volume};
+use fissura_core::volumes::{Axis, AxisKind, Block, MapTransform, MapUnit, Point, Region, Volume};
 use fissura_core::{Error, Result};
-use formats::Survey;
+use formats::{Survey, TraceGeometry, channels_by_shot};
 
-use crate::rows::random_share;
+use crate::kills::killed_channels;
+use crate::rows::{Rows, random_share};
 
 const SAMPLES_IN_A_PIECE: usize = 1 << 21;
 const TRACES_FOR_THE_BAND: usize = 64;
 /// Of the spectrum's peak. Below it there is only the filters' and the samples' noise.
 const EDGE_OF_BAND: f32 = 0.01;
-/// A layout narrower than this share of its length is a line.
-const NARROWEST: f64 = 0.02;
 
 pub struct Shots {
     pub survey: Survey,
@@ -25,6 +24,8 @@ pub struct Shots {
     pub shot_count: usize,
     /// The axis of the motion.
     pub component: usize,
+    /// The dead and the killed traces, which are read as zeros.
+    are_silent: Vec<bool>,
     /// A stack's, which is read whole.
     held: Option<Block>,
     /// Brings the samples near to 1.
@@ -34,20 +35,34 @@ pub struct Shots {
 }
 
 impl Shots {
-    /// Takes what the survey's `places` gave.
+    /// Takes what the survey's `geometry` gave.
     pub fn new(
         survey: Survey,
-        (places, are_angles): (Vec<[Point; 2]>, bool),
+        traces: &[TraceGeometry],
+        kill: &Rows,
         component: usize,
         share: f64,
         seed: u64,
     ) -> Result<Self> {
-        if are_angles {
+        check_traces(&survey)?;
+        if survey.grid().frame.unit.degrees().is_some() {
             return Err(Error::unreadable(
                 survey.name(),
                 "byte 89 says that its coordinates are angles; project them to metres",
             ));
         }
+        let kills = killed_channels(kill, &channels_by_shot(traces))?;
+        let is_silent = |it: &TraceGeometry| it.is_dead || kills[it.shot - 1].contains(&(it.channel - 1));
+        let are_silent: Vec<bool> = traces.iter().map(is_silent).collect();
+        let first_live = are_silent.iter().position(|it| !it);
+        let mut live =
+            &traces[first_live.ok_or_else(|| Error::Unsuitable("every trace is dead or killed".into()))?];
+        // A trace is often marked dead or killed because its coordinates are missing or wrong.
+        let place = |(number, is_silent): (usize, &bool)| {
+            live = if *is_silent { live } else { &traces[number] };
+            [live.source, live.receiver]
+        };
+        let places: Vec<_> = are_silent.iter().enumerate().map(place).collect();
 
         let (mut sources, mut runs) = (Vec::<[u64; 3]>::new(), Vec::new());
         for run in places.chunk_by(|a, b| a[0] == b[0]) {
@@ -77,6 +92,7 @@ impl Shots {
             pieces,
             shot_count: chosen.len(),
             component,
+            are_silent,
             held: None,
             gain: 1.0,
             band: Vec::new(),
@@ -87,10 +103,16 @@ impl Shots {
 
     /// A cube on the map, as zero-offset traces at a depth of 0.
     pub fn stacked(survey: Survey, Volume { grid, block, .. }: Volume) -> Result<Self> {
-        let map = grid.map.expect("the cube is on the map");
-        let metres_a_unit = grid.spacing_m[1] / map.steps[1][0].hypot(map.steps[1][1]);
+        check_traces(&survey)?;
+        let (map, metres) = (grid.map.expect("the cube is on the map"), survey.local_metres());
+        // The spacing may be the user's, and not the map's.
+        let steps = [0, 1].map(|k| {
+            let [x, y] = metres.of_step(map.steps[k]);
+            [x, y].map(|part| part * grid.spacing_m[k] / x.hypot(y))
+        });
+        let map = MapTransform { origin: metres.of_point(map.origin), steps };
         let place = |trace: [usize; 2]| {
-            let [x, y] = map.at(trace.map(|index| index as f64)).map(|it| it * metres_a_unit);
+            let [x, y] = map.at(trace.map(|index| index as f64));
             [[x, y, 0.0]; 2]
         };
         let places: Vec<_> = Region::whole(block.shape).traces().map(place).collect();
@@ -101,6 +123,7 @@ impl Shots {
             pieces: Vec::new(),
             shot_count,
             component: 2,
+            are_silent: Vec::new(),
             held,
             gain: 1.0,
             band: Vec::new(),
@@ -112,7 +135,27 @@ impl Shots {
 
     /// The file's warnings that bear on traces, and not on their numbering as a line or a cube.
     pub fn news(&self) -> impl Iterator<Item = String> {
-        self.survey.findings.trace_warnings.iter().cloned()
+        let silent = self.are_silent.iter().filter(|it| **it).count();
+        let units = match self.survey.grid().frame.unit {
+            MapUnit::Metres => None,
+            MapUnit::Feet => {
+                Some("The survey is in feet. The job's places are in metres, at 0.3048 m a foot.".into())
+            }
+            _ => Some(
+                "The survey is in angles. The job's places are metres east and north of its first trace."
+                    .into(),
+            ),
+        };
+        // A stack's have been given as it was read.
+        let of_the_file = self
+            .survey
+            .findings
+            .trace_warnings
+            .iter()
+            .cloned()
+            .chain(self.survey.warning_of_nulls("read as 0"));
+        (of_the_file.filter(|_| self.held.is_none()).chain(units))
+            .chain((silent > 0).then(|| format!("{silent} traces are dead or killed, and are left out.")))
     }
 
     pub fn time(&self) -> Axis {
@@ -146,7 +189,11 @@ impl Shots {
 
     fn read_as_stored(&self, traces: Range<usize>) -> Result<Block> {
         let Some(Block { shape: [.., count], values }) = &self.held else {
-            return self.survey.read_traces(traces);
+            let mut block = self.survey.read_traces(traces.clone())?;
+            let silent =
+                block.traces_mut().zip(&self.are_silent[traces]).filter(|(_, is_silent)| **is_silent);
+            silent.for_each(|(trace, _)| trace.fill(0.0));
+            return Ok(block);
         };
         Ok(Block::new([1, traces.len(), *count], values[traces.start * count..traces.end * count].to_vec()))
     }
@@ -188,11 +235,18 @@ impl Shots {
     }
 }
 
-pub fn is_line(places: &[[Point; 2]]) -> bool {
-    let (stations, count) = (places.as_flattened(), 2.0 * places.len() as f64);
-    let middle = [0, 1].map(|axis| stations.iter().map(|it| it[axis]).sum::<f64>() / count);
-    let spread =
-        |a: usize, b: usize| stations.iter().map(|it| (it[a] - middle[a]) * (it[b] - middle[b])).sum::<f64>();
-    let (xx, xy, yy) = (spread(0, 0), spread(0, 1), spread(1, 1));
-    xx * yy - xy * xy <= (NARROWEST * (xx + yy)).powi(2)
+/// For a job that works on recorded traces.
+pub fn check_traces(survey: &Survey) -> Result<()> {
+    let (name, findings) = (survey.name(), &survey.findings);
+    if survey.grid().axes[2].kind != AxisKind::Time {
+        return Err(Error::Unsuitable(format!(
+            "{name} is in depth, and this job takes recorded traces, which are in time"
+        )));
+    } else if findings.component.is_none() && findings.components.len() > 1 {
+        return Err(Error::bad_parameter(
+            "component",
+            format!("this job takes one of {}", findings.components.join(", ")),
+        ));
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Laying a crooked line's stations on a straight one.
 
 use fissura_core::signal::span;
-use fissura_core::volumes::{Point, offset};
+use fissura_core::volumes::{Point, best_line, offset};
 
 use crate::line::Spread;
 
@@ -22,12 +22,10 @@ pub(crate) struct Straight {
 /// best. Receivers keep their true distance from the source, so that every arrival keeps its moveout.
 pub(crate) fn straighten(shots: &[Vec<Point>]) -> Straight {
     let all = || shots.iter().flatten();
-    let mean = |term: &dyn Fn(&Point) -> f64| all().map(term).sum::<f64>() / all().count() as f64;
-    let centre = [0, 1].map(|axis| mean(&|place| place[axis]));
-    let moment = |a: usize, b: usize| mean(&|place| (place[a] - centre[a]) * (place[b] - centre[b]));
+    let (centre, angle) = best_line(&shots.concat());
     let [[west, east], [south, north]] = [0, 1].map(|axis| span(all().map(|place| place[axis])));
     let keeps_x = north - south <= ALONG_X * (east - west);
-    let angle = if keeps_x { 0.0 } else { 0.5 * (2.0 * moment(0, 1)).atan2(moment(0, 0) - moment(1, 1)) };
+    let angle = if keeps_x { 0.0 } else { angle };
     let (sine, cosine) = angle.sin_cos();
     let along = |place: &Point| (place[0] - centre[0]) * cosine + (place[1] - centre[1]) * sine;
     let across = |place: &Point| (place[1] - centre[1]) * cosine - (place[0] - centre[0]) * sine;

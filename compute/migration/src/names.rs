@@ -24,6 +24,7 @@ pub const COVERAGE: &str = "coverage";
 pub const PICK_ERRORS: &str = "rms_ms";
 pub const SEMBLANCE: &str = "semblance";
 pub const FIRST_BREAKS_FILE: &str = "first_breaks.csv";
+pub const SGT_FILE: &str = "first_breaks.sgt";
 pub const LAYERS_FILE: &str = "velocity.csv";
 
 // Sections.

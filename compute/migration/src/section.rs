@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fissura_core::devices::Device;
 use fissura_core::signal::{constant, mean_where, sinc};
-use fissura_core::volumes::Block;
+use fissura_core::volumes::{Block, Lattice};
 use ndarray::{Array2, ArrayView1, Axis, s};
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +29,16 @@ pub(crate) enum Blend {
 }
 
 impl Plane {
+    pub(crate) fn of(lattice: &Lattice) -> Self {
+        let Lattice { shape: [nx, _, nz], spacing: [dx, _, dz], origin: [x, _, z] } = *lattice;
+        Self { shape: [nx, nz], spacing: [dx, dz], origin: [x, z] }
+    }
+
+    pub(crate) fn lattice(&self) -> Lattice {
+        let Self { shape: [nx, nz], spacing: [dx, dz], origin: [x, z] } = *self;
+        Lattice { shape: [nx, 1, nz], spacing: [dx, dx, dz], origin: [x, 0.0, z] }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.shape[0] * self.shape[1]
     }

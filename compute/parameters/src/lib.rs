@@ -22,6 +22,7 @@
 //! - `unit`, and `default`. Without a default it takes its type's, and an `Option`, a `Vec` or a `String` is absent.
 //! - `kind`, a [`ParameterKind`], where its type does not tell it (see [`FieldType`]); or `choice` for an enum,
 //!   whose choices are the names that serde gives its variants.
+//! - `absent`, which its field shows while it is blank: `"auto"`, `"required"`, `"off"` or a value. It is `"none"` otherwise.
 //! - `range`, which every number in it must lie within, and `check`, a function from a reference to it to a `Result`.
 //!
 //! `#[parameter(group)]` takes in another such struct's parameters, and may give the whole of it a `default`.
@@ -35,7 +36,7 @@ use std::marker::PhantomData;
 pub use field::{FieldType, Given, assign, check_range, choices_of, write};
 pub use fissura_core::Result;
 pub use fissura_parameters_derive::Parameters;
-pub use parameter::{NUMBER, Parameter, ParameterKind, column, parameter};
+pub use parameter::{NUMBER, Parameter, ParameterKind, REQUIRED, column, parameter};
 pub use text::{nearest, parse, text_of};
 
 /// Parameters' values, by their keys.

@@ -9,6 +9,25 @@ pub struct Parameter {
     pub unit: &'static str,
     pub help: &'static str,
     pub kind: ParameterKind,
+    /// What its field shows while it is blank: `auto` only if the job chooses the value.
+    #[doc(hidden)]
+    pub absent: &'static str,
+}
+
+pub const REQUIRED: &str = "required";
+
+impl Parameter {
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn when_absent(self, absent: &'static str) -> Self {
+        Self { absent, ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn required(self) -> Self {
+        self.when_absent(REQUIRED)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +63,7 @@ pub const fn parameter(
     kind: ParameterKind,
     help: &'static str,
 ) -> Parameter {
-    Parameter { key, label, unit, help, kind }
+    Parameter { key, label, unit, help, kind, absent: "none" }
 }
 
 /// One of the numbers in a row.

@@ -1,24 +1,25 @@
 //! Whole traces in the frequency domain, on the CPU.
 
-use realfft::RealFftPlanner;
-use rustfft::num_complex::Complex64;
+use rustfft::num_complex::{Complex32, Complex64};
 
+use super::fourier::RealFftPlanner;
 use crate::volumes::Block;
 
 /// Multiplies each trace's spectrum by a function of hertz. Traces are padded, so nothing wraps round.
 pub fn filter_traces(traces: &Block, interval_s: f64, response: impl Fn(f64) -> Complex64) -> Block {
-    let (length, mut planner) = ((2 * traces.shape[2]).next_power_of_two(), RealFftPlanner::<f64>::new());
+    let (length, mut planner) = ((2 * traces.shape[2]).next_power_of_two(), RealFftPlanner::default());
     let inverse = planner.plan_fft_inverse(length);
     let gains: Vec<_> = (0..=length / 2)
         .map(|bin| response(bin as f64 / (length as f64 * interval_s)) / length as f64)
+        .map(|gain| Complex32::new(gain.re as f32, gain.im as f32))
         .collect();
     let (mut filtered, mut padded) = (traces.clone(), inverse.make_output_vec());
     for trace in filtered.traces_mut() {
-        let mut bins = spectrum(&mut planner, trace, length);
+        let (mut bins, peak) = spectrum(&mut planner, trace, length);
         bins.iter_mut().zip(&gains).for_each(|(bin, gain)| *bin *= gain);
         (bins[0].im, bins[length / 2].im) = (0.0, 0.0);
         inverse.process(&mut bins, &mut padded).expect("the lengths are the transform's own");
-        trace.iter_mut().zip(&padded).for_each(|(sample, value)| *sample = *value as f32);
+        trace.iter_mut().zip(&padded).for_each(|(sample, value)| *sample = value * peak);
     }
     filtered
 }
@@ -32,13 +33,15 @@ pub struct PowerSpectrum {
 impl PowerSpectrum {
     /// Every live trace counts alike, however loud. A constant bias counts for nothing.
     pub fn of<'a>(traces: impl Iterator<Item = &'a [f32]>, samples: usize, interval_s: f64) -> Self {
-        let (length, mut planner) = ((2 * samples).next_power_of_two(), RealFftPlanner::new());
+        let (length, mut planner) = ((2 * samples).next_power_of_two(), RealFftPlanner::default());
         let mut power = vec![0.0; length / 2 + 1];
         for trace in traces {
             let mean = (trace.iter().map(|it| f64::from(*it)).sum::<f64>() / samples as f64) as f32;
-            let bins = spectrum(&mut planner, &trace.iter().map(|it| it - mean).collect::<Vec<_>>(), length);
-            let total = bins.iter().map(Complex64::norm_sqr).sum::<f64>().max(f64::MIN_POSITIVE);
-            power.iter_mut().zip(bins).for_each(|(sum, bin)| *sum += bin.norm_sqr() / total);
+            let (bins, _) =
+                spectrum(&mut planner, &trace.iter().map(|it| it - mean).collect::<Vec<_>>(), length);
+            let powers = || bins.iter().map(|bin| f64::from(bin.norm_sqr()));
+            let total = powers().sum::<f64>().max(f64::MIN_POSITIVE);
+            power.iter_mut().zip(powers()).for_each(|(sum, own)| *sum += own / total);
         }
         Self { step_hz: 1.0 / (length as f64 * interval_s), power }
     }
@@ -54,10 +57,12 @@ impl PowerSpectrum {
     }
 }
 
-fn spectrum(planner: &mut RealFftPlanner<f64>, trace: &[f32], length: usize) -> Vec<Complex64> {
+/// Of the trace over its peak, which is given too, so that no amplitude overflows.
+fn spectrum(planner: &mut RealFftPlanner, trace: &[f32], length: usize) -> (Vec<Complex32>, f32) {
+    let peak = trace.iter().fold(f32::MIN_POSITIVE, |peak, sample| sample.abs().max(peak));
     let forward = planner.plan_fft_forward(length);
     let (mut padded, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
-    padded.iter_mut().zip(trace).for_each(|(value, sample)| *value = f64::from(*sample));
+    padded.iter_mut().zip(trace).for_each(|(value, sample)| *value = sample / peak);
     forward.process(&mut padded, &mut bins).expect("the lengths are the transform's own");
-    bins
+    (bins, peak)
 }

@@ -100,3 +100,11 @@ pub fn moved(point: Point, direction: Point, distance: f64) -> Point {
 pub fn offset(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
+
+/// The straight line on the map that fits the points best: their centre, and its angle from +x in radians.
+pub fn best_line(points: &[Point]) -> ([f64; 2], f64) {
+    let mean = |term: &dyn Fn(&Point) -> f64| points.iter().map(term).sum::<f64>() / points.len() as f64;
+    let centre = [0, 1].map(|axis| mean(&|point| point[axis]));
+    let moment = |a: usize, b: usize| mean(&|point| (point[a] - centre[a]) * (point[b] - centre[b]));
+    (centre, 0.5 * (2.0 * moment(0, 1)).atan2(moment(0, 0) - moment(1, 1)))
+}

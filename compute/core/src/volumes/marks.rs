@@ -21,12 +21,16 @@ pub struct Stick {
     /// Sticks of one fault share this number. The largest fault is 1.
     pub fault: usize,
     pub points: Vec<[usize; 3]>,
+    /// Its fault's, where it was read from a file that names it.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub name: Option<String>,
 }
 
 impl Stick {
     #[doc(hidden)]
     pub fn new(fault: usize, points: Vec<[usize; 3]>) -> Self {
-        Self { fault, points }
+        Self { fault, points, name: None }
     }
 
     /// Its points, and every sample on the straight lines between them.

@@ -12,7 +12,7 @@ mod tiles;
 pub use block::Block;
 pub use gather::Gather;
 pub use grid::{Axis, AxisKind, Grid, Layout, MapTransform};
-pub use lattice::{Lattice, Point, difference, dot, moved, offset};
+pub use lattice::{Lattice, Point, best_line, difference, dot, moved, offset};
 pub use map_frame::{LocalMetres, METRES_PER_FOOT, MapFrame, MapUnit};
 pub use marks::{Label, Pick, Stick};
 pub use statistics::Statistics;

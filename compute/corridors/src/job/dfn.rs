@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use fissura_core::models::Corridor;
-use fissura_core::volumes::{Block, Lattice};
+use fissura_core::volumes::{Block, Lattice, LocalMetres};
 use fissura_core::{Error, Result};
-use formats::File;
+use formats::{File, corridor_files};
 use jobs::rows::Rows;
 use jobs::{Execution, Needs, Results, RunSummary, Running, WorkKind, Workflow, checked_velocity};
 use parameters::{ParameterKind, Parameters};
@@ -14,7 +14,7 @@ use serde_json::json;
 
 use super::family_rows::{COLUMNS, families};
 use super::groups::{Angles, Export, ImageGrid};
-use super::outputs::{corridor_files, ellipsoids, family_lines, publish};
+use super::outputs::{ellipsoids, family_lines, publish};
 use super::select::{SelectAngles, make_room, select};
 use crate::comparison::{FamilyComparison, compare};
 use crate::names;
@@ -85,7 +85,13 @@ impl Workflow for DfnJob {
 
         let families = compare(corridors, None, &lattice);
         let readings = json!({ "readings": [{ "families": families, "ellipsoids": ellipsoids(corridors) }] });
-        let mut files = Vec::from(corridor_files(names::DRAWN, corridors, self.export.compliance));
+        let mut files = corridor_files(
+            names::DRAWN,
+            corridors,
+            self.export.compliance,
+            &LocalMetres::default(),
+            &mut execution.warnings,
+        );
         files.push(publish(execution, "intensity", Arc::unwrap_or_clone(intensity)));
         files.push(publish(execution, names::IMAGE, image));
         files.push(File::new(names::READINGS_FILE, readings.to_string()));

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Lattice, Point, Region};
 use fissura_core::{Error, Result};
-use formats::{Findings, Format, Import, Storage};
+use formats::{Findings, Format, Import, Storage, depth_image_segy, is_line};
 use jobs::{
-    Execution, Interim, MoreData, Needs, Results, Running, Shots, Work, WorkKind, Workflow, is_line,
-    open_data, read_velocity,
+    Execution, Interim, Kills, ModelDomain, MoreData, Needs, Results, Running, Shots, Work, WorkKind,
+    Workflow, open_data, read_velocity,
 };
 use parameters::ParameterKind::Numbers;
 use parameters::{Given, Parameters};
@@ -36,10 +36,10 @@ const FEWEST_IN_A_SPREAD: usize = 50;
 #[derive(Parameters)]
 pub struct DiffractionsJob {
     /// 3D shot gathers or zero-offset traces as SEG-Y, or an unmigrated stack as SEG-Y or .npy.
-    #[parameter(label = "Traces")]
+    #[parameter(label = "Traces", absent = "required")]
     pub data: Option<String>,
     /// Of P waves: a number, a depth table or a grid file.
-    #[parameter(label = "Velocity", unit = "m/s")]
+    #[parameter(label = "Velocity", absent = "required", unit = "m/s")]
     pub velocity: Option<Given>,
     #[parameter(group)]
     pub grid: ImageGrid,
@@ -48,18 +48,22 @@ pub struct DiffractionsJob {
     /// Half the angle between the two rays: one, or from and to.
     #[parameter(label = "Opening", unit = "°", kind = Numbers { fewest: 1, most: 2 }, default = vec![0.0, 30.0], check = opening_range)]
     pub opening: Vec<f64>,
-    /// Of a velocity grid. The image's when absent.
-    #[parameter(label = "Velocity's spacing", unit = "m", kind = PER_AXIS)]
+    /// Of a velocity grid. Its own, or else the image's, when absent.
+    #[parameter(label = "Velocity's spacing", absent = "auto", unit = "m", kind = PER_AXIS)]
     pub velocity_spacing: Option<Vec<f64>>,
-    /// Of a velocity grid. When absent, the image's if they are alike in shape, or else above it at a depth of 0.
-    #[parameter(label = "Velocity's origin", unit = "m")]
+    /// Of a velocity grid. When absent it is its own, or the image's if they are alike in shape, or else above that at a depth of 0.
+    #[parameter(label = "Velocity's origin", absent = "auto", unit = "m")]
     pub velocity_origin: Option<[f64; 3]>,
     /// For a stack that is an array.
-    #[parameter(label = "Stack's spacing", unit = "m, m, ms")]
+    #[parameter(label = "Stack's spacing", absent = "required for an array", unit = "m, m, ms")]
     pub data_spacing: Option<[f64; 3]>,
     /// For a stack that is an array. 0 when absent.
-    #[parameter(label = "Stack's origin", unit = "m, m, ms")]
+    #[parameter(label = "Stack's origin", absent = "0,0,0", unit = "m, m, ms")]
     pub data_origin: Option<[f64; 3]>,
+    #[parameter(group)]
+    pub kills: Kills,
+    #[parameter(group)]
+    pub model_domain: ModelDomain,
     #[parameter(group)]
     pub more: MoreData,
     #[parameter(group)]
@@ -141,10 +145,20 @@ impl Workflow for DiffractionsJob {
             trace_spacing_m: imaging.trace_spacing_m.round(),
             filters: "The traces were weighted by frequency, low-passed where the sum would alias, and faded toward the survey's edges.".into(),
         };
-        let files = vec![
-            publish(execution, names::IMAGE, image),
-            publish(execution, names::FULL_IMAGE, Arc::unwrap_or_clone(full)),
-        ];
+        let mut files = Vec::new();
+        for (name, block) in [(names::IMAGE, image), (names::FULL_IMAGE, Arc::unwrap_or_clone(full))] {
+            let (metres, segy_name) = (shots.survey.local_metres(), format!("{name}.sgy"));
+            let has_headers = shots.survey.format() == Format::Segy;
+            let segy = has_headers
+                .then(|| depth_image_segy(&segy_name, &lattice, ([0.0; 2], 0.0), &metres, &block.values));
+            files.push(publish(execution, name, block));
+            match segy {
+                Some(Err(_)) => execution
+                    .warnings
+                    .push(format!("SEG-Y cannot hold the grid of {name}.npy, so there is no {segy_name}.")),
+                segy => files.extend(segy.into_iter().flatten()),
+            }
+        }
         Ok(Results { files, ..Results::of(summary) })
     }
 }
@@ -225,16 +239,16 @@ fn open_traces(job: &DiffractionsJob, execution: &mut Execution) -> Result<Shots
         ..job.storage.clone().into()
     };
     let mut survey = open_data(execution.job, execution.host, &import, &mut Findings::default())?;
-    if survey.format() == Format::Npy && job.data_spacing.is_none() {
+    if survey.format() == Format::Npy && !survey.findings.is_spacing_known {
         return Err(Error::bad_parameter(
             "data_spacing",
             "an array is read as a stack, and needs its metres along x and y and its ms",
         ));
     }
-    let (places, are_angles) = survey.places().unwrap_or_default();
-    let has_ends = [0, 1].map(|end| places.iter().any(|it| it[end][..2] != [0.0; 2]));
+    let traces = survey.geometry().unwrap_or_default();
+    let has_ends = [0, 1].map(|end| traces.iter().any(|it| [it.source, it.receiver][end][..2] != [0.0; 2]));
     let shots = if has_ends[1] && (has_ends[0] || !survey.grid().is_cube()) {
-        Shots::new(survey, (places, are_angles), 2, 1.0, 0)?
+        Shots::new(survey, &traces, &job.kills.kill, 2, 1.0, 0)?
     } else if survey.grid().is_cube() && survey.grid().map.is_some() {
         Error::check_memory(
             survey.grid().sample_count().saturating_mul(8),
@@ -272,17 +286,27 @@ fn imaging(
         ));
     }
     let above = [lattice.origin[0], lattice.origin[1], 0.0];
-    let velocity = read_velocity(job.velocity.as_ref(), execution, |shape| {
-        let spacing = job.velocity_spacing.as_deref().unwrap_or(&lattice.spacing);
-        let usual =
-            if shape == lattice.shape && job.velocity_spacing.is_none() { &lattice.origin } else { &above };
-        place(
-            shape,
-            ["velocity_spacing", "velocity_origin"],
-            spacing,
-            Some(job.velocity_origin.as_ref().unwrap_or(usual)),
-        )
-    })?;
+    let velocity =
+        read_velocity(job.velocity.as_ref(), [lattice.origin, lattice.end()], execution, |shape, own, _| {
+            if let Some(own) = own.filter(|_| job.velocity_spacing.is_none()) {
+                return Ok(Lattice {
+                    origin: job.velocity_origin.unwrap_or(own.lattice.origin),
+                    ..own.lattice
+                });
+            }
+            let spacing = job.velocity_spacing.as_deref().unwrap_or(&lattice.spacing);
+            let usual = if shape == lattice.shape && job.velocity_spacing.is_none() {
+                &lattice.origin
+            } else {
+                &above
+            };
+            place(
+                shape,
+                ["velocity_spacing", "velocity_origin"],
+                spacing,
+                Some(job.velocity_origin.as_ref().unwrap_or(usual)),
+            )
+        })?;
     Ok(Imaging {
         lattice,
         velocity: Arc::new(velocity),

@@ -16,13 +16,13 @@ const RANGES: ParameterKind = Numbers { fewest: 2, most: 12 };
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct ImageGrid {
     /// Along x, y and z.
-    #[parameter(label = "Nodes", kind = ParameterKind::Shape)]
+    #[parameter(label = "Nodes", absent = "required", kind = ParameterKind::Shape)]
     pub shape: Option<Vec<u64>>,
     /// Between nodes: one value, or one an axis.
-    #[parameter(label = "Spacing", unit = "m", kind = PER_AXIS)]
+    #[parameter(label = "Spacing", absent = "required", unit = "m", kind = PER_AXIS)]
     pub spacing: Option<Vec<f64>>,
     /// The first node's x, y and depth. 0 when absent.
-    #[parameter(label = "Origin", unit = "m")]
+    #[parameter(label = "Origin", absent = "0,0,0", unit = "m")]
     pub origin: Option<[f64; 3]>,
 }
 
@@ -30,17 +30,20 @@ pub struct ImageGrid {
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct ImageFile {
     /// A migrated cube or a diffraction image: .npy as (x, y, z) or (x, z), or SEG-Y.
-    #[parameter(label = "Image")]
+    #[parameter(label = "Image", absent = "required")]
     pub data: Option<String>,
     /// Between nodes: one value, or one an axis. SEG-Y has its own.
-    #[parameter(label = "Spacing", unit = "m", kind = PER_AXIS)]
+    #[parameter(label = "Spacing", absent = "the file's", unit = "m", kind = PER_AXIS)]
     pub spacing: Option<Vec<f64>>,
     /// The first node, one value an axis.
-    #[parameter(label = "Origin", unit = "m", kind = Numbers { fewest: 2, most: 3 })]
+    #[parameter(label = "Origin", absent = "the file's, or 0", unit = "m", kind = Numbers { fewest: 2, most: 3 })]
     pub origin: Option<Vec<f64>>,
     /// A section is (x, z), and a map is (x, y).
     #[parameter(label = "A 2D array is a", choice, default = Plane::Section)]
     pub plane: Plane,
+    /// Overrules the headers. An image is in time if it is given a velocity and nothing says otherwise.
+    #[parameter(label = "Domain", kind = ParameterKind::Choice(&["auto", "time", "depth"]))]
+    pub domain: String,
     /// For an image in time, whose last axis is then in ms. Absent for one in depth.
     #[parameter(label = "Velocity", unit = "m/s")]
     pub velocity: Option<f64>,
@@ -57,10 +60,10 @@ pub enum Plane {
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct Angles {
     /// From and to, in pairs. Those of the reflectors are left out to show diffractions.
-    #[parameter(label = "Dips", unit = "°", kind = RANGES, check = |it| check_pairs("dip", it, [0.0, 90.0]))]
+    #[parameter(label = "Dips", absent = "all", unit = "°", kind = RANGES, check = |it| check_pairs("dip", it, [0.0, 90.0]))]
     pub dip: Vec<f64>,
     /// From and to, in pairs, counter-clockwise from +x and square to the corridors. Each takes its opposite too.
-    #[parameter(label = "Azimuths", unit = "°", kind = RANGES, check = |it| check_pairs("azimuth", it, [-360.0, 720.0]))]
+    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = |it| check_pairs("azimuth", it, [-360.0, 720.0]))]
     pub azimuth: Vec<f64>,
 }
 

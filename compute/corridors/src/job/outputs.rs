@@ -2,7 +2,7 @@
 
 use fissura_core::models::Corridor;
 use fissura_core::volumes::{Block, Region};
-use formats::{File, corridors_csv, corridors_geojson, corridors_vtk};
+use formats::File;
 use jobs::Execution;
 use serde_json::{Value, json};
 
@@ -13,15 +13,6 @@ pub(super) fn publish(execution: &Execution, name: &str, image: Block) -> File {
     let file = File::npy(&format!("{name}.npy"), &image.shape, &image.values);
     Execution::preview(execution.host, name, Region::whole(image.shape), image);
     file
-}
-
-pub(super) fn corridor_files(stem: &str, corridors: &[Corridor], compliance: f64) -> [File; 3] {
-    [
-        ("csv", corridors_csv(corridors, compliance)),
-        ("geojson", corridors_geojson(corridors)),
-        ("vtk", corridors_vtk(corridors)),
-    ]
-    .map(|(extension, text)| File::new(&format!("{stem}.{extension}"), text))
 }
 
 /// Each as its family, its centre and its three semi-axes.

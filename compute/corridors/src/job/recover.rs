@@ -6,7 +6,7 @@ use fissura_core::devices::Device;
 use fissura_core::models::Corridor;
 use fissura_core::volumes::{Block, Lattice, Region};
 use fissura_core::{Error, Result};
-use formats::{File, Storage, read_corridors};
+use formats::{File, Storage, corridor_files, read_corridors};
 use jobs::{
     Execution, Host, Interim, MoreData, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow,
 };
@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 
 use super::groups::{Angles, Export, ImageFile};
 use super::image::Image;
-use super::outputs::{corridor_files, ellipsoids, family_lines};
+use super::outputs::{ellipsoids, family_lines};
 use super::select::{SelectAngles, make_room, select};
 use crate::comparison::{FamilyComparison, compare};
 use crate::families::Sector;
@@ -42,7 +42,7 @@ pub struct CorridorsJob {
     #[parameter(label = "Levels", default = 256, check = check_levels)]
     pub levels: u64,
     /// Smaller bodies are noise. From the curve of leaves when absent.
-    #[parameter(label = "Noise volume V₀", unit = "m³", check = check_noise_volume)]
+    #[parameter(label = "Noise volume V₀", absent = "auto", unit = "m³", check = check_noise_volume)]
     pub noise_volume: Option<f64>,
     /// Amplitudes swing about zero, and their envelope is taken. An envelope is high in a corridor.
     #[parameter(label = "Values", choice, default = ImageValues::Auto)]
@@ -199,7 +199,13 @@ impl Workflow for CorridorsJob {
             families: compare(&corridors, known.as_deref(), &lattice),
         };
         let on_map: Vec<Corridor> = corridors.iter().map(|it| image.on_map(it)).collect();
-        let mut files = Vec::from(corridor_files(names::FOUND, &on_map, self.export.compliance));
+        let mut files = corridor_files(
+            names::FOUND,
+            &on_map,
+            self.export.compliance,
+            &image.metres,
+            &mut execution.warnings,
+        );
         let readings = json!({ "known": ellipsoids(&inside), "readings": readings });
         files.push(File::new(names::READINGS_FILE, readings.to_string()));
         preview_trees(recovered, execution.host);

@@ -34,7 +34,7 @@ pub struct TrainJob {
     #[parameter(label = "Models", default = 10_000, check = check_models)]
     pub models: u64,
     /// In all. When absent, 20 for the compact network and 1000 for the paper's.
-    #[parameter(label = "Epochs")]
+    #[parameter(label = "Epochs", absent = "auto")]
     pub epochs: Option<usize>,
     /// A network whose training was stopped.
     #[parameter(label = "Go on from")]

@@ -2,64 +2,66 @@
 
 use parameters::{Parameter, column};
 
-const VP: Parameter = column("vp", "Vp", "m/s", "The speed of P waves");
-const VS: Parameter = column("vs", "Vs", "m/s", "0 makes a fluid. From the ratio Vp/Vs when absent");
+const VP: Parameter = column("vp", "Vp", "m/s", "The speed of P waves").required();
+const VS: Parameter =
+    column("vs", "Vs", "m/s", "0 makes a fluid. From the ratio Vp/Vs when absent").when_absent("auto");
 const DENSITY: Parameter =
-    column("density", "Density", "kg/m³", "Gardner's when absent, or water's for a fluid");
+    column("density", "Density", "kg/m³", "Gardner's when absent, or water's for a fluid")
+        .when_absent("auto");
 const DIRECTION: Parameter =
-    column("direction", "Dips toward", "°", "Counter-clockwise from +x; 0 when absent");
+    column("direction", "Dips toward", "°", "Counter-clockwise from +x; 0 when absent").when_absent("0");
 const MIDDLE: [Parameter; 3] = [
-    column("x", "x", "m", "Of its middle; the model's middle when absent"),
-    column("y", "y", "m", "Of its middle; the model's middle when absent"),
-    column("z", "Depth", "m", "Of its middle; the model's middle when absent"),
+    column("x", "x", "m", "Of its middle; the model's middle when absent").when_absent("middle"),
+    column("y", "y", "m", "Of its middle; the model's middle when absent").when_absent("middle"),
+    column("z", "Depth", "m", "Of its middle; the model's middle when absent").when_absent("middle"),
 ];
 
 #[rustfmt::skip]
 pub(super) const LAYER: &[Parameter] = &[
-    column("top", "Top", "m", "Its depth under the middle of the model"),
+    column("top", "Top", "m", "Its depth under the middle of the model").required(),
     VP, VS, DENSITY,
-    column("dip", "Dip", "°", "Of its top; 0 when absent"),
+    column("dip", "Dip", "°", "Of its top; 0 when absent").when_absent("0"),
     DIRECTION,
 ];
 
 #[rustfmt::skip]
 pub(super) const FAULT: &[Parameter] = &[
-    column("x", "x", "m", "Where it meets the top of the model; the middle when absent"),
-    column("y", "y", "m", "Where it meets the top of the model; the middle when absent"),
-    column("throw", "Throw", "m", "How far the layers above it are moved down. Negative for a reverse fault"),
-    column("dip", "Dip", "°", "60 when absent"),
+    column("x", "x", "m", "Where it meets the top of the model; the middle when absent").when_absent("middle"),
+    column("y", "y", "m", "Where it meets the top of the model; the middle when absent").when_absent("middle"),
+    column("throw", "Throw", "m", "How far the layers above it are moved down. Negative for a reverse fault").required(),
+    column("dip", "Dip", "°", "60 when absent").when_absent("60"),
     DIRECTION,
 ];
 
 #[rustfmt::skip]
 pub(super) const BODY: &[Parameter] = &[
     MIDDLE[0], MIDDLE[1], MIDDLE[2],
-    column("length", "Length", "m", "Along x"),
-    column("width", "Width", "m", "Along y; its length when absent"),
-    column("height", "Height", "m", "Along z; its length when absent"),
+    column("length", "Length", "m", "Along x").required(),
+    column("width", "Width", "m", "Along y; its length when absent").when_absent("auto"),
+    column("height", "Height", "m", "Along z; its length when absent").when_absent("auto"),
     VP, VS, DENSITY,
 ];
 
 #[rustfmt::skip]
 pub(super) const FRACTURE_SET: &[Parameter] = &[
     MIDDLE[0], MIDDLE[1], MIDDLE[2],
-    column("spacing", "Spacing", "m", "Between fractures, on the map. When absent there is one fracture"),
-    column("width", "Width", "m", "Of the set, across its fractures; the whole model when absent"),
-    column("length", "Length", "m", "Of a fracture, along its strike; the whole model when absent"),
-    column("height", "Height", "m", "Of a fracture, down its dip"),
-    column("normal", "Normal", "°", "The way that the fractures dip, counter-clockwise from +x; 0 when absent"),
-    column("dip", "Dip", "°", "90 when absent"),
-    column("compliance", "Compliance", "m/Pa", "Normal to a fracture; 1e-10 when absent"),
-    column("tangential", "Tangential", "m/Pa", "The compliance along a fracture; the normal one when absent"),
-    column("irregularity", "Irregularity", "", "The gaps' standard deviation over their mean: 0 is regular, 1 wholly random"),
-    column("offset", "Offset", "m", "From the set's middle to one of its fractures; 0 when absent"),
+    column("spacing", "Spacing", "m", "Between fractures, on the map. When absent there is one fracture").when_absent("off"),
+    column("width", "Width", "m", "Of the set, across its fractures; the whole model when absent").when_absent("all"),
+    column("length", "Length", "m", "Of a fracture, along its strike; the whole model when absent").when_absent("all"),
+    column("height", "Height", "m", "Of a fracture, down its dip").required(),
+    column("normal", "Normal", "°", "The way that the fractures dip, counter-clockwise from +x; 0 when absent").when_absent("0"),
+    column("dip", "Dip", "°", "90 when absent").when_absent("90"),
+    column("compliance", "Compliance", "m/Pa", "Normal to a fracture; 1e-10 when absent").when_absent("1e-10"),
+    column("tangential", "Tangential", "m/Pa", "The compliance along a fracture; the normal one when absent").when_absent("auto"),
+    column("irregularity", "Irregularity", "", "The gaps' standard deviation over their mean: 0 is regular, 1 wholly random").when_absent("0"),
+    column("offset", "Offset", "m", "From the set's middle to one of its fractures; 0 when absent").when_absent("0"),
 ];
 
 #[rustfmt::skip]
 pub(super) const PLACES: &[Parameter] = &[
-    column("x", "x", "m", "Of the first; the model's middle when absent"),
-    column("y", "y", "m", "Of the first; the model's middle when absent"),
-    column("z", "Depth", "m", "The top of the model when absent"),
+    column("x", "x", "m", "Of the first; the model's middle when absent").when_absent("middle"),
+    column("y", "y", "m", "Of the first; the model's middle when absent").when_absent("middle"),
+    column("z", "Depth", "m", "The top of the model when absent").when_absent("top"),
     column("x_end", "Last x", "m", "They go on up to this"),
     column("x_step", "Step in x", "m", "From one to the next"),
     column("y_end", "Last y", "m", "Their lines go on up to this"),

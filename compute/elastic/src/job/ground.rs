@@ -5,7 +5,7 @@ use fissura_core::volumes::Lattice;
 use fissura_core::{Error, Random, Result};
 use formats::read_fractures;
 use jobs::rows::{Row, each};
-use jobs::{Execution, Properties, read_property};
+use jobs::{Execution, OwnPlace, Properties, read_property, warning_of_extent};
 use rand::SeedableRng;
 
 use super::model_job::ModelJob;
@@ -16,9 +16,15 @@ const MOST_NODES: u64 = 1_000_000;
 const USUAL_COMPLIANCE: f64 = 1e-10;
 
 pub(super) fn earth(job: &ModelJob, execution: &mut Execution) -> Result<Earth> {
-    let [vp, vs, density] = properties(job, execution)?;
-    let grids: Vec<_> = [&vp, &vs, &density].into_iter().flatten().filter_map(Property::lattice).collect();
-    let lattice = model_lattice(job, &grids)?;
+    let (properties, are_placed) = properties(job, execution)?;
+    let grids = |is_placed: bool| {
+        let chosen = properties.iter().zip(are_placed).filter(move |(_, it)| *it == is_placed);
+        chosen.filter_map(|(property, _)| property.as_ref()?.lattice()).collect::<Vec<_>>()
+    };
+    let lattice = model_lattice(job, &grids(false), &grids(true))?;
+    let beyond = |grid: &Lattice| warning_of_extent("the model", grid, [lattice.origin, lattice.end()]);
+    execution.warnings.extend(grids(true).into_iter().find_map(beyond));
+    let [vp, vs, density] = properties;
 
     let rock =
         |row: &Row| Ok(Rock::completed(row.require("vp")?, row.get("vs"), row.get("density"), job.vp_vs));
@@ -112,43 +118,75 @@ pub(super) fn fractures(
 }
 
 /// A depth table given for one property also supplies the others that it holds, unless they are given.
-fn properties(job: &ModelJob, execution: &mut Execution) -> Result<Properties> {
-    let mut properties = Properties::default();
+/// With whether each is a grid on nodes of its own.
+fn properties(job: &ModelJob, execution: &mut Execution) -> Result<(Properties, [bool; 3])> {
+    let (mut properties, mut are_placed) = (Properties::default(), [false; 3]);
     for (number, given) in [&job.vp, &job.vs, &job.density].into_iter().enumerate() {
         let Some(given) = given else { continue };
-        let place = |shape: [usize; 3]| {
+        let place = |shape: [usize; 3], own: Option<&OwnPlace>, warnings: &mut Vec<String>| {
+            let is_3d = shape[1] > 1 || job.shape.as_ref().is_some_and(|shape| shape.len() == 3);
+            if let Some(own) = own.filter(|_| job.file_spacing.is_none()) {
+                return within_reach(
+                    own.lattice,
+                    job.origin.as_ref().map(|_| origin(job, is_3d)).transpose()?,
+                    warnings,
+                );
+            }
             let (key, spacing) = match &job.file_spacing {
                 Some(_) => ("file_spacing", &job.file_spacing),
                 None => ("spacing", &job.spacing),
             };
-            let is_3d = shape[1] > 1 || job.shape.as_ref().is_some_and(|shape| shape.len() == 3);
             Ok(Lattice { shape, spacing: spacings(key, spacing, is_3d)?, origin: origin(job, is_3d)? })
         };
-        for (other, property) in read_property(given, number, execution, place)?.into_iter().enumerate() {
+        let (read, is_placed) = read_property(given, number, execution, place)?;
+        are_placed[number] = is_placed;
+        for (other, property) in read.into_iter().enumerate() {
             if other == number || properties[other].is_none() {
                 properties[other] = property;
             }
         }
     }
-    Ok(properties)
+    Ok((properties, are_placed))
 }
 
-fn model_lattice(job: &ModelJob, grids: &[&Lattice]) -> Result<Lattice> {
-    let is_3d = match (&job.shape, grids.first()) {
+/// A model whose origin is in the grid file is a window on it. With any other origin, the file is moved there.
+fn within_reach(mut grid: Lattice, origin: Option<[f64; 3]>, warnings: &mut Vec<String>) -> Result<Lattice> {
+    let Some(origin) = origin else { return Ok(grid) };
+    let is_near = |axis: &usize| {
+        (-0.5..1.0).contains(&(grid.index_of(*axis, origin[*axis]) / grid.shape[*axis] as f64))
+    };
+    if !grid.axes().iter().filter(|axis| **axis < 2).all(is_near) {
+        let [x, y, _] = grid.origin;
+        warnings.push(format!(
+            "By its headers a grid file starts at {x},{y}. It is moved to the model's origin."
+        ));
+        (grid.origin[0], grid.origin[1], grid.spacing[0]) = (origin[0], origin[1], grid.spacing[0].abs());
+    }
+    Ok(grid)
+}
+
+/// `grids` must fit the model, and those that are `placed` on nodes of their own need not.
+fn model_lattice(job: &ModelJob, grids: &[&Lattice], placed: &[&Lattice]) -> Result<Lattice> {
+    let all = [grids, placed].concat();
+    let is_3d = match (&job.shape, all.first()) {
         (Some(shape), _) => shape.len() == 3 && shape[1] != 1,
-        (None, Some(_)) => grids.iter().any(|grid| grid.is_3d()),
+        (None, Some(_)) => all.iter().any(|grid| grid.is_3d()),
         (None, None) => {
             return Err(Error::bad_parameter("shape", "give the nodes along x and z, or x, y and z"));
         }
     };
-    let (spacing, origin) = (spacings("spacing", &job.spacing, is_3d)?, origin(job, is_3d)?);
+    let own = placed.first().filter(|_| grids.is_empty());
+    let spacing = job.spacing.clone().or(own.map(|grid| grid.spacing.into()));
+    let origin =
+        own.filter(|_| job.origin.is_none()).map_or_else(|| origin(job, is_3d), |grid| Ok(grid.origin))?;
+    let spacing = spacings("spacing", &spacing, is_3d)?;
     let fitting = |grid: &Lattice| {
         [0, 1, 2].map(|axis| ((grid.end()[axis] - origin[axis]) / spacing[axis] + 1.0 + 1e-6) as u64)
     };
     let counts = match job.shape.as_deref() {
         Some(&[x, z]) => [x, 1, z],
         Some(&[x, y, z]) => [x, y, z],
-        _ => grids.iter().map(|grid| fitting(grid)).max_by_key(|counts| counts[1]).unwrap_or_default(),
+        _ => all.iter().rev().map(|grid| fitting(grid)).max_by_key(|counts| counts[1]).unwrap_or_default(),
     };
     let axes: &[usize] = if is_3d { &[0, 1, 2] } else { &[0, 2] };
     if axes.iter().any(|&axis| !(FEWEST_NODES..=MOST_NODES).contains(&counts[axis])) {

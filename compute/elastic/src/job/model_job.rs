@@ -16,29 +16,31 @@ const UP_TO_THREE: ParameterKind = Numbers { fewest: 1, most: 3 };
 #[derive(Parameters)]
 pub struct ModelJob {
     /// Along x and z for 2D, or x, y and z. A grid file's when absent.
-    #[parameter(label = "Nodes", kind = Shape)]
+    #[parameter(label = "Nodes", absent = "required, or a grid's", kind = Shape)]
     pub shape: Option<Vec<u64>>,
-    /// Between nodes: one value, or one an axis.
-    #[parameter(label = "Spacing", unit = "m", kind = UP_TO_THREE)]
+    /// Between nodes: one value, or one an axis. Only a grid file with its own can do without.
+    #[parameter(label = "Spacing", absent = "required, or a grid's", unit = "m", kind = UP_TO_THREE)]
     pub spacing: Option<Vec<f64>>,
-    /// The first node's place; 0 when absent.
-    #[parameter(label = "Origin", unit = "m", kind = Numbers { fewest: 2, most: 3 }, check = check_origin)]
+    /// The first node's place. A grid file's own, or else 0, when absent.
+    #[parameter(label = "Origin", absent = "a grid's, or 0", unit = "m", kind = Numbers { fewest: 2, most: 3 }, check = check_origin)]
     pub origin: Option<Vec<f64>>,
     /// A number, a depth table or a grid file. Layers and bodies lie over it.
-    #[parameter(label = "Vp", unit = "m/s")]
+    #[parameter(label = "Vp", absent = "required", unit = "m/s")]
     pub vp: Option<Given>,
     /// Given as Vp is. 0 makes a fluid. From the ratio Vp/Vs when absent.
-    #[parameter(label = "Vs", unit = "m/s")]
+    #[parameter(label = "Vs", absent = "auto", unit = "m/s")]
     pub vs: Option<Given>,
     /// Given as Vp is. Gardner's when absent.
-    #[parameter(label = "Density", unit = "kg/m³")]
+    #[parameter(label = "Density", absent = "auto", unit = "kg/m³")]
     pub density: Option<Given>,
     /// Gives Vs wherever that is absent.
     #[parameter(label = "Vp/Vs", default = 1.732, check = check_vp_vs)]
     pub vp_vs: f64,
-    /// Between a grid file's nodes, where it is not the model's.
-    #[parameter(label = "File spacing", unit = "m", kind = UP_TO_THREE)]
+    /// Between a grid file's nodes, where that is neither its own nor the model's.
+    #[parameter(label = "File spacing", absent = "auto", unit = "m", kind = UP_TO_THREE)]
     pub file_spacing: Option<Vec<f64>>,
+    #[parameter(group)]
+    pub model_domain: jobs::ModelDomain,
     /// Fills the ground below its top. List layers from the top down.
     #[parameter(label = "Layer", kind = Rows(LAYER))]
     pub layer: rows::Rows,
@@ -70,7 +72,7 @@ pub struct ModelJob {
     #[parameter(label = "Share of shots", default = 1.0)]
     pub shot_share: f64,
     /// Each shot records, and models, only this far from its source.
-    #[parameter(label = "Longest offset", unit = "m", check = above_zero(Self::MAX_OFFSET))]
+    #[parameter(label = "Longest offset", absent = "off", unit = "m", check = above_zero(Self::MAX_OFFSET))]
     pub max_offset: Option<f64>,
     /// The wavelet is an explosion's moment rate in N m/s, or a force in N.
     #[parameter(label = "Source", choice, default = SourceKind::Explosion)]
@@ -79,13 +81,13 @@ pub struct ModelJob {
     #[parameter(label = "Frequency", unit = "Hz", default = 30.0, check = check_frequency)]
     pub frequency: f64,
     /// A table of time_ms,amplitude, in the Ricker's place. Its peak is time zero.
-    #[parameter(label = "Wavelet")]
+    #[parameter(label = "Wavelet", absent = "Ricker")]
     pub wavelet: Option<String>,
     /// Recorded after the wavelet's peak. From the model's size when absent.
-    #[parameter(label = "Duration", unit = "ms", check = above_zero(Self::DURATION))]
+    #[parameter(label = "Duration", absent = "auto", unit = "ms", check = above_zero(Self::DURATION))]
     pub duration: Option<f64>,
     /// Of the traces. From the wavelet when absent.
-    #[parameter(label = "Sample interval", unit = "ms", check = check_interval)]
+    #[parameter(label = "Sample interval", absent = "auto", unit = "ms", check = check_interval)]
     pub interval: Option<f64>,
     /// A free surface reflects, and carries Rayleigh waves.
     #[parameter(label = "Surface", choice, default = Surface::Absorbing)]

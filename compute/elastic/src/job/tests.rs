@@ -23,10 +23,16 @@ fn file<'a>(outcome: &'a Outcome, name: &str) -> &'a File {
 }
 
 fn gather(file: &File, shot: usize) -> Gather {
-    Survey::open(&[Rc::new(file.clone())], &Import::default(), u64::MAX, &mut Default::default())
-        .unwrap()
-        .gather(shot)
-        .unwrap()
+    Survey::open(
+        &[Rc::new(file.clone())],
+        &|_| unreachable!(),
+        &Import::default(),
+        u64::MAX,
+        &mut Default::default(),
+    )
+    .unwrap()
+    .gather(shot)
+    .unwrap()
 }
 
 fn vz(files: &[File], settings: &[(&str, &str)]) -> Vec<f32> {

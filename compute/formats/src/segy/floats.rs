@@ -6,7 +6,7 @@
 use fissura_core::Result;
 
 use super::traces::{Run, Traces};
-use crate::samples::{Encoding, Number};
+use samples::{Encoding, Number};
 
 const SAMPLES_LOOKED_AT: usize = 2000;
 /// Values that differ. With fewer, a leading 0 may be missing, or common, by chance.

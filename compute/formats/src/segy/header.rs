@@ -1,6 +1,6 @@
 //! Header fields. Bytes count from 1, as in the standard.
 
-use crate::samples::ByteOrder;
+use samples::ByteOrder;
 
 pub const TEXT_BYTES: usize = 3200;
 pub const FILE_HEADER_BYTES: usize = 3600;
@@ -66,6 +66,7 @@ pub mod trace {
     pub const INTERVAL: Field = short(117);
     /// The year, the day of the year, the hour, the minute and the second.
     pub const DATE: [Field; 5] = [short(157), short(159), short(161), short(163), short(165)];
+    pub const WEIGHTING: Field = short(169);
     pub const CDP_XY: [Field; 2] = [long(181), long(185)];
     pub const LINE_NUMBERS: [Field; 2] = [long(189), long(193)];
     pub const TIME_SCALAR: Field = short(215);
@@ -119,16 +120,15 @@ impl Header<'_> {
             [] => 0,
         }
     }
+}
 
-    /// A field with its scalar applied: a negative one divides. Anything but a power of ten is junk.
-    #[inline(always)]
-    pub fn scaled(self, field: Field, scalar: Field) -> f64 {
-        let (value, scalar) = (f64::from(self.signed(field)), self.signed(scalar));
-        match scalar {
-            10 | 100 | 1000 | 10_000 => value * f64::from(scalar),
-            -10 | -100 | -1000 | -10_000 => value / f64::from(-scalar),
-            _ => value,
-        }
+/// A negative scalar divides. Anything but a power of ten is junk.
+#[inline(always)]
+pub(super) fn scaled(value: f64, scalar: i32) -> f64 {
+    match scalar {
+        10 | 100 | 1000 | 10_000 => value * f64::from(scalar),
+        -10 | -100 | -1000 | -10_000 => value / f64::from(-scalar),
+        _ => value,
     }
 }
 

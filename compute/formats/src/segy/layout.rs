@@ -9,12 +9,15 @@ use fissura_core::volumes::METRES_PER_FOOT;
 use fissura_core::{Error, Result};
 
 use super::header::{FILE_HEADER_BYTES, Header, TEXT_BYTES, TRACE_HEADER_BYTES, file, trace};
-use super::traces::{Run, cut_off, sampling_at};
+use super::padding::{cut_off, end_before_padding, end_of_content, padded};
+use super::statements::Statements;
+use super::traces::{Run, sampling_at};
 use super::{floats, su, text};
 use crate::findings::Findings;
 use crate::import::Storage;
-use crate::samples::{ByteOrder, Encoding, Number};
 use crate::source::{Records, Source, read_range};
+use crate::{crs, segd};
+use samples::{ByteOrder, Encoding, Number};
 
 const MOST_EXTENDED_TEXTS: u64 = 1000;
 const LONGEST_TRACE_SAMPLES: usize = 1 << 22;
@@ -26,12 +29,18 @@ pub struct FileLayout {
     pub(super) headers: Option<Vec<u8>>,
     /// There is at least one.
     pub(super) runs: Vec<Run>,
+    pub(super) metres_per_unit: f64,
+    pub(super) su_sampling: Option<su::OwnSampling>,
+    pub(super) is_cut: bool,
+    /// By its format, whatever its headers hold.
+    pub(super) is_a_shot: bool,
 }
 
 /// A layout that is tried, and how the file bears it out.
 struct Fit {
     run: Run,
     left_over: u64,
+    padding: u64,
     /// Whether later trace headers repeat the first one's sampling. `None` if there is nothing to go by.
     is_repeated: Option<bool>,
 }
@@ -39,16 +48,23 @@ struct Fit {
 impl FileLayout {
     pub fn read(source: &Rc<dyn Source>, storage: &Storage, findings: &mut Findings) -> Result<Self> {
         let mut layout = match su::layout(source, storage, &mut findings.warnings)? {
-            Some(run) => Self { headers: None, runs: vec![run] },
+            Some((run, is_cut)) => {
+                Self { su_sampling: su::own_sampling(&run)?, ..Self::of(None, vec![run], is_cut) }
+            }
+            None if segd::is_segd(&read_range(&**source, 0, source.size().min(32) as usize)?)
+                && storage.number().is_none() =>
+            {
+                return Err(Error::unreadable(source.name(), segd::WHAT_TO_DO));
+            }
             None => Self::of_segy(source, storage, findings)?,
         };
         let labelled = layout.runs[0].encoding;
         let number = if storage.number().is_none() { floats::true_number(&layout.runs)? } else { None };
         for run in &mut layout.runs {
             run.encoding.number = number.unwrap_or(labelled.number);
-            if let Some(is_in_feet) = storage.is_in_feet() {
-                run.metres_per_unit = if is_in_feet { METRES_PER_FOOT } else { 1.0 };
-            }
+        }
+        if storage.is_in_feet().unwrap_or_else(|| layout.is_in_feet(storage, &mut findings.warnings)) {
+            layout.metres_per_unit = METRES_PER_FOOT;
         }
         let encoding = layout.runs[0].encoding;
         if encoding != labelled {
@@ -65,6 +81,36 @@ impl FileLayout {
         }
         findings.note_encoding(if layout.headers.is_some() { "SEG-Y" } else { "Seismic Unix" }, encoding);
         Ok(layout)
+    }
+
+    pub fn marked_as_a_shot(self) -> Self {
+        Self { is_a_shot: true, ..self }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.runs[0].source.name()
+    }
+
+    fn of(headers: Option<Vec<u8>>, runs: Vec<Run>, is_cut: bool) -> Self {
+        Self { headers, runs, metres_per_unit: 1.0, su_sampling: None, is_cut, is_a_shot: false }
+    }
+
+    /// By the binary header, or where that is silent, by the unit of the coordinates' system.
+    fn is_in_feet(&self, storage: &Storage, warnings: &mut Vec<String>) -> bool {
+        if let Some(system @ (1 | 2)) = self.binary_header().map(|it| it.signed(file::MEASUREMENT_SYSTEM)) {
+            return system == 2;
+        }
+        let text = self.headers.as_ref().map(|it| text::decode(&it[..TEXT_BYTES])).unwrap_or_default();
+        let systems = crs::named_in(&storage.epsg.map_or(text.clone(), |code| format!("EPSG {code}")));
+        let in_feet = systems.iter().find(|(_, crs)| crs.is_in_feet());
+        if let Some((code, _)) = in_feet {
+            warnings.push(format!(
+                "Lengths are read as feet, the unit of EPSG:{code}. Set the units to change that."
+            ));
+        } else if Statements::of(&text).speaks_of_feet {
+            warnings.push("The text header speaks of feet, but lengths are read as metres. Set the units to change that.".into());
+        }
+        in_feet.is_some()
     }
 
     pub(super) fn binary_header(&self) -> Option<Header<'_>> {
@@ -96,8 +142,7 @@ impl FileLayout {
             return Err(fail("it holds SEG-Y headers but no traces".into()));
         }
 
-        let metres_per_unit =
-            if binary.signed(file::MEASUREMENT_SYSTEM) == 2 { METRES_PER_FOOT } else { 1.0 };
+        let content_end = end_of_content(&**source)?;
         // Revision 2.0 counts the extensions in four bytes, and 2.1 in the first two.
         let extensions =
             [if_revision_2(file::EXTRA_TRACE_HEADERS), 0, if_revision_2(file::EXTRA_TRACE_HEADERS_2_0)];
@@ -115,13 +160,13 @@ impl FileLayout {
             for (count, extensions) in counts.into_iter().flat_map(|count| extensions.map(|it| (count, it))) {
                 let header_bytes = TRACE_HEADER_BYTES * (1 + extensions.min(u16::MAX.into()));
                 let records = Records { offset, bytes_each: header_bytes + count * encoding.bytes, count: 0 };
-                let run = Run { source: source.clone(), encoding, header_bytes, metres_per_unit, records };
+                let run = Run { source: source.clone(), encoding, header_bytes, file: 0, records };
                 let is_same = |it: &Fit| {
                     (it.run.records.offset, it.run.records.bytes_each, it.run.header_bytes)
                         == (offset, records.bytes_each, header_bytes)
                 };
                 if !fits.iter().any(is_same) {
-                    fits.push(Fit::of(run, binary)?);
+                    fits.push(Fit::of(run, binary, content_end)?);
                 }
             }
         }
@@ -132,12 +177,14 @@ impl FileLayout {
                  set the trace samples"
             ))
         })?;
-        let is_doubtful = best.is_repeated == Some(false) || best.is_repeated.is_none() && best.left_over > 0;
+        let is_doubtful = best.is_repeated == Some(false)
+            || best.is_repeated.is_none() && best.left_over + best.padding > 0;
         if is_doubtful
             && storage.trace_samples.is_none()
-            && let Some(runs) = of_varying_lengths(&best.run, offsets[0], &mut findings.warnings)?
+            && let Some((runs, is_cut)) =
+                of_varying_lengths(&best.run, offsets[0], content_end, &mut findings.warnings)?
         {
-            return Ok(Self { headers: Some(bytes), runs });
+            return Ok(Self::of(Some(bytes), runs, is_cut));
         }
         let (samples, count) = (best.run.sample_count(), best.run.records.count);
         if count == 0 {
@@ -151,13 +198,18 @@ impl FileLayout {
                  give their lengths; set the trace samples or the sample format"
             )));
         }
-        findings.warnings.extend(cut_off(count, best.left_over));
-        Ok(Self { headers: Some(bytes), runs: vec![best.run] })
+        findings.warnings.extend(cut_off(count, best.left_over).or(padded(best.padding)));
+        let promised = if binary.revision() == 2 { binary.wide(file::TRACE_COUNT) } else { 0 };
+        let is_short = (count as u64 + 1..1 << 32).contains(&promised);
+        findings.warnings.extend(is_short.then(|| {
+            format!("The file may be cut off: its header promises {promised} traces, and those from {} on are missing.", count + 1)
+        }));
+        Ok(Self::of(Some(bytes), vec![best.run], best.left_over > 0 || is_short))
     }
 }
 
 impl Fit {
-    fn of(mut run: Run, binary: Header) -> Result<Self> {
+    fn of(mut run: Run, binary: Header, content_end: u64) -> Result<Self> {
         let (Records { offset, bytes_each, .. }, mut end) = (run.records, run.source.size());
         let trailers = if binary.revision() == 2 { binary.signed(file::TRAILERS) } else { 0 };
         let by_count =
@@ -171,6 +223,11 @@ impl Fit {
         } else if trailers > 0 && trailers as u64 * (TEXT_BYTES as u64) < end - offset {
             end -= trailers as u64 * TEXT_BYTES as u64;
         }
+        // Blank records that fill the file exactly are traces, which a ragged cube may be padded with.
+        let before_padding = end_before_padding(run.records, content_end, end)
+            .filter(|_| !(end - offset).is_multiple_of(bytes_each as u64) && end == run.source.size());
+        let padding = before_padding.map_or(0, |before| end - before);
+        end -= padding;
         let count = (end - offset) / bytes_each as u64;
         run.records.count = usize::try_from(count).unwrap_or(usize::MAX);
         let sampling = |number: u64| sampling_at(&run, offset + number * bytes_each as u64);
@@ -179,20 +236,25 @@ impl Fit {
             let are_alike = [sampling(1)?, sampling(count / 2)?, sampling(count - 1)?] == [first; 3];
             is_repeated = (!are_alike || first != [0; 2]).then_some(are_alike);
         }
-        Ok(Self { left_over: (end - offset) % bytes_each as u64, run, is_repeated })
+        Ok(Self { left_over: (end - offset) % bytes_each as u64, padding, run, is_repeated })
     }
 
     /// Headers that repeat at one length repeat at its multiples too, so the shortest is believed.
     fn score(&self) -> (Option<Reverse<usize>>, bool, bool, bool) {
         let proven = (self.is_repeated == Some(true)).then_some(Reverse(self.run.records.bytes_each));
-        (proven, self.left_over == 0, self.is_repeated.is_none(), self.run.records.count > 0)
+        (proven, self.left_over + self.padding == 0, self.is_repeated.is_none(), self.run.records.count > 0)
     }
 }
 
 /// Follows each trace's own sample count to the next. `None` unless that leads through like headers to the end.
-fn of_varying_lengths(like: &Run, mut offset: u64, warnings: &mut Vec<String>) -> Result<Option<Vec<Run>>> {
+fn of_varying_lengths(
+    like: &Run,
+    mut offset: u64,
+    content_end: u64,
+    warnings: &mut Vec<String>,
+) -> Result<Option<(Vec<Run>, bool)>> {
     let (size, [_, interval], mut runs) = (like.source.size(), sampling_at(like, offset)?, Vec::<Run>::new());
-    while offset + TRACE_HEADER_BYTES as u64 <= size {
+    while offset + TRACE_HEADER_BYTES as u64 <= size && offset < content_end {
         let [count, own_interval] = sampling_at(like, offset)?;
         let bytes_each = like.header_bytes + count * like.encoding.bytes;
         if count == 0 || own_interval != interval || runs.len() > MOST_CHANGES_OF_LENGTH {
@@ -209,8 +271,9 @@ fn of_varying_lengths(like: &Run, mut offset: u64, warnings: &mut Vec<String>) -
     if runs.len() < 2 {
         return Ok(None);
     }
-    warnings.extend(cut_off(runs.iter().map(|run| run.records.count).sum(), size - offset));
-    Ok(Some(runs))
+    let (count, is_cut) = (runs.iter().map(|run| run.records.count).sum(), offset < content_end);
+    warnings.extend(if is_cut { cut_off(count, size - offset) } else { padded(size - offset) });
+    Ok(Some((runs, is_cut)))
 }
 
 /// Format codes are small, so only one byte order makes sense of the code.

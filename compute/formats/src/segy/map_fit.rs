@@ -1,5 +1,6 @@
 //! The affine map from a grid's indices to its coordinates.
 
+use fissura_core::signal::quantile;
 use fissura_core::volumes::MapTransform;
 
 use super::keys::{Fields, TraceKeys};
@@ -24,13 +25,31 @@ pub(super) fn fit(points: &[Located]) -> Option<MapTransform> {
     (determinant > 1e-9).then_some(MapTransform { origin, steps })
 }
 
+/// Without the few traces whose coordinates are far wrong, of which one would pull the whole grid aside.
+pub(super) fn robust_fit(points: &[Located]) -> Option<MapTransform> {
+    const FAR: f64 = 8.0;
+    let mut map = fit(points)?;
+    for _ in 0..3 {
+        let miss = |(place, point): &Located| {
+            Some(map.at(*place)).map_or(0.0, |[x, y]| (x - point[0]).abs() + (y - point[1]).abs())
+        };
+        let usual = quantile(points.iter().step_by((points.len() / 500) | 1).map(miss), 0.5);
+        let limit = (FAR * usual).max(map.steps[1][0].abs() + map.steps[1][1].abs());
+        if points.iter().all(|it| miss(it) <= limit) {
+            break;
+        }
+        map = fit(&points.iter().copied().filter(|it| miss(it) <= limit).collect::<Vec<_>>()).unwrap_or(map);
+    }
+    Some(map)
+}
+
 /// Whether there are coordinates that change, and none of them lie as this cube's traces would.
 pub(super) fn contradict(keys: &[TraceKeys], cube: &Numbering, fields: &Fields) -> bool {
     let agrees = |which: usize| {
         let points = located(keys, cube, fields, which);
         let spans_an_area = |map: &MapTransform| {
             let ([[a, b], [c, d]], [across, along]) = (map.steps, map.steps.map(|[x, y]| x.hypot(y)));
-            (a * d - b * c).abs() > 0.5 * across * along && fits(map, &points, along.max(1.0))
+            (a * d - b * c).abs() > 0.5 * across * along && fits(map, &points, along.max(1.0), 0.95)
         };
         points.iter().any(|it| it.1 != points[0].1).then(|| fit(&points).as_ref().is_some_and(spans_an_area))
     };
@@ -52,10 +71,11 @@ pub(super) fn located(
         .collect()
 }
 
-pub(super) fn fits(map: &MapTransform, points: &[Located], tolerance: f64) -> bool {
+/// Whether this share of the points are close to it.
+pub(super) fn fits(map: &MapTransform, points: &[Located], tolerance: f64, share: f64) -> bool {
     let is_close = |(place, point): &&Located| {
         let [x, y] = map.at(*place);
         (x - point[0]).powi(2) + (y - point[1]).powi(2) <= tolerance * tolerance
     };
-    points.iter().filter(is_close).count() as f64 >= 0.95 * points.len() as f64
+    points.iter().filter(is_close).count() as f64 >= share * points.len() as f64
 }

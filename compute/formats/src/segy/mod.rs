@@ -1,150 +1,87 @@
 //! SEG-Y, in steps that each make their own guesses: `layout` finds the traces in a file, `numbering` places them
-//! on a grid, `coordinates` places the grid on the map, and `vertical` finds the times or depths.
+//! on a grid, `units` and `coordinates` place the grid on the map, and `vertical` finds the times or depths.
+//! `opening` takes a survey through them.
 
 mod binning;
+mod components;
 mod coordinates;
+mod copy;
 mod filling;
+mod float_words;
 mod floats;
+mod gathers;
 pub mod header;
 mod keys;
 mod layout;
 mod map_fit;
+mod names;
 mod numbering;
+mod opening;
+mod padding;
 mod placement;
 mod search;
 mod shots;
+mod statements;
+mod strays;
 mod su;
 pub mod text;
 mod traces;
+mod units;
+mod unstacked;
 mod vertical;
+mod weighting;
 mod write;
 
-use coordinates::Units;
+pub(super) use components::code_of as component_code;
 use filling::Filling;
-use fissura_core::volumes::{Block, Grid, Layout, Volume};
-use fissura_core::{Error, Result};
+use fissura_core::Result;
+use fissura_core::volumes::{Block, Grid, LocalMetres, Volume};
 use header::trace;
-use keys::{Fields, TraceKeys};
+use keys::Fields;
 pub(super) use layout::FileLayout;
+pub use names::HeaderValue;
 use placement::Numbering;
 pub use shots::ShotWriter;
 use traces::{Trace, Traces};
 use vertical::Vertical;
-pub use write::write_new;
+pub(super) use write::write_stated;
+pub use write::{depth_image, write_new};
 
-use super::findings::Findings;
-use super::import::{ASSUMED_SPACING_M, Import};
+use super::trace_geometry::TraceGeometry;
 use super::window::Window;
-
-/// What working out the geometry holds for each trace.
-const BYTES_A_TRACE: u64 = 256;
-/// The ranges of the header fields are those of about this many.
-const TRACES_DESCRIBED: usize = 2000;
 
 pub(super) struct Segy {
     /// The first file, whose headers a copy is given.
     first: FileLayout,
     traces: Traces,
     fields: Fields,
+    /// The metres in a unit of each file's lengths.
+    file_units: Vec<f64>,
     numbering: Numbering,
     vertical: Vertical,
     are_dead: Vec<bool>,
     zeroes_dead: bool,
+    is_weighted: bool,
     /// Each trace's x and y, where there are any.
     points: Vec<[f64; 2]>,
+    /// Empty for a stack.
+    gathers: Vec<TraceGeometry>,
+    /// Those that the gathers' places are in.
+    pub local: LocalMetres,
+    departures: Departures,
+}
+
+/// How the survey as it is read differs from its trace headers, which a copy must record.
+#[derive(Clone, Copy)]
+struct Departures {
+    /// By geometry files.
+    is_placed: bool,
+    has_coordinates: bool,
+    has_other_spacing: bool,
+    has_other_epsg: bool,
 }
 
 impl Segy {
-    pub fn open(
-        mut layouts: Vec<FileLayout>,
-        import: &Import,
-        memory_limit_bytes: u64,
-        findings: &mut Findings,
-    ) -> Result<(Self, Grid)> {
-        let (traces, fields) =
-            (Traces::new(layouts.iter().flat_map(|it| it.runs.clone())), Fields::of(import)?);
-        Error::check_memory((traces.count as u64).saturating_mul(BYTES_A_TRACE), memory_limit_bytes)?;
-        let (mut keys, mut units) = (Vec::with_capacity(traces.count), None);
-        traces.for_each(0..traces.count, |number, trace| {
-            if number % ((traces.count / TRACES_DESCRIBED) | 1) == 0 || number + 1 == traces.count {
-                search::note_ranges(trace.header(), &mut findings.header_fields);
-            }
-            let trace_keys = TraceKeys::read(trace, &fields);
-            if units.is_none() && trace_keys.coordinates != [[0.0; 2]; 3] {
-                let [code, scalar] =
-                    [trace::COORDINATE_UNITS, trace::COORDINATE_SCALAR].map(|it| trace.header().signed(it));
-                units = Some(Units { code, scalar, metres: trace.run.metres_per_unit });
-            }
-            keys.push(trace_keys);
-            Ok(())
-        })?;
-        findings.header_fields.retain(|range| range[1..] != [0, 0]);
-
-        let (name, mut of_places) = (layouts[0].runs[0].source.name(), Vec::new());
-        let numbering = Numbering::find(name, &traces, &keys, &fields, import, &mut of_places)?;
-        let is_cube = numbering.layout == Layout::Cube;
-        let (spacing, origin) = (import.spacing(is_cube)?, import.origin(is_cube)?);
-        let [shortest, longest] = traces.sample_counts();
-        if shortest < longest {
-            findings.warnings.push(format!(
-                "The traces differ in length, and are filled up with zeros to {longest} samples."
-            ));
-        }
-        let given = [origin, spacing].map(|values| values.map(|it| it[2]));
-        let vertical = Vertical::find(&layouts, &keys, longest, given, import, findings)?;
-        units.inspect(|units| units.describe(import, findings));
-        findings.trace_warnings = findings.warnings.clone();
-        findings.warnings.append(&mut of_places);
-
-        let located = units.and_then(|units| coordinates::locate(&keys, &numbering, &fields, units, import));
-        let spacing_m =
-            spacing.map(|[x, y, _]| [x, y]).or(located.map(|it| it.spacing_m)).unwrap_or_else(|| {
-                findings.warnings.push(format!(
-                "The headers hold no usable coordinates, so {ASSUMED_SPACING_M} m between traces is assumed. \
-                 Set the spacing to change that."
-            ));
-                [ASSUMED_SPACING_M; 2]
-            });
-        let (zeroes_dead, dead) =
-            (import.dead_traces == "zero", keys.iter().filter(|it| it.is_dead_with_samples).count());
-        if dead > 0 && import.dead_traces != "keep" && !zeroes_dead && numbering.layout != Layout::Gathers {
-            findings.warnings.push(format!(
-                "{dead} traces are marked dead but hold samples, which are kept. Set the dead traces to zero to drop them."
-            ));
-        }
-        findings.guess("numbering", numbering.method);
-        for (key, field) in
-            ["inline_byte", "crossline_byte"].into_iter().zip(numbering.fields.into_iter().flatten())
-        {
-            findings.guess(key, field.byte);
-            findings.guess("number_width", field.width);
-        }
-        let which = located.map(|it| it.which).filter(|_| numbering.layout != Layout::Gathers);
-        for (key, byte) in
-            ["x_byte", "y_byte"].into_iter().zip(which.into_iter().flat_map(|it| fields.coordinates[it].0))
-        {
-            findings.guess(key, byte);
-        }
-        // Gathers are mapped by their receivers.
-        let which = which.or_else(|| {
-            (0..3).rev().find(|&k| keys.iter().any(|it| it.coordinates[k] != keys[0].coordinates[k]))
-        });
-
-        let axes = [numbering.axes[0], numbering.axes[1], vertical.axis];
-        let grid = Grid {
-            layout: numbering.layout,
-            axes,
-            spacing_m,
-            map: located.and_then(|it| it.map),
-            frame: Default::default(),
-            track: Vec::new(),
-        };
-        let points = keys.iter().filter_map(|trace| Some(trace.coordinates[which?])).collect();
-        let are_dead = keys.iter().map(|trace| trace.is_dead).collect();
-        let first = layouts.swap_remove(0);
-        Ok((Self { first, traces, fields, numbering, vertical, are_dead, zeroes_dead, points }, grid))
-    }
-
     pub fn line_number_bytes(&self) -> Option<[usize; 2]> {
         self.numbering.fields.map(|fields| fields.map(|field| field.byte))
     }
@@ -206,5 +143,9 @@ impl Segy {
         samples[..shift].fill(0.0);
         samples[shift + trace.run.sample_count()..].fill(0.0);
         trace.decode(&mut samples[shift..]);
+        if self.is_weighted {
+            let weight = 0.5_f32.powi(trace.header().signed(trace::WEIGHTING).clamp(-100, 100));
+            samples.iter_mut().for_each(|sample| *sample *= weight);
+        }
     }
 }

@@ -5,9 +5,12 @@ use fissura_core::{Error, Result};
 
 use super::header::{Field, trace};
 use super::keys::{Fields, TraceKeys, USUAL_LINE_NUMBER_BYTES};
+use super::layout::FileLayout;
 use super::placement::Numbering;
 use super::search::{self, distinct_count, spanning};
+use super::strays::{Numbers, without_strays};
 use super::traces::Traces;
+use super::unstacked::{are_bare_records, are_unstacked, is_a_fold};
 use super::{binning, map_fit};
 use crate::import::Import;
 
@@ -16,29 +19,37 @@ use crate::import::Import;
 const LEAST_FILL_TRUSTED: f64 = 0.02;
 const LEAST_FILL_GUESSED: f64 = 0.3;
 const LEAST_FILL_OF_A_LINE: f64 = 0.7;
-/// More repeated places than this make a fold, not an accident.
-const MOST_REPEATS: f64 = 0.2;
-
-/// `None` for a trace that has none.
-type Numbers = Vec<Option<[i32; 2]>>;
+const STRAYS_NAMED: usize = 5;
 
 impl Numbering {
+    /// `are_shots` is for traces that are known to be gathers, whatever their headers hold.
     pub fn find(
-        name: &str,
+        first: &FileLayout,
         traces: &Traces,
         keys: &[TraceKeys],
         fields: &Fields,
+        are_shots: bool,
         import: &Import,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
+        let name = first.name();
         let numbers =
-            |place: usize| without_blanks(keys.iter().map(|trace| trace.line_numbers[place]).collect());
+            |place: usize| without_strays(keys.iter().map(|trace| trace.line_numbers[place]).collect());
         let trusted = || {
             Self::cube(&numbers(0), Some(fields.line_numbers), LEAST_FILL_TRUSTED)
                 .or_else(|| Self::section_of_a_cube(&numbers(0), fields.line_numbers))
         };
-        let found = if import.numbering == "order" {
-            Self::in_file_order(if are_unstacked(keys) { Layout::Gathers } else { Layout::Line }, keys.len())
+        let found = if are_shots && import.numbering != "order" {
+            Self::in_file_order(Layout::Gathers, keys.len())
+        } else if import.numbering == "order" {
+            Self::in_file_order(
+                if are_unstacked(keys) || !import.storage.geometry.is_empty() {
+                    Layout::Gathers
+                } else {
+                    Layout::Line
+                },
+                keys.len(),
+            )
         } else if import.numbering == "coordinates" {
             let cause =
                 "its coordinates do not lie on a regular grid with one trace a bin; check the x and y bytes";
@@ -50,8 +61,7 @@ impl Numbering {
             let cause =
                 format!("the numbers at bytes {inline} and {crossline} make neither a cube nor a line");
             return Err(Error::unreadable(name, cause));
-        } else if are_unstacked(keys) {
-            warnings.push("The traces are not stacked. They are read in the order of the file.".into());
+        } else if are_unstacked(keys) || import.numbering != "headers" && are_bare_records(first, keys) {
             Self::in_file_order(Layout::Gathers, keys.len())
         } else {
             let usual = (1..USUAL_LINE_NUMBER_BYTES.len()).find_map(|place| {
@@ -93,7 +103,8 @@ impl Numbering {
             );
             return cube;
         }
-        Self::line(AxisKind::Cdp, &keys.iter().map(|trace| Some(trace.cdp)).collect::<Vec<_>>()).unwrap_or_else(|| {
+        let cdps = without_strays(keys.iter().map(|trace| [1, trace.cdp()]).collect());
+        Self::line(AxisKind::Cdp, &cdps.iter().map(|pair| pair.map(|it| it[1])).collect::<Vec<_>>()).unwrap_or_else(|| {
             let warning = "The headers number neither a cube nor a regular line, so the traces are read as one line, \
                            counted from 0. For a cube, set the inline and crossline bytes.";
             warnings.extend((keys.len() > 1).then(|| warning.into()));
@@ -108,7 +119,7 @@ impl Numbering {
             numbers.push(found.map(|field| trace.header().signed(field)));
             Ok(())
         })?;
-        let cube = Self::cube(&without_blanks(numbers), Some(found), LEAST_FILL_GUESSED);
+        let cube = Self::cube(&without_strays(numbers), Some(found), LEAST_FILL_GUESSED);
         Ok(cube.filter(|cube| !map_fit::contradict(keys, cube, fields)))
     }
 
@@ -202,34 +213,18 @@ impl Numbering {
             ));
         }
         if strays > 0 {
-            warnings.push(format!("{strays} traces have no place on the grid, and are left out."));
+            let unplaced = (1..).zip(&self.places).filter(|(_, place)| place.is_none());
+            let named: Vec<_> =
+                unplaced.take(STRAYS_NAMED).map(|(number, _)| format!("trace {number}")).collect();
+            let (named, more) = (named.join(", "), if strays > STRAYS_NAMED { " and others" } else { "" });
+            warnings.push(match strays {
+                1 => format!(
+                    "The numbers in the header of {named} of the file are not on the grid, so it is left out."
+                ),
+                _ => format!(
+                    "{strays} traces have no place on the grid, and are left out: {named}{more} of the file."
+                ),
+            });
         }
     }
-}
-
-/// Padding is often numbered 0, 0. That is believed only within the other traces' lines, or just before a line's first.
-fn without_blanks(numbers: Vec<[i32; 2]>) -> Numbers {
-    let others = || numbers.iter().filter(|pair| **pair != [0; 2]);
-    let blanks = numbers.len() - others().count();
-    let steps_outside = |k: usize| {
-        let axis = spanning(AxisKind::Inline, others().map(|pair| pair[k]));
-        (-axis.index_of(0.0)).max(axis.index_of(0.0) - (axis.count as f64 - 1.0)).max(0.0)
-    };
-    let are_strays = (1..numbers.len()).contains(&blanks) && steps_outside(0) + steps_outside(1) > 1.0;
-    numbers.iter().map(|pair| (!are_strays || *pair != [0; 2]).then_some(*pair)).collect()
-}
-
-/// Places repeat while offsets differ, or a field record holds traces of several offsets at no CDP.
-fn are_unstacked(keys: &[TraceKeys]) -> bool {
-    let differ = |key: fn(&TraceKeys) -> i32| keys.iter().any(|trace| key(trace) != key(&keys[0]));
-    let places = || keys.iter().map(|trace| [trace.line_numbers[0][0], trace.line_numbers[0][1], trace.cdp]);
-    let is_one_shot = || {
-        !differ(|trace| trace.field_record)
-            && distinct_count(keys.iter().map(|it| it.offset)) > keys.len() / 3
-    };
-    differ(|trace| trace.offset) && (is_one_shot() || is_a_fold(distinct_count(places()), keys.len()))
-}
-
-fn is_a_fold(distinct: usize, total: usize) -> bool {
-    (total - distinct) as f64 > MOST_REPEATS * total as f64
 }

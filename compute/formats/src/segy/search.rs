@@ -49,17 +49,6 @@ pub(super) fn line_numbers(traces: &Traces) -> Result<Option<[Field; 2]>> {
     Ok(None)
 }
 
-/// Widens each four-byte field's first byte, least value and greatest value to hold this header's.
-pub(super) fn note_ranges(header: Header, ranges: &mut Vec<[i64; 3]>) {
-    for (number, byte) in (1..TRACE_HEADER_BYTES).step_by(4).enumerate() {
-        let value = i64::from(header.signed(Field { byte, width: 4 }));
-        match ranges.get_mut(number) {
-            Some([_, least, greatest]) => (*least, *greatest) = (value.min(*least), value.max(*greatest)),
-            None => ranges.push([byte as i64, value, value]),
-        }
-    }
-}
-
 pub(super) fn distinct_count<T: Ord>(values: impl Iterator<Item = T>) -> usize {
     let mut values: Vec<T> = values.collect();
     values.sort_unstable();

@@ -1,6 +1,7 @@
 //! The text header: forty cards of eighty characters, in ASCII or EBCDIC.
 
 use super::header::TEXT_BYTES;
+use super::statements::MARK;
 
 const CARD: usize = 80;
 /// Code page 37 from 0x40 on, with a space for all that ASCII lacks.
@@ -31,13 +32,37 @@ pub fn encode(lines: &[&str]) -> Vec<u8> {
     };
     (1..=TEXT_BYTES / CARD)
         .flat_map(|number| format!("C{number:2} {:76.76}", line(number)).into_bytes())
-        .map(|ascii| 0x40 + EBCDIC.iter().position(|letter| *letter == ascii).unwrap_or(0) as u8)
+        .map(to_ebcdic)
         .collect()
 }
 
+/// Puts these lines in the place of the program's earlier ones. They go on blank cards, from the 38th upward, and
+/// over others only where there are too few.
+pub(super) fn restate(headers: &mut [u8], lines: &[String]) {
+    let (is_ebcdic, old) = (is_ebcdic(&headers[..TEXT_BYTES]), as_ascii(&headers[..TEXT_BYTES]));
+    let card = |number: usize| String::from_utf8_lossy(&old[number * CARD..][..CARD]);
+    let mut numbers: Vec<usize> = (0..38).rev().collect();
+    numbers.sort_by_key(|number| (!card(*number).contains(MARK), !card(*number)[4..].trim().is_empty()));
+    let earlier = numbers.iter().filter(|number| card(**number).contains(MARK)).count();
+    for (k, number) in numbers.into_iter().take(earlier.max(lines.len())).enumerate() {
+        let text = format!("C{:2} {:76.76}", number + 1, lines.get(k).map_or("", String::as_str));
+        for (byte, ascii) in headers[number * CARD..].iter_mut().zip(text.bytes()) {
+            *byte = if is_ebcdic { to_ebcdic(ascii) } else { ascii };
+        }
+    }
+}
+
+fn to_ebcdic(ascii: u8) -> u8 {
+    0x40 + EBCDIC.iter().position(|letter| *letter == ascii).unwrap_or(0) as u8
+}
+
+fn is_ebcdic(bytes: &[u8]) -> bool {
+    bytes.iter().filter(|byte| **byte == 0x40 || **byte > 0x80).count() * 2
+        > bytes.iter().filter(|byte| **byte != 0).count()
+}
+
 fn as_ascii(bytes: &[u8]) -> Vec<u8> {
-    let is_ebcdic = bytes.iter().filter(|byte| **byte == 0x40 || **byte > 0x80).count() * 2
-        > bytes.iter().filter(|byte| **byte != 0).count();
+    let is_ebcdic = is_ebcdic(bytes);
     let letter = |byte: &u8| match byte {
         0x40.. if is_ebcdic => EBCDIC[usize::from(byte - 0x40)],
         b' '..=b'~' if !is_ebcdic => *byte,

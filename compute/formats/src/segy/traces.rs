@@ -6,8 +6,8 @@ use std::rc::Rc;
 use fissura_core::Result;
 
 use super::header::{Header, TRACE_HEADER_BYTES, trace};
-use crate::samples::Encoding;
 use crate::source::{Records, Source, read_range};
+use samples::Encoding;
 
 /// Traces that follow one another in a file and are stored alike.
 #[derive(Clone)]
@@ -16,13 +16,16 @@ pub(super) struct Run {
     pub encoding: Encoding,
     /// Before each trace's samples: the standard header and any extensions.
     pub header_bytes: usize,
-    pub metres_per_unit: f64,
+    /// Which of the survey's files holds them.
+    pub file: u32,
     pub records: Records,
 }
 
 pub(super) struct Traces {
     /// Each with the number of its first trace.
     runs: Vec<(usize, Run)>,
+    /// The numbers in the files of those that are read, unless that is all of them.
+    kept: Option<Vec<usize>>,
     pub count: usize,
 }
 
@@ -47,7 +50,12 @@ impl Traces {
             (first, run)
         };
         let runs = runs.into_iter().map(numbered).collect();
-        Self { runs, count }
+        Self { runs, kept: None, count }
+    }
+
+    /// From here on the traces are these alone, counted from 0. Their numbers rise.
+    pub fn keep(&mut self, numbers: Vec<usize>) {
+        (self.count, self.kept) = (numbers.len(), Some(numbers));
     }
 
     /// The fewest and the most.
@@ -57,6 +65,24 @@ impl Traces {
     }
 
     pub fn for_each(
+        &self,
+        wanted: Range<usize>,
+        mut visit: impl FnMut(usize, Trace) -> Result<()>,
+    ) -> Result<()> {
+        let Some(kept) = &self.kept else { return self.for_each_stored(wanted, visit) };
+        let (mut next, Some([first, .., last] | [first @ last])) = (wanted.start, kept.get(wanted)) else {
+            return Ok(());
+        };
+        self.for_each_stored(*first..last + 1, |stored, trace| {
+            if stored == kept[next] {
+                visit(next, trace)?;
+                next += 1;
+            }
+            Ok(())
+        })
+    }
+
+    fn for_each_stored(
         &self,
         wanted: Range<usize>,
         mut visit: impl FnMut(usize, Trace) -> Result<()>,
@@ -109,12 +135,6 @@ impl<'a> Trace<'a> {
     pub fn decode(self, samples: &mut [f32]) {
         self.run.encoding.decode(self.stored_samples(), samples);
     }
-}
-
-pub(super) fn cut_off(count: usize, left_over: u64) -> Option<String> {
-    (left_over > 0).then(|| {
-        format!("The file is cut off. Its {count} whole traces are read, and {left_over} bytes left.")
-    })
 }
 
 /// The sample count and the interval in the trace header there.

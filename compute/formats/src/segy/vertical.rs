@@ -6,17 +6,14 @@ use fissura_core::{Error, Result};
 use super::header::file;
 use super::keys::TraceKeys;
 use super::layout::FileLayout;
+use super::statements::Statements;
 use crate::findings::Findings;
 use crate::import::{ASSUMED_INTERVAL_MS, Import, vertical_kind};
 
 /// Revision 2's identification of depth traces, and Seismic Unix's.
 pub(super) const DEPTH_CODES: [i16; 2] = [25, 130];
-/// As they stand in a text header with all but its letters taken out.
-const SAYS_DEPTH: [&str; 5] = ["DEPTHDOMAIN", "DOMAINDEPTH", "DEPTHMIN", "ZUNITM", "ZUNITFE"];
-const HINTS_AT_DEPTH: [&str; 3] = ["PSDM", "DEPTHMIGRAT", "DEPTHCONVER"];
-const SAYS_TIME: [&str; 5] = ["TIMEDOMAIN", "DOMAINTIME", "TOTIME", "TIMEMIN", "ZUNITMILLI"];
 /// Programs write a depth step in thousandths or in whole units. No survey is sampled this finely in thousandths.
-const LEAST_THOUSANDTHS: f64 = 100.0;
+pub(super) const LEAST_THOUSANDTHS: f64 = 100.0;
 /// Aligning may make the traces this many times as long.
 const MOST_STRETCH: usize = 20;
 
@@ -28,30 +25,53 @@ pub(super) struct Vertical {
     pub shifts: Vec<usize>,
     /// Whether the axis starts where the first trace says.
     pub starts_as_stored: bool,
+    /// By the user or by an earlier copy, and not by the standard's fields.
+    pub is_domain_given: bool,
 }
 
 impl Vertical {
-    /// `given` are the user's start and step.
     pub fn find(
         layouts: &[FileLayout],
         keys: &[TraceKeys],
-        count: usize,
-        given: [Option<f64>; 2],
+        [shortest, count]: [usize; 2],
+        statements: Statements,
         import: &Import,
         findings: &mut Findings,
     ) -> Result<Self> {
-        let is_depth = import.is_depth().unwrap_or_else(|| looks_like_depth(&keys[0], findings));
-        let kind = vertical_kind(is_depth, layouts[0].runs[0].metres_per_unit != 1.0);
+        if shortest < count {
+            findings.warnings.push(format!(
+                "The traces differ in length, and are filled up with zeros to {count} samples."
+            ));
+        }
+        let given_domain = import.is_depth().or(statements.cards.is_depth);
+        let is_depth =
+            given_domain.unwrap_or_else(|| looks_like_depth(&layouts[0], keys, statements, findings));
+        findings.is_depth_stated = given_domain.or(is_depth.then_some(true)).or(statements.hints_at_depth);
+        let kind = vertical_kind(is_depth, layouts[0].metres_per_unit != 1.0);
         let (warnings, unit) = (&mut findings.warnings, kind.unit());
+        let own = layouts[0]
+            .su_sampling
+            .filter(|_| is_depth || keys[0].interval == 0)
+            .and_then(|it| it.in_units(kind, warnings));
+        let [start, step] =
+            [import.origin(false)?, import.spacing(false)?].map(|values| values.map(|it| it[2]));
+        let given = [start.or(own.map(|it| it[0])), step.or(own.map(|it| it[1]))];
         let (step, interval_divisor) = match given[1] {
             Some(step) => (step, 1e3),
-            None => common_interval(layouts, keys, kind, warnings)?,
+            None => common_interval(layouts, keys, kind, statements.cards.step, warnings)?,
         };
         let live = || keys.iter().filter(|trace| !trace.is_dead).map(|trace| trace.delay);
         let mut first = live().next().unwrap_or(keys[0].delay);
         let [earliest, latest] = [live().fold(first, f64::min), live().fold(first, f64::max)];
         let (mut shifts, mut longer) = (Vec::new(), 0);
-        if earliest < latest && import.storage.start_times == "own" {
+        // Files that each start at one time of their own were recorded so.
+        let is_by_file = || {
+            keys.chunk_by(|a, b| a.file == b.file).all(|file| file.iter().all(|it| it.delay == file[0].delay))
+        };
+        if earliest < latest && (import.storage.start_times == "own" || is_by_file()) {
+            warnings.extend((import.storage.start_times != "own").then(|| {
+                format!("The files start at different times, from {earliest} to {latest} {unit}, and are aligned by them.")
+            }));
             (first, longer) = (earliest, ((latest - earliest) / step).round() as usize);
             if longer > MOST_STRETCH * count {
                 let problem =
@@ -71,21 +91,32 @@ impl Vertical {
         findings.guess("domain", if is_depth { "depth" } else { "time" });
         findings.guess("trace_samples", count);
         let axis = Axis::new(kind, count + longer, given[0].unwrap_or(first), step);
-        Ok(Self { axis, interval_divisor, starts_as_stored: given[0].is_none() && shifts.is_empty(), shifts })
+        Ok(Self {
+            axis,
+            interval_divisor,
+            starts_as_stored: given[0].is_none() && shifts.is_empty(),
+            is_domain_given: given_domain.is_some(),
+            shifts,
+        })
     }
 }
 
-fn looks_like_depth(first_trace: &TraceKeys, findings: &mut Findings) -> bool {
-    let letters: String =
-        findings.text_header.iter().flat_map(|it| it.chars()).filter(char::is_ascii_alphabetic).collect();
-    let letters = letters.to_uppercase();
-    let has = |words: &[&str]| words.iter().any(|word| letters.contains(word));
-    let is_depth = DEPTH_CODES.contains(&first_trace.identification) || has(&SAYS_DEPTH) && !has(&SAYS_TIME);
+fn looks_like_depth(
+    first: &FileLayout,
+    keys: &[TraceKeys],
+    statements: Statements,
+    findings: &mut Findings,
+) -> bool {
+    let live = keys.iter().find(|trace| !trace.is_dead).unwrap_or(&keys[0]);
+    // Seismic Unix leaves the interval at 0 for any axis but time, and no time step is as long as half a second.
+    let is_su_depth =
+        live.interval == 0 && first.su_sampling.and_then(|it| it.down).is_some_and(|[_, step]| step >= 0.5);
+    let is_depth = DEPTH_CODES.contains(&live.identification) || statements.says_depth || is_su_depth;
     if is_depth {
         findings
             .warnings
             .push("The headers say that the data are in depth. Set the domain if they are in time.".into());
-    } else if has(&HINTS_AT_DEPTH) && !has(&SAYS_TIME) {
+    } else if statements.hints_at_depth == Some(true) {
         findings.warnings.push(
             "The text header speaks of depth, but the data are read as time. Set the domain to change that."
                 .into(),
@@ -99,14 +130,22 @@ fn common_interval(
     layouts: &[FileLayout],
     keys: &[TraceKeys],
     kind: AxisKind,
+    stated_step: Option<f64>,
     warnings: &mut Vec<String>,
 ) -> Result<(f64, f64)> {
     let (mut common, mut first_trace, unit) = (None, 0, kind.unit());
+    // A card outlives resampling by another program, so it counts only where the field is its rounded value.
+    if let Some(step) = stated_step.filter(|_| layouts.len() == 1)
+        && let Some(divisor) =
+            [1e3, 1.0].into_iter().find(|it| (step * it).round() == f64::from(keys[0].interval))
+    {
+        return Ok((step, divisor));
+    }
     for layout in layouts {
         let (step, divisor) = interval(layout, &keys[first_trace], kind, warnings);
         let (wanted, _) = *common.get_or_insert((step, divisor));
         if step != wanted {
-            let [name, first] = [layout, &layouts[0]].map(|it| it.runs[0].source.name());
+            let [name, first] = [layout, &layouts[0]].map(|it| it.name());
             let cause =
                 format!("its sample interval is {step} {unit} and that of {first} is {wanted} {unit}");
             return Err(Error::unreadable(name, cause));

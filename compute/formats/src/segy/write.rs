@@ -2,112 +2,81 @@
 
 use std::io::{BufWriter, Write};
 
-use fissura_core::volumes::{Axis, AxisKind, Grid, Region};
+use fissura_core::volumes::{
+    Axis, AxisKind, Grid, Lattice, LocalMetres, METRES_PER_FOOT, MapTransform, MapUnit, Region, offset,
+};
 use fissura_core::{Error, Result};
 
-use super::header::{
-    FILE_HEADER_BYTES, FILE_NUMBERS, Header, TRACE_HEADER_BYTES, TRACE_NUMBERS, file, trace,
-};
-use super::vertical::DEPTH_CODES;
-use super::{Segy, text};
-use crate::samples::ByteOrder;
-use crate::source::CHUNK_BYTES;
-use crate::window::Window;
+use super::header::{FILE_HEADER_BYTES, TRACE_HEADER_BYTES, file, trace};
+use super::statements::Cards;
+use super::text;
+use super::vertical::{DEPTH_CODES, LEAST_THOUSANDTHS};
+use crate::source::{CHUNK_BYTES, File};
+use crate::trace_geometry::TraceGeometry;
 
 const IEEE_FLOAT: i64 = 5;
 const STACKED: i64 = 4;
-/// Revisions 0 and 1 left these bytes of the binary header free, and revision 2 describes a layout
-/// with them that the copy does not have.
-const REVISION_2_FIELDS: [std::ops::Range<usize>; 2] = [3260..3300, 3500..3532];
+/// For a coordinate in seconds of arc, which is then exact to 3 cm.
+const ARC_DIVISOR: i32 = 1000;
 
-impl Segy {
-    /// ObsPy opens no file with extended texts, a negative count or an impossible date, so those are left out.
-    pub fn write_like(
-        &self,
-        window: &Window,
-        grid: &Grid,
-        values: &[f32],
-        name: &str,
-        sink: &mut dyn Write,
-    ) -> Result<()> {
-        let mut headers =
-            self.first.headers.clone().unwrap_or_else(|| text::encode(&["FROM A SEISMIC UNIX FILE"]));
-        headers.resize(FILE_HEADER_BYTES, 0);
-        make_big_endian(&mut headers, self.first.runs[0].encoding.order, FILE_NUMBERS);
-        REVISION_2_FIELDS.into_iter().for_each(|bytes| headers[bytes].fill(0));
-        for field in file::ENSEMBLE_COUNTS {
-            let count = Header { bytes: &headers, order: ByteOrder::Big }.signed(field);
-            field.set(&mut headers, count.max(0).into());
-        }
-        if self.fields.are_lengths {
-            file::MEASUREMENT_SYSTEM
-                .set(&mut headers, if self.first.runs[0].metres_per_unit == 1.0 { 1 } else { 2 });
-        }
-        let has_moved = !self.vertical.starts_as_stored || window.0[2].start > 0;
-        let delay = has_moved.then(|| delay_of(grid, name)).transpose()?;
-        let sampling = Sampling::of(grid.axes[2], self.vertical.interval_divisor, name)?;
-
-        let mut writer = Writer::begin(headers, sampling, grid, values, name, sink)?;
-        self.traces.for_each(0..self.traces.count, |number, trace| {
-            let place = self.numbering.places[number];
-            let Some((place, kept)) = place.zip(place.and_then(|it| window.place_of(it))) else {
-                return Ok(());
-            };
-            let mut header = *trace.header().bytes.first_chunk().expect("a trace starts with its header");
-            make_big_endian(&mut header, trace.header().order, TRACE_NUMBERS);
-            self.numbering.write_standard_numbers(place, &mut header);
-            if !is_a_date(trace::DATE.map(|field| trace.header().signed(field))) {
-                trace::DATE.into_iter().for_each(|field| field.set(&mut header, 0));
-            }
-            if let Some((delay, scalar)) = delay {
-                trace::DELAY.set(&mut header, delay);
-                trace::TIME_SCALAR.set(&mut header, scalar);
-            }
-            writer.trace(header, kept)
-        })?;
-        writer.finish()
-    }
-}
-
-fn is_a_date([year, day, hour, minute, second]: [i32; 5]) -> bool {
-    let days = if year % 4 == 0 { 366 } else { 365 };
-    year <= 0
-        || (year < 100 || (1000..=9999).contains(&year))
-            && ([day, hour, minute, second] == [0; 4]
-                || (1..=days).contains(&day)
-                    && (0..24).contains(&hour)
-                    && (0..60).contains(&minute)
-                    && (0..60).contains(&second))
-}
-
-fn delay_of(grid: &Grid, name: &str) -> Result<(i64, i64)> {
-    scaled_delay(grid.axes[2].first)
+pub(super) fn delay_of(vertical: Axis, name: &str) -> Result<(i64, i64)> {
+    scaled_delay(vertical.first)
         .ok_or_else(|| Error::unwritable(name, "SEG-Y cannot hold this start time; write .npy instead"))
 }
 
 /// For values that never had headers.
 pub fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn Write) -> Result<()> {
-    let [inlines, crosslines, samples] = grid.shape();
+    write_stated(grid, grid.axes[2].kind != AxisKind::Time, values, name, sink)
+}
+
+/// `states_domain` is false where time was only assumed. SEG-Y has one unit for coordinates and depths, so the file is
+/// in feet if either is.
+pub(crate) fn write_stated(
+    grid: &Grid,
+    states_domain: bool,
+    values: &[f32],
+    name: &str,
+    sink: &mut dyn Write,
+) -> Result<()> {
+    let ([inlines, crosslines, samples], mut vertical, unit) = (grid.shape(), grid.axes[2], grid.frame.unit);
+    let (is_depth, is_in_feet) =
+        (vertical.kind != AxisKind::Time, unit == MapUnit::Feet || vertical.kind == AxisKind::DepthInFeet);
+    if is_in_feet && vertical.kind == AxisKind::Depth {
+        vertical = Axis::new(
+            AxisKind::DepthInFeet,
+            samples,
+            vertical.first / METRES_PER_FOOT,
+            vertical.step / METRES_PER_FOOT,
+        );
+    }
+    let sampling = Sampling::of(vertical, 1e3, name)?;
+    let cards = Cards {
+        is_depth: states_domain.then_some(is_depth),
+        step: sampling.step_to_state(),
+        spacing_m: None,
+        epsg: grid.frame.epsg,
+    };
     let mut headers = text::encode(&[
         &format!("{inlines} INLINES, {crosslines} CROSSLINES, {samples} SAMPLES"),
         "INLINE BYTE 189, CROSSLINE BYTE 193, X BYTE 181, Y BYTE 185",
     ]);
+    text::restate(&mut headers, &cards.lines());
     headers.resize(FILE_HEADER_BYTES, 0);
     file::SORTING.set(&mut headers, STACKED);
-    let kind = grid.axes[2].kind;
-    file::MEASUREMENT_SYSTEM.set(&mut headers, if kind == AxisKind::DepthInFeet { 2 } else { 1 });
-    let (delay, time_scalar) = delay_of(grid, name)?;
+    file::MEASUREMENT_SYSTEM.set(&mut headers, if is_in_feet { 2 } else { 1 });
+    let (delay, time_scalar) = delay_of(vertical, name)?;
 
-    let unit = kind.metres().unwrap_or(1.0);
-    let point = |place: [usize; 2]| {
-        grid.map.map_or([0.0; 2], |map| map.at(place.map(|index| index as f64)).map(|it| it / unit))
+    let scale = match unit.degrees() {
+        Some(degrees) => 3600.0 * degrees,
+        None if is_in_feet && unit == MapUnit::Metres => 1.0 / METRES_PER_FOOT,
+        None => 1.0,
     };
+    let point = |place: [usize; 2]| grid.position(place).unwrap_or_default().map(|it| it * scale);
     let places = || Region::whole(grid.shape()).traces();
     let furthest = places().flat_map(point).fold(0.0, |furthest: f64, value| furthest.max(value.abs()));
-    let divisor = coordinate_divisor(furthest, name)?;
+    let divisor = if unit.degrees().is_some() { ARC_DIVISOR } else { coordinate_divisor(furthest, name)? };
 
-    let mut writer =
-        Writer::begin(headers, Sampling::of(grid.axes[2], 1e3, name)?, grid, values, name, sink)?;
+    let mut writer = Writer::begin(headers, sampling, grid, values, name, sink)?;
     for (number, place) in (1..).zip(places()) {
         let mut header = [0; TRACE_HEADER_BYTES];
         let numbers = [0, 1].map(|k| grid.axes[k].value_at(place[k] as f64) as i64);
@@ -115,9 +84,9 @@ pub fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn Write) 
         for (field, value) in [
             (trace::SEQUENCE, number),
             (trace::CDP, numbers[1]),
-            (trace::IDENTIFICATION, if kind == AxisKind::Time { 1 } else { DEPTH_CODES[0].into() }),
+            (trace::IDENTIFICATION, if is_depth { DEPTH_CODES[0].into() } else { 1 }),
             (trace::COORDINATE_SCALAR, scalar_of(divisor)),
-            (trace::COORDINATE_UNITS, 1),
+            (trace::COORDINATE_UNITS, if unit.degrees().is_some() { 2 } else { 1 }),
             (trace::DELAY, delay),
             (trace::TIME_SCALAR, time_scalar),
             (trace::CDP_XY[0], coordinates[0]),
@@ -132,24 +101,78 @@ pub fn write_new(grid: &Grid, values: &[f32], name: &str, sink: &mut dyn Write) 
     writer.finish()
 }
 
+/// A depth image whose nodes are in metres. Its x runs at this angle from the map's, from the point `zero`.
+pub fn depth_image(
+    name: &str,
+    lattice: &Lattice,
+    (zero, angle): ([f64; 2], f64),
+    metres: &LocalMetres,
+    values: &[f32],
+) -> Result<File> {
+    let ([nx, ny, nz], [dx, dy, dz], (sine, cosine)) = (lattice.shape, lattice.spacing, angle.sin_cos());
+    let on_map = |[along, across]: [f64; 2]| {
+        let [x, y] = [lattice.origin[0] + along, lattice.origin[1] + across];
+        metres.to_map([zero[0] + x * cosine - y * sine, zero[1] + x * sine + y * cosine])
+    };
+    let (shape, steps) =
+        if ny == 1 { ([1, nx, nz], [[0.0; 2], [dx, 0.0]]) } else { (lattice.shape, [[dx, 0.0], [0.0, dy]]) };
+    let (origin, mut grid) = (on_map([0.0; 2]), Grid::regular(shape, [dx, dy, dz], lattice.origin));
+    let steps = steps.map(|step| [0, 1].map(|k| on_map(step)[k] - origin[k]));
+    (grid.axes[2].kind, grid.map, grid.frame) =
+        (AxisKind::Depth, Some(MapTransform { origin, steps }), metres.frame);
+    let mut file = File::new(name, []);
+    write_new(&grid, values, name, &mut file.bytes).map(|()| file)
+}
+
+/// Of a trace in a gather, in a file whose lengths are so many metres each.
+pub(super) fn set_positions(trace: &TraceGeometry, unit_m: f64, divisor: i32, header: &mut [u8]) {
+    let scaled = |metres: f64| (metres / unit_m * f64::from(divisor)).round() as i64;
+    let (source, receiver) = (trace.source, trace.receiver);
+    for (field, value) in [
+        (trace::OFFSET, (offset(source, receiver).copysign(trace.offset) / unit_m).round() as i64),
+        (trace::RECEIVER_ELEVATION, scaled(-receiver[2])),
+        (trace::SOURCE_ELEVATION, scaled(trace.burial - source[2])),
+        (trace::SOURCE_DEPTH, scaled(trace.burial)),
+        (trace::ELEVATION_SCALAR, scalar_of(divisor)),
+        (trace::COORDINATE_SCALAR, scalar_of(divisor)),
+    ] {
+        field.set(header, value);
+    }
+    for k in 0..2 {
+        trace::SOURCE_XY[k].set(header, scaled(source[k]));
+        trace::RECEIVER_XY[k].set(header, scaled(receiver[k]));
+        trace::CDP_XY[k].set(header, scaled(0.5 * (source[k] + receiver[k])));
+    }
+}
+
 /// Sets the fields that describe the samples, whatever the rest of the headers came from.
 pub(super) struct Sampling {
     pub count: usize,
     /// In the headers' units. They hold it rounded, and exactly in revision 2's float if that differs.
     interval: f64,
+    /// Of a depth axis that the field does not tell for certain, since it is in thousandths or in whole units.
+    step_to_state: Option<f64>,
 }
 
 impl Sampling {
     /// `divisor` turns the headers' interval into the axis's step.
     pub fn of(time: Axis, divisor: f64, name: &str) -> Result<Self> {
+        let is_depth = time.kind != AxisKind::Time;
+        let longest = if is_depth { 65_535.0 } else { 32_767.0 };
+        let divisor = if is_depth && time.step * divisor > longest { 1.0 } else { divisor };
         let interval = time.step * divisor;
-        let longest = if time.kind == AxisKind::Time { 32_767.0 } else { 65_535.0 };
+        let is_plain =
+            (divisor == 1.0) == (interval < LEAST_THOUSANDTHS) && (divisor != 1.0 || interval.fract() == 0.0);
         if time.count > usize::from(u16::MAX) || !(1.0..=longest).contains(&interval.round()) {
             let cause =
                 "SEG-Y holds up to 65535 samples a trace, 0.001 to 32.767 ms apart; write .npy instead";
             return Err(Error::unwritable(name, cause));
         }
-        Ok(Self { count: time.count, interval })
+        Ok(Self { count: time.count, interval, step_to_state: (is_depth && !is_plain).then_some(time.step) })
+    }
+
+    pub fn step_to_state(&self) -> Option<f64> {
+        self.step_to_state
     }
 
     pub fn describe_file(&self, headers: &mut [u8]) {
@@ -171,7 +194,7 @@ impl Sampling {
     }
 }
 
-struct Writer<'a> {
+pub(super) struct Writer<'a> {
     sink: BufWriter<&'a mut dyn Write>,
     name: &'a str,
     values: &'a [f32],
@@ -181,7 +204,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn begin(
+    pub fn begin(
         mut headers: Vec<u8>,
         sampling: Sampling,
         grid: &Grid,
@@ -197,7 +220,7 @@ impl<'a> Writer<'a> {
         Ok(writer)
     }
 
-    fn trace(&mut self, header: [u8; TRACE_HEADER_BYTES], [x, y]: [usize; 2]) -> Result<()> {
+    pub fn trace(&mut self, header: [u8; TRACE_HEADER_BYTES], [x, y]: [usize; 2]) -> Result<()> {
         let [_, ny, nz] = self.shape;
         self.record.clear();
         self.sampling.append_trace(header, &self.values[(x * ny + y) * nz..][..nz], &mut self.record);
@@ -208,16 +231,8 @@ impl<'a> Writer<'a> {
         self.sink.write_all(&self.record).map_err(|error| Error::unwritable(self.name, error))
     }
 
-    fn finish(mut self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
         self.sink.flush().map_err(|error| Error::unwritable(self.name, error))
-    }
-}
-
-fn make_big_endian(header: &mut [u8], order: ByteOrder, numbers: &[(usize, usize, usize)]) {
-    if order == ByteOrder::Little {
-        for &(first, last, width) in numbers {
-            header[first - 1..last].chunks_exact_mut(width).for_each(<[u8]>::reverse);
-        }
     }
 }
 

@@ -1,75 +1,102 @@
-//! The tables that go with a 2D line: anisotropy against depth, elevations, and first breaks.
+//! The tables that go with a 2D line: elevations and first breaks.
 
+use fissura_core::Result;
 use fissura_core::models::DepthTable;
-use fissura_core::{Error, Result};
 
-use super::quantities::{ANGLE, LENGTH, Quantity, TIME};
+use super::document::Document;
+use super::header::{Header, Heading};
+use super::quantities::Quantity;
+use super::sgt::{self, SensorTimes};
 use super::table::Table;
-use super::text::decode_text;
-use crate::source::{Source, read_whole};
+use super::units::{LENGTH, TIME};
+use crate::source::Source;
 
-const DEPTH: Quantity = Quantity { names: &["depth", "z"], units: LENGTH };
-const X: Quantity = Quantity { names: &["x", "distance", "position"], units: LENGTH };
-const ELEVATION: Quantity = Quantity { names: &["elevation", "height", "elev"], units: LENGTH };
-const PLAIN: &[(&str, f64)] = &[("plain numbers", 1.0)];
+const X: Quantity = Quantity::new("distance position | dist chainage x", LENGTH).within([-1e7, 1e7]);
+const ELEVATION: Quantity =
+    Quantity::new("elevation height elev | altitude topography topo z", LENGTH).within([-12_000.0, 9000.0]);
+const FIRST_BREAK: [Quantity; 3] = [
+    Quantity::counted("shot | source"),
+    Quantity::counted("channel | chan ch trace receiver geophone"),
+    Quantity::new(
+        "time t | traveltime travel_time first_break first_arrival arrival_time pick_time pick fb tt",
+        TIME,
+    )
+    .within([-1e3, 3e4]),
+];
+/// No survey's latest first break is as early as this many milliseconds.
+const EARLIEST_LAST_BREAK: f64 = 2.0;
 
-/// `depth` and the column `epsilon`, `delta` or `tilt`.
-pub fn read_anisotropy(source: &dyn Source, name: &str, _warnings: &mut Vec<String>) -> Result<DepthTable> {
-    let quantity = match name {
-        "epsilon" => Quantity { names: &["epsilon", "eps", "ε", "value"], units: PLAIN },
-        "delta" => Quantity { names: &["delta", "δ", "value"], units: PLAIN },
-        _ => Quantity { names: &["tilt", "theta", "θ", "value"], units: ANGLE },
-    };
-    let rows = columns(source, [DEPTH, quantity], &format!("depth,{name}"))?;
-    match rows.windows(2).find(|pair| pair[1].1[0] < pair[0].1[0]) {
-        Some([_, (line, _)]) => Err(Error::unreadable(
-            source.name(),
-            format!("line {line} is above the row before; depths must go downward"),
-        )),
-        _ => Ok(DepthTable(rows.into_iter().map(|(_, row)| row).collect())),
-    }
+pub enum FirstBreaks {
+    /// Each row's line, and its shot, its channel and its time in milliseconds.
+    OfChannels(Vec<(usize, [f64; 3])>),
+    OfSensors(SensorTimes),
 }
 
 /// Elevation against distance along the line. A surveyor's listing with no header has them first and last.
-pub fn read_elevations(source: &dyn Source, _warnings: &mut Vec<String>) -> Result<DepthTable> {
-    let text = decode_text(&read_whole(source)?);
-    let ends = |line: &str| {
-        let number = |word: &str| word.parse().ok().filter(|it: &f64| it.is_finite());
-        let numbers: Vec<f64> = line.split_whitespace().map(number).collect::<Option<_>>()?;
-        (numbers.len() > 1).then(|| [numbers[0], numbers[numbers.len() - 1]])
+pub fn read_elevations(source: &dyn Source, warnings: &mut Vec<String>) -> Result<DepthTable> {
+    const HEADER: &str = "x,elevation";
+    let (file, document) = (source.name(), Document::open(source)?);
+    let is_header = |headings: &[Heading]| X.is_in(headings) && ELEVATION.is_in(headings);
+    let listing =
+        Header::find(&document, &is_header).map_or_else(|| Table::of_numbers(file, &document), |_| None);
+    let (table, x, elevation) = match listing.transpose()? {
+        Some(table) => {
+            // The map's x and y may stand between.
+            let last = table.headings.len() - 1;
+            (1..last).try_for_each(|column| X.at(&table, column).map(drop))?;
+            let (x, elevation) = (X.at(&table, 0)?, ELEVATION.at(&table, last)?);
+            if document.views().iter().all(|view| {
+                view.rows().find(|row| !row.is_comment).is_some_and(|row| row.line < table.rows[0].line)
+            }) {
+                table.note("", format!("No line of {file} is a header like {HEADER}, so those are read from its first and last columns."));
+            }
+            (table, x, elevation)
+        }
+        None => {
+            let table = Table::read(file, &document, &is_header, HEADER)?;
+            let (x, elevation) = (X.require(&table, HEADER)?, ELEVATION.require(&table, HEADER)?);
+            if table.headings[elevation.number].name.starts_with('z') {
+                table.note("", format!("The column z of {file} is read as an elevation, counting upward."));
+            }
+            (table, x, elevation)
+        }
     };
-    let listing: Option<Vec<_>> = text.lines().filter(|line| !line.trim().is_empty()).map(ends).collect();
-    let mut rows = match listing.filter(|rows| !rows.is_empty()) {
-        Some(rows) => rows,
-        None => columns(source, [X, ELEVATION], "x,elevation")?.into_iter().map(|(_, row)| row).collect(),
-    };
+    let mut rows = Vec::new();
+    for row in &table.rows {
+        let height = elevation.optional(&table, row, "The ground is taken as straight across them")?;
+        rows.extend(Some(x.value(&table, row)?).zip(height).map(<[f64; 2]>::from));
+    }
+    if rows.is_empty() {
+        return Err(table.fail("its elevation column is empty"));
+    }
     rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    table.finish("", warnings);
     Ok(DepthTable(rows))
 }
 
-/// Each row's line, and its shot, its channel and its time in milliseconds.
-pub fn read_first_breaks(source: &dyn Source, _warnings: &mut Vec<String>) -> Result<Vec<(usize, [f64; 3])>> {
-    let (shot, channel) =
-        (Quantity { names: &["shot"], units: PLAIN }, Quantity { names: &["channel"], units: PLAIN });
-    columns(source, [shot, channel, Quantity { names: &["time", "t"], units: TIME }], "shot,channel,time_ms")
-}
-
-fn columns<const N: usize>(
-    source: &dyn Source,
-    wanted: [Quantity; N],
-    header: &str,
-) -> Result<Vec<(usize, [f64; N])>> {
-    let is_header = |names: &[String]| wanted.iter().all(|it| names.iter().any(|name| it.is_called(name)));
-    let table = Table::read(source.name(), &read_whole(source)?, &is_header, header)?;
-    if table.rows.is_empty() {
-        return Err(Error::unreadable(source.name(), "it has a header but no rows"));
+/// From a table of `shot,channel,time_ms`, or from pyGIMLi's `.sgt`.
+pub fn read_first_breaks(source: &dyn Source, warnings: &mut Vec<String>) -> Result<FirstBreaks> {
+    const HEADER: &str = "shot,channel,time_ms";
+    let (file, document) = (source.name(), Document::open(source)?);
+    if sgt::is_sgt(document.text()) {
+        return sgt::read(file, document.text(), warnings).map(FirstBreaks::OfSensors);
     }
-    let mut rows: Vec<_> = table.rows.iter().map(|row| (row.line, [0.0; N])).collect();
-    for (number, quantity) in wanted.iter().enumerate() {
-        let column = quantity.require(&table, header)?;
-        for (row, (_, values)) in table.rows.iter().zip(&mut rows) {
-            values[number] = column.value(&table, row)?;
+    let table =
+        Table::read(file, &document, &|headings| FIRST_BREAK.iter().all(|it| it.is_in(headings)), HEADER)?;
+    let [shot, channel, time] = FIRST_BREAK.map(|it| it.require(&table, HEADER));
+    let (shot, channel, time, mut rows) = (shot?, channel?, time?, Vec::new());
+    for row in &table.rows {
+        if let Some(ms) = time.optional(&table, row, "Those traces have no pick")? {
+            rows.push((row.line, [shot.value(&table, row)?, channel.value(&table, row)?, ms]));
         }
     }
-    Ok(rows)
+    if !time.has_unit(&table) && rows.iter().all(|(_, [.., time])| *time < EARLIEST_LAST_BREAK) {
+        table.note(
+            "",
+            format!("The times of {file} are read as seconds. If they are not, call the column time_ms."),
+        );
+        rows.iter_mut().for_each(|(_, [.., time])| *time *= 1e3);
+    }
+    table.finish("source_x offset_m fitted_ms", warnings);
+    Ok(FirstBreaks::OfChannels(rows))
 }

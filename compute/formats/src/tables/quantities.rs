@@ -1,84 +1,161 @@
-//! A table's columns of physical quantities, in whichever units their headings name.
+//! A table's columns of physical quantities, under any of their usual names and in whichever units they name.
 
-use fissura_core::volumes::METRES_PER_FOOT as FOOT;
-use fissura_core::{Error, Result};
+use fissura_core::Result;
 
-use super::table::{Row, Table};
-
-/// Each unit as it is spelled in a column's name, and its size in the project's unit, which is the first.
-pub(crate) type Units = &'static [(&'static str, f64)];
-
-pub(crate) const LENGTH: Units =
-    &[("m", 1.0), ("metres", 1.0), ("meters", 1.0), ("km", 1e3), ("ft", FOOT), ("feet", FOOT)];
-pub(crate) const TIME: Units = &[("ms", 1.0), ("s", 1e3), ("us", 1e-3), ("µs", 1e-3)];
-pub(crate) const SPEED: Units = &[("m_s", 1.0), ("ms", 1.0), ("mps", 1.0), ("km_s", 1e3), ("ft_s", FOOT)];
-pub(crate) const DENSITY: Units = &[("kg_m3", 1.0), ("kgm3", 1.0), ("g_cc", 1e3), ("g_cm3", 1e3)];
-pub(crate) const ANGLE: Units = &[("deg", 1.0), ("degrees", 1.0), ("°", 1.0)];
-pub(crate) const COMPLIANCE: Units = &[("m_pa", 1.0), ("m_per_pa", 1.0), ("m_gpa", 1e-9), ("mm_mpa", 1e-9)];
+use super::decimal_marks::Possible;
+use super::header::{Heading, is_no_unit};
+use super::numbers::is_missing;
+use super::rows::Row;
+use super::table::{Table, shortened};
+use super::units::{NUMBERING, Units, size_of, spelled};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Quantity {
-    /// What its column may be called, the usual name first.
-    pub names: &'static [&'static str],
-    pub units: Units,
+pub(super) struct Quantity {
+    /// What its column may be called, with spaces between and the usual name first. Two such columns are one too many.
+    /// Those after a `|` count only where there is no other, and the first of them is preferred.
+    names: &'static str,
+    units: Units,
+    possible: Possible,
 }
 
 /// A quantity's place in a table.
 #[derive(Clone, Copy)]
-pub(crate) struct Column {
+pub(super) struct Column {
     pub number: usize,
-    factor: f64,
+    /// `None` where the table names no unit.
+    pub factor: Option<f64>,
+    units: Units,
 }
 
 impl Quantity {
-    /// As in `depth`, or `depth_m`.
-    pub fn is_called(&self, name: &str) -> bool {
-        self.suffix_of(name).is_some()
+    pub const fn new(names: &'static str, units: Units) -> Self {
+        Self { names, units, possible: Possible::ANY }
     }
 
+    /// The number of a shot, a channel or a line.
+    pub const fn counted(names: &'static str) -> Self {
+        Self { names, units: NUMBERING, possible: Possible { is_whole: true, ..Possible::ANY } }
+    }
+
+    /// What it can be, which tells 1.8 from 1800. It is no check on a number that is clear.
+    pub const fn within(self, range: [f64; 2]) -> Self {
+        Self { possible: Possible { range, ..self.possible }, ..self }
+    }
+
+    pub const fn called(self, names: &'static str) -> Self {
+        Self { names, ..self }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.names.split(' ').next().unwrap_or_default()
+    }
+
+    /// As `depth`, or `depth_m`.
+    pub fn is_in(&self, headings: &[Heading]) -> bool {
+        headings.iter().any(|heading| self.rank_of(&heading.name).is_some())
+    }
+
+    /// For a column of words, whatever stands under its heading.
+    pub fn place(&self, table: &Table) -> Result<Option<usize>> {
+        let ranked = |(number, heading): (usize, &Heading)| Some((self.rank_of(&heading.name)?.0, number));
+        let found = || table.headings.iter().enumerate().filter_map(ranked);
+        let Some((rank, number)) = found().min() else { return Ok(None) };
+        if let Some((_, other)) = found().find(|it| it.0 == rank && it.1 != number) {
+            return Err(table.fail(match [number, other].map(|it| &table.headings[it].name) {
+                [name, other] if name == other => format!("two columns are called {name}"),
+                [name, other] => format!("the columns {name} and {other} both give the {}", self.name()),
+            }));
+        }
+        table.expect(number, Possible::ANY);
+        Ok(Some(number))
+    }
+
+    /// A column with no values counts as absent.
     pub fn find(&self, table: &Table) -> Result<Option<Column>> {
-        let fail = |cause: String| Error::unreadable(table.file, cause);
-        let mut found = (table.columns.iter().enumerate())
-            .filter_map(|(number, name)| Some((number, name, self.suffix_of(name)?)));
-        let Some((number, name, suffix)) = found.next() else { return Ok(None) };
-        if let Some((_, other, _)) = found.next() {
-            return Err(fail(format!("the columns {name} and {other} both give the {}", self.names[0])));
-        }
-        let unit = if suffix.is_empty() { spelled(&table.units[number]) } else { suffix };
-        match self.units.iter().find(|(known, _)| *known == unit) {
-            Some(&(_, factor)) => Ok(Some(Column { number, factor })),
-            None if unit.is_empty() => Ok(Some(Column { number, factor: 1.0 })),
-            None => {
-                let (given, expected) = (&table.units[number], self.units[0].0.replace('_', "/"));
-                Err(fail(format!("the column {name} is in “{given}”; give it in {expected}")))
-            }
-        }
+        let Some(number) = self.place(table)? else { return Ok(None) };
+        table.rows.iter().try_for_each(|row| table.check_gap(row, number))?;
+        (!table.is_empty(number)).then(|| self.at(table, number)).transpose()
     }
 
     pub fn require(&self, table: &Table, expected_header: &str) -> Result<Column> {
         let cause =
-            || format!("it has no {} column; its header should be like {expected_header}", self.names[0]);
-        self.find(table)?.ok_or_else(|| Error::unreadable(table.file, cause()))
+            || format!("it has no {} column; its header should be like {expected_header}", self.name());
+        self.at(table, self.place(table)?.ok_or_else(|| table.fail(cause()))?)
     }
 
-    fn suffix_of(&self, name: &str) -> Option<String> {
-        let name = spelled(name);
-        self.names.iter().find_map(|known| match name.strip_prefix(known)? {
-            "" => Some(String::new()),
-            rest => rest
-                .strip_prefix('_')
-                .filter(|unit| self.units.iter().any(|it| it.0 == *unit))
-                .map(Into::into),
+    pub fn at(&self, table: &Table, number: usize) -> Result<Column> {
+        let Heading { name, unit } = &table.headings[number];
+        let in_name = self.rank_of(name).and_then(|(_, size)| size);
+        let beside = size_of(spelled(unit).trim_start_matches("in_"), self.units);
+        let is_unknown =
+            beside.is_none() && in_name.is_none() && !is_no_unit(unit) && self.units != NUMBERING;
+        if is_unknown || in_name.zip(beside).is_some_and(|(a, b)| a != b) {
+            let (unit, usual) = (shortened(unit), self.usual_unit());
+            return Err(table.fail(format!("the column {name} is in “{unit}”; give it in {usual}")));
+        }
+        let factor = in_name.or(beside);
+        table.expect(
+            number,
+            Possible { range: self.possible.range.map(|it| it / factor.unwrap_or(1.0)), ..self.possible },
+        );
+        Ok(Column { number, factor, units: self.units })
+    }
+
+    fn usual_unit(&self) -> String {
+        self.units[0].0.split(' ').next().unwrap_or_default().replace('_', "/")
+    }
+
+    /// How good a name it is, from 0, and the size of the unit that it ends in.
+    fn rank_of(&self, name: &str) -> Option<(usize, Option<f64>)> {
+        let (usual, others) = self.names.split_once('|').unwrap_or((self.names, ""));
+        let mut names =
+            usual.split_whitespace().map(|it| (0, it)).chain((1..).zip(others.split_whitespace()));
+        names.find_map(|(rank, known)| match name.strip_prefix(known)? {
+            "" => Some((rank, None)),
+            rest => {
+                Some((rank, Some(size_of(rest.strip_prefix('_')?.trim_start_matches("in_"), self.units)?)))
+            }
         })
     }
 }
 
 impl Column {
-    pub fn value(self, table: &Table, row: &Row) -> Result<f64> {
-        Ok(table.number(row, self.number)? * self.factor)
+    /// Where the table names no unit, its numbers are in one of this size.
+    pub fn or_in(self, factor: f64) -> Self {
+        Self { factor: self.factor.or(Some(factor)), ..self }
     }
-}
 
-fn spelled(text: &str) -> String {
-    text.replace([' ', '-', '/'], "_").replace('³', "3").replace('^', "")
+    pub fn value(self, table: &Table, row: &Row) -> Result<f64> {
+        let (number, unit) = table.measure(row, self.number)?;
+        let factor = if unit.is_empty() { self.factor.or(Some(1.0)) } else { size_of(&unit, self.units) };
+        let value =
+            number * factor.ok_or_else(|| table.error(row, self.number, "is in a unit of something else"))?;
+        if value.is_finite() { Ok(value) } else { Err(table.error(row, self.number, "is too large")) }
+    }
+
+    /// `None` where the cell is empty, with a warning that ends in what then happens.
+    pub fn optional(self, table: &Table, row: &Row, instead: &str) -> Result<Option<f64>> {
+        if !is_missing(row.text(self.number)) {
+            return self.value(table, row).map(Some);
+        }
+        table.check_gap(row, self.number)?;
+        let (name, file, line) = (&table.headings[self.number].name, table.file, row.line);
+        table.note(
+            name,
+            format!("The column {name} of {file} has gaps, the first at line {line}. {instead}."),
+        );
+        Ok(None)
+    }
+
+    pub fn values(self, table: &Table) -> Result<Vec<f64>> {
+        table.rows.iter().map(|row| self.value(table, row)).collect()
+    }
+
+    /// Whether the heading or the cells name a unit.
+    pub fn has_unit(self, table: &Table) -> bool {
+        let is_beside = |row: &Row| {
+            row.text(self.number).ends_with(char::is_alphabetic) && !is_missing(row.text(self.number))
+        };
+        self.factor.is_some() || table.rows.iter().any(is_beside)
+    }
 }

@@ -2,11 +2,6 @@
 //!
 //! encoding_rs is only the tests' reference, since its tables for East Asian scripts would go into every download of the page.
 
-use fissura_core::Result;
-
-use crate::source::{Source, read_range};
-use crate::{archive, npy};
-
 /// Bytes 0x80 to 0x9f. The others are their own code points.
 const WINDOWS_1252: [char; 32] = [
     '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}', '\u{90}',
@@ -45,12 +40,13 @@ fn windows_1252(byte: &u8) -> char {
     WINDOWS_1252.get(usize::from(byte.wrapping_sub(0x80))).copied().unwrap_or(char::from(*byte))
 }
 
-/// Tells a table from a seismic file, whose binary header has zeros even if its text header is ASCII.
-pub fn is_text(source: &dyn Source) -> Result<bool> {
-    let start = read_range(source, 0, source.size().min(3600) as usize)?;
-    Ok(!start.starts_with(npy::MAGIC)
-        && !start.starts_with(archive::MAGIC)
-        && (source.size() < 3600 || !decode_text(&start).contains('\0')))
+/// The usual form of a full-width letter, digit or sign, as East Asian keyboards type them, and of a typographer's minus.
+pub(super) fn narrowed(letter: char) -> char {
+    match letter {
+        '！'..='～' => char::from((u32::from(letter) - 0xfee0) as u8),
+        '−' | '–' | '⁻' => '-',
+        other => other,
+    }
 }
 
 #[cfg(test)]

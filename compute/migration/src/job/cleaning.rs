@@ -3,7 +3,7 @@
 use conditioning::{BandPass, is_dead, noisy_traces, remove_ground_roll, to_line_source};
 use fissura_core::volumes::Block;
 use fissura_core::{Error, Result};
-use jobs::{Execution, rows};
+use jobs::Execution;
 
 use super::outputs::Outputs;
 use super::parameters::{CleaningOptions, Switch};
@@ -29,18 +29,18 @@ pub(super) async fn clean(
     shot_to_show: Option<usize>,
     line: SeismicLine,
 ) -> Result<Cleaning> {
-    let (count, time, interval_s) = (line.spreads.len(), line.time, line.interval_s());
-    let shown = shot_to_show.unwrap_or(count.div_ceil(2)).wrapping_sub(1);
-    if shown >= count {
-        return Err(Error::bad_parameter("shot", format!("the shots count from 1 to {count}")));
-    }
-    let (band, kills) = (
-        options.band.as_deref().map(|band| band_pass(band, 0.5 / interval_s)).transpose()?,
-        kills(options, &line)?,
-    );
+    let (numbering, time, interval_s) = (outputs.numbering(&line), line.time, line.interval_s());
+    let shown = numbering.shot_to_show(shot_to_show)?;
+    let band = options.band.as_deref().map(|band| band_pass(band, 0.5 / interval_s)).transpose()?;
+    let (kills, (shot, channels)) = (numbering.killed(&options.kill)?, numbering.shots[shown].clone());
     let offsets: Vec<_> = line.spreads.iter().map(|spread| spread.offsets()).collect();
-    outputs.summary.shown =
-        ShownShot { shot: shown + 1, source: line.spreads[shown].source, offsets_m: offsets[shown].clone() };
+    outputs.summary.shown = ShownShot {
+        shot,
+        place: Some(shown),
+        channels,
+        source: line.spreads[shown].source,
+        offsets_m: offsets[shown].clone(),
+    };
     outputs.preview(
         names::TIME,
         &Block::new([1, 1, 3], vec![time.count as f32, time.step as f32, time.first as f32]),
@@ -136,30 +136,4 @@ fn band_pass(given: &[f64], nyquist_hz: f64) -> Result<BandPass> {
         ));
     }
     Ok(BandPass(corners))
-}
-
-/// Each shot's listed traces, from 0.
-fn kills(options: &CleaningOptions, line: &SeismicLine) -> Result<Vec<Vec<usize>>> {
-    let mut kills = vec![Vec::new(); line.spreads.len()];
-    for row in rows::each("kill", &options.kill) {
-        let number = |key: &str, count: usize| match row.get(key) {
-            Some(value) if value.fract() != 0.0 || !(1.0..=count as f64).contains(&value) => {
-                Err(row.error(&format!("{key} must be a whole number from 1 to {count}")))
-            }
-            value => Ok(value.map(|value| value as usize - 1)),
-        };
-        let shots = number("shot", kills.len())?.map_or(0..kills.len(), |shot| shot..shot + 1);
-        let most = shots.clone().map(|shot| line.spreads[shot].receivers.len()).max().unwrap_or(0);
-        let (first, last) = (number("channel", most)?, number("last_channel", most)?);
-        if last.is_some() && (first.is_none() || first > last) {
-            return Err(row.error("last_channel needs a channel at or before it"));
-        }
-        for shot in shots {
-            kills[shot].extend(
-                first.unwrap_or(0)
-                    ..(last.or(first).unwrap_or(most) + 1).min(line.spreads[shot].receivers.len()),
-            );
-        }
-    }
-    Ok(kills)
 }

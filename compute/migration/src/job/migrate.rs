@@ -60,7 +60,8 @@ impl Workflow for MigrateJob {
     async fn run(self, execution: &mut Execution<'_>) -> Result<Results<MigrateSummary>> {
         let mut outputs = Outputs::new(execution.host);
         let (mut medium, mut line) = self.read(execution, &mut outputs).await?;
-        let read_truth = |name| model::read_truth(execution, name, &medium.plane);
+        let read_truth =
+            |name| model::read_truth(execution, name, &medium.plane, outputs.summary.line.on_the_map);
         let reflectivity = self
             .known
             .truth
@@ -150,7 +151,13 @@ impl MigrateJob {
             reading::read(execution, outputs, &self.shots, &self.storage, &self.geometry, self.model.origin)
         };
         let recorded = self.known.model_shots.is_none().then(read_line).transpose()?;
-        let medium = model::read(execution, &self.model, self.source.frequency, recorded.as_ref())?;
+        let medium = model::read(
+            execution,
+            &self.model,
+            self.source.frequency,
+            recorded.as_ref(),
+            outputs.summary.line.on_the_map,
+        )?;
         outputs.preview_grid(&medium.plane);
         outputs.array(names::MIGRATION_VELOCITY, &medium.velocity);
         execution.open_device().await?;

@@ -1,9 +1,12 @@
 //! The jobs on 2D lines: `prepare` cleans the gathers, `velocity` finds a starting model, and `migrate` images.
 
 mod cleaning;
+mod first_breaks;
 mod imaging;
 mod migrate;
 mod model;
+mod model_property;
+mod numbering;
 mod operators;
 mod outputs;
 pub mod parameters;

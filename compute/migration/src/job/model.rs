@@ -2,13 +2,14 @@
 
 use fissura_core::models::Property;
 use fissura_core::signal::span;
-use fissura_core::volumes::{Block, Lattice};
+use fissura_core::volumes::Block;
 use fissura_core::{Error, Result};
-use formats::{is_text, read_anisotropy};
-use jobs::{Execution, read_property};
+use jobs::{Execution, warning_of_extent};
 use parameters::Given;
 
+use super::model_property::ModelProperty;
 use super::parameters::{AngleUnit, ModelOptions};
+use super::summary::MapPosition;
 use crate::line::SeismicLine;
 use crate::medium::Medium;
 use crate::section::Plane;
@@ -24,6 +25,7 @@ pub(super) fn read(
     options: &ModelOptions,
     peak_hz: Option<f64>,
     line: Option<&SeismicLine>,
+    on_the_map: Option<MapPosition>,
 ) -> Result<Medium> {
     let lack = "give a number, a depth table or a grid; the job velocity can estimate one from the line";
     let velocity = options.velocity.as_ref().ok_or_else(|| Error::bad_parameter("velocity", lack))?;
@@ -33,12 +35,11 @@ pub(super) fn read(
         ("delta", &options.delta),
         ("tilt", &options.tilt),
     ];
-    let properties = given
-        .iter()
-        .map(|(key, given)| Ok((*key, property(execution, key, given)?)))
-        .collect::<Result<Vec<_>>>()?;
-    check_velocity("velocity", &properties[0].1)?;
-    for (key, property) in &properties[1..3] {
+    let spacing = options.spacing.as_ref().map(|values| [values[0], values[values.len() - 1]]);
+    let read = |given| ModelProperty::read(execution, given, spacing, on_the_map);
+    let properties = given.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+    check_velocity("velocity", &properties[0].property)?;
+    for ModelProperty { key, property, .. } in &properties[1..3] {
         let [least, most] = span(property.values());
         if least < -0.35 || most > 1.5 {
             let problem = format!(
@@ -47,20 +48,33 @@ pub(super) fn read(
             return Err(Error::bad_parameter(key, problem));
         }
     }
-    let radians = radians_in_a_unit(&properties[3].1, options.tilt_unit)?;
-    let plane = plane(options, peak_hz, &properties, line)?;
+    let radians = radians_in_a_unit(&properties[3].property, options.tilt_unit)?;
+    let plane = plane(options, spacing, peak_hz, &properties, line)?;
     check_size(execution, &plane)?;
-    let [velocity, epsilon, delta, tilt] = [0, 1, 2, 3].map(|k| values(&properties[k].1, &plane));
+    let reach = [plane.lattice().origin, plane.lattice().end()];
+    let beyond = |it: &ModelProperty| warning_of_extent(&format!("the {}", it.key), it.own_nodes()?, reach);
+    execution.warnings.extend(properties.iter().filter_map(beyond));
+    let [velocity, epsilon, delta, tilt] = [0, 1, 2, 3].map(|k| properties[k].on(&plane));
     Ok(Medium::new(plane, [velocity, epsilon, delta, tilt.map(|tilt| tilt * radians)]))
 }
 
 /// The true velocity, on the model's plane.
-pub(super) fn read_truth(execution: &mut Execution<'_>, name: &str, plane: &Plane) -> Result<Block> {
-    let truth = property(execution, "truth", &Given::File(name.to_owned()))?;
-    check_velocity("truth", &truth)?;
-    match shape_of(&truth).filter(|shape| *shape != plane.shape) {
+pub(super) fn read_truth(
+    execution: &mut Execution<'_>,
+    name: &str,
+    plane: &Plane,
+    on_the_map: Option<MapPosition>,
+) -> Result<Block> {
+    let truth = ModelProperty::read(
+        execution,
+        ("truth", &Given::File(name.to_owned())),
+        Some(plane.spacing),
+        on_the_map,
+    )?;
+    check_velocity("truth", &truth.property)?;
+    match truth.shape().filter(|shape| *shape != plane.shape) {
         Some(shape) => Err(differing_shapes("truth", shape, "the image", plane.shape)),
-        None => Ok(values(&truth, plane)),
+        None => Ok(truth.on(plane)),
     }
 }
 
@@ -109,31 +123,6 @@ pub(super) fn check_stations(
     Ok(())
 }
 
-fn property(execution: &mut Execution<'_>, key: &str, given: &Given) -> Result<Property> {
-    if let Given::File(name) = given
-        && !["velocity", "truth"].contains(&key)
-        && let source = execution.host.open(name)?
-        && is_text(&*source)?
-    {
-        return read_anisotropy(&*source, key, &mut execution.warnings).map(Property::Table);
-    }
-    let place = |shape: [usize; 3]| match shape {
-        [_, 1, _] => Ok(Lattice { shape, spacing: [1.0; 3], origin: [0.0; 3] }),
-        _ => Err(Error::bad_parameter(
-            key,
-            format!("the grid is a cube of {shape:?}, and a line takes (x, z)"),
-        )),
-    };
-    let [property, ..] = read_property(given, 0, execution, place)?;
-    let property = property.expect("the property that is asked for is given");
-    match property.values().filter(|value| !value.is_finite()).count() {
-        0 => Ok(property),
-        count => {
-            Err(Error::bad_parameter(key, format!("{count} of its values are infinite or not a number")))
-        }
-    }
-}
-
 fn check_velocity(key: &str, velocity: &Property) -> Result<()> {
     match span(velocity.values()) {
         [least, most] if least > 0.0 && most < 20.0 => Err(Error::bad_parameter(
@@ -170,8 +159,9 @@ fn radians_in_a_unit(tilt: &Property, unit: Option<AngleUnit>) -> Result<f32> {
 
 fn plane(
     options: &ModelOptions,
+    spacing: Option<[f64; 2]>,
     peak_hz: Option<f64>,
-    properties: &[(&str, Property)],
+    properties: &[ModelProperty],
     line: Option<&SeismicLine>,
 ) -> Result<Plane> {
     let given = match options.shape.as_deref() {
@@ -181,9 +171,11 @@ fn plane(
             return Err(Error::bad_parameter("shape", "a line's image takes two numbers, along x and z"));
         }
     };
-    let mut shapes =
-        given.into_iter().chain(properties.iter().filter_map(|(key, it)| Some((*key, shape_of(it)?))));
-    let spacing = options.spacing.as_ref().map(|values| [values[0], values[values.len() - 1]]);
+    let mut shapes = given.into_iter().chain(properties.iter().filter_map(|it| Some((it.key, it.shape()?))));
+    // Where every grid has nodes of its own, the image starts where the first does.
+    let are_all_placed = properties.iter().all(|it| it.shape().is_none());
+    let own = properties.iter().find_map(ModelProperty::own_nodes).filter(|_| are_all_placed).map(Plane::of);
+    let origin = options.origin.or(own.map(|it| it.origin)).unwrap_or_default();
     if let Some((first, shape)) = shapes.next() {
         if let Some((key, other)) = shapes.find(|(_, other)| *other != shape) {
             return Err(differing_shapes(key, other, first, shape));
@@ -194,13 +186,20 @@ fn plane(
             ));
         }
         let spacing = spacing
+            .or(own.map(|it| it.spacing))
             .ok_or_else(|| Error::bad_parameter("spacing", "give the metres between the grid's nodes"))?;
-        return Ok(Plane { shape, spacing, origin: options.origin.unwrap_or_default() });
+        return Ok(Plane { shape, spacing, origin });
+    } else if let Some(own) = own {
+        let spacing = spacing.unwrap_or(own.spacing);
+        let count = |axis: usize| {
+            (((own.end()[axis] - origin[axis]) / spacing[axis] + 0.02) as usize).saturating_add(1).max(2)
+        };
+        return Ok(Plane { shape: [count(0), count(1)], spacing, origin });
     }
     let line = line.ok_or_else(|| {
         Error::bad_parameter("shape", "with no data and no grid, give the shape and the spacing")
     })?;
-    let velocity = &properties[0].1;
+    let velocity = &properties[0].property;
     let spacing = spacing.unwrap_or_else(|| {
         let wanted =
             span(velocity.values())[0] / peak_hz.unwrap_or_else(|| line.dominant_hz()) / NODES_A_WAVELENGTH;
@@ -221,10 +220,6 @@ fn plane(
     Ok(Plane { shape: [count(0, right + margin), count(1, bottom)], spacing, origin })
 }
 
-fn shape_of(property: &Property) -> Option<[usize; 2]> {
-    property.lattice().map(|lattice| [lattice.shape[0], lattice.shape[2]])
-}
-
 fn differing_shapes(key: &str, [nx, nz]: [usize; 2], other: &str, [other_nx, other_nz]: [usize; 2]) -> Error {
     let hint = if [nz, nx] == [other_nx, other_nz] {
         "one is transposed, and grids are (x, z)"
@@ -235,11 +230,4 @@ fn differing_shapes(key: &str, [nx, nz]: [usize; 2], other: &str, [other_nx, oth
         key,
         format!("its grid is {nx} × {nz} and {other} is {other_nx} × {other_nz}; {hint}"),
     )
-}
-
-fn values(property: &Property, plane: &Plane) -> Block {
-    match property {
-        Property::Grid(_, block) => Block::new([1, plane.shape[0], plane.shape[1]], block.values.clone()),
-        _ => plane.fill(|[x, z]| property.at([x, 0.0, z])),
-    }
 }

@@ -1,10 +1,11 @@
 //! The summary and the files as they build up. An array is shown as a preview under its file's name.
 
 use fissura_core::signal::span;
-use fissura_core::volumes::{Block, Grid, Region};
-use formats::{File, ShotWriter, write_new_segy};
+use fissura_core::volumes::{Block, LocalMetres, Region};
+use formats::{File, ShotWriter, depth_image_segy};
 use jobs::{Execution, Host, Results};
 
+use super::numbering::Numbering;
 use super::summary::{GathersSummary, LineGeometry, MapPosition};
 use crate::line::SeismicLine;
 use crate::names;
@@ -14,11 +15,25 @@ pub(super) struct Outputs<'a> {
     host: &'a dyn Host,
     pub summary: GathersSummary,
     pub files: Vec<File>,
+    /// Those that the line's place on the map is in.
+    pub metres: LocalMetres,
+    /// Of a line that is part of a survey.
+    pub part: Option<Numbering>,
 }
 
 impl<'a> Outputs<'a> {
     pub fn new(host: &'a dyn Host) -> Self {
-        Self { host, summary: GathersSummary::default(), files: Vec::new() }
+        Self {
+            host,
+            summary: GathersSummary::default(),
+            files: Vec::new(),
+            metres: LocalMetres::default(),
+            part: None,
+        }
+    }
+
+    pub fn numbering(&self, line: &SeismicLine) -> Numbering {
+        self.part.clone().unwrap_or_else(|| Numbering::of_whole(line))
     }
 
     pub fn finish<Summary>(self, complete: impl FnOnce(GathersSummary) -> Summary) -> Results<Summary> {
@@ -70,7 +85,7 @@ impl<'a> Outputs<'a> {
         self.files.push(File::new(name, format!("{header}\n{}", rows.collect::<String>())));
     }
 
-    /// With metres of depth in the place of milliseconds.
+    /// In depth, at its place on the map.
     pub fn section_as_segy(
         &mut self,
         execution: &mut Execution<'_>,
@@ -78,22 +93,16 @@ impl<'a> Outputs<'a> {
         plane: &Plane,
         block: &Block,
     ) {
-        let ([dx, dz], [x, z], mut file) =
-            (plane.spacing, plane.origin, File::new(&format!("{name}.sgy"), []));
-        match write_new_segy(
-            &Grid::regular(block.shape, [dx, dx, dz], [x, 0.0, z]),
-            &block.values,
-            &file.name,
-            &mut file.bytes,
-        ) {
-            Ok(()) => self.files.push(file),
+        let segy = format!("{name}.sgy");
+        match depth_image_segy(&segy, &plane.lattice(), self.heading(), &self.metres, &block.values) {
+            Ok(file) => self.files.push(file),
             Err(_) => execution
                 .warnings
-                .push(format!("SEG-Y cannot hold the grid of {name}.npy, so there is no {}.", file.name)),
+                .push(format!("SEG-Y cannot hold the grid of {name}.npy, so there is no {segy}.")),
         }
     }
 
-    /// All the shots, with the straight line's geometry. `values` are every shot's traces in turn.
+    /// All the shots, at their places on the straight line. `values` are every shot's traces in turn.
     pub fn gathers(
         &mut self,
         execution: &mut Execution<'_>,
@@ -103,16 +112,22 @@ impl<'a> Outputs<'a> {
     ) {
         let (title, name) =
             (format!("{} SHOT GATHERS OF A 2D LINE", name.to_uppercase()), format!("{name}.sgy"));
-        let furthest = span([0, 1].map(|axis| line.extent(axis)).as_flattened().iter().map(|it| it.abs()))[1];
+        let (zero, angle) = self.heading();
+        let point = |[x, z]: [f64; 2]| [zero[0] + x * angle.cos(), zero[1] + x * angle.sin(), z];
+        let corners = [0, 1].map(|end| point([line.extent(0)[end], line.extent(1)[end]]));
+        let furthest = span(corners.as_flattened().iter().map(|it| it.abs()))[1]
+            / self.metres.of_step([1.0; 2])[0].min(1.0);
         let is_exact = (1e3 * line.time.step - (1e3 * line.time.step).round()).abs() < 1e-6;
-        let Some(mut writer) =
-            ShotWriter::of_a_line(&name, &title, line.time, furthest).ok().filter(|_| is_exact)
+        let Some(mut writer) = ShotWriter::of_a_line(&name, &title, line.time, furthest)
+            .ok()
+            .filter(|_| is_exact)
+            .map(|it| it.in_frame(self.metres.frame))
         else {
             return execution
                 .warnings
                 .push(format!("SEG-Y cannot hold the line's sampling, so there is no {name}."));
         };
-        let (mut bytes, point) = (writer.file_header(), |[x, z]: [f64; 2]| [x, 0.0, z]);
+        let mut bytes = writer.file_header();
         for (number, spread) in (1..).zip(&line.spreads) {
             let receivers: Vec<_> = spread.receivers.iter().copied().map(point).collect();
             let traces = values
@@ -121,6 +136,14 @@ impl<'a> Outputs<'a> {
             bytes.extend(writer.shot(number, point(spread.source), &receivers, traces));
         }
         self.files.push(File::new(&name, bytes));
+    }
+
+    /// Where x is 0 on the map, and its direction in radians.
+    fn heading(&self) -> ([f64; 2], f64) {
+        self.summary
+            .line
+            .on_the_map
+            .map_or_else(Default::default, |it| (it.map_origin, it.direction_deg.to_radians()))
     }
 
     fn npy(&mut self, name: &str, shape: &[usize], values: &[f32]) {

@@ -2,42 +2,40 @@
 
 use fissura_core::{Error, Result};
 use jobs::rows::Rows;
-use parameters::{Given, Parameter, ParameterKind, Parameters, column};
+use jobs::{KILL_COLUMNS, ModelDomain};
+use parameters::{Given, ParameterKind, Parameters};
 use serde::{Deserialize, Serialize};
 
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::Solver;
 use crate::wavelet_estimation::WaveletPhase;
 
-const KILL_COLUMNS: &[Parameter] = &[
-    column("shot", "Shot", "", "From 1. Every shot when absent"),
-    column("channel", "Channel", "", "From 1 within the shot. Every channel when absent"),
-    column("last_channel", "Last channel", "", "For a run of channels"),
-];
-
 #[derive(Parameters)]
 pub struct ShotFiles {
     /// One line's shot gathers, in one or more files of SEG-Y, Seismic Unix or SEG-2.
-    #[parameter(label = "Shots")]
+    #[parameter(label = "Shots", absent = "required")]
     pub data: Vec<String>,
 }
 
 #[derive(Parameters)]
 pub struct GeometryOptions {
+    /// Of a survey that is several straight lines, in the order of their channels.
+    #[parameter(label = "Line", absent = "the first")]
+    pub line: Option<usize>,
     /// Counted from 1 through the files. The middle one when absent.
-    #[parameter(label = "Shot to show")]
+    #[parameter(label = "Shot to show", absent = "the middle one")]
     pub shot: Option<usize>,
     /// The first channel's offset and the step to the next, in place of the headers' geometry.
-    #[parameter(label = "Spread", unit = "m", range = -1e5..=1e5)]
+    #[parameter(label = "Spread", absent = "off", unit = "m", range = -1e5..=1e5)]
     pub spread: Option<[f64; 2]>,
     /// From one shot to the next, where the headers give no coordinates.
-    #[parameter(label = "Shot step", unit = "m", range = -1e5..=1e5)]
+    #[parameter(label = "Shot step", absent = "off", unit = "m", range = -1e5..=1e5)]
     pub shot_step: Option<f64>,
     /// A table of x,elevation, in place of the headers' elevations.
     #[parameter(label = "Elevations")]
     pub elevations: Option<String>,
     /// The elevation of depth 0. When absent it is 0, or the highest station if that is higher.
-    #[parameter(label = "Datum", unit = "m", range = -2e4..=2e4)]
+    #[parameter(label = "Datum", absent = "auto", unit = "m", range = -2e4..=2e4)]
     pub datum: Option<f64>,
 }
 
@@ -47,13 +45,13 @@ pub struct CleaningOptions {
     #[parameter(label = "Kill", kind = ParameterKind::Rows(KILL_COLUMNS))]
     pub kill: Rows,
     /// Leaves out traces this many times louder than their neighbours; try 3.
-    #[parameter(label = "Kill above", range = 1.1..=1e6)]
+    #[parameter(label = "Kill above", absent = "off", range = 1.1..=1e6)]
     pub kill_noisy: Option<f64>,
     /// The band to keep, as 8,60, or the filter's four corners.
-    #[parameter(label = "Band-pass", unit = "Hz", kind = ParameterKind::Numbers { fewest: 2, most: 4 })]
+    #[parameter(label = "Band-pass", absent = "off", unit = "Hz", kind = ParameterKind::Numbers { fewest: 2, most: 4 })]
     pub band: Option<Vec<f64>>,
     /// Removes ground roll of up to this speed.
-    #[parameter(label = "Ground roll", unit = "m/s", range = 30.0..=5000.0)]
+    #[parameter(label = "Ground roll", absent = "off", unit = "m/s", range = 30.0..=5000.0)]
     pub ground_roll: Option<f64>,
     /// Corrects a point source's phase and spreading to a line source's, as field data need.
     #[parameter(label = "3D to 2D", choice)]
@@ -66,10 +64,10 @@ pub struct WeightingOptions {
     #[parameter(label = "Mute", choice, default = Mute::FirstArrivals)]
     pub mute: Mute,
     /// Times them at this one speed instead.
-    #[parameter(label = "Mute velocity", unit = "m/s", range = 30.0..=15_000.0)]
+    #[parameter(label = "Mute velocity", absent = "off", unit = "m/s", range = 30.0..=15_000.0)]
     pub mute_velocity: Option<f64>,
     /// After the first arrival. From the wavelet's length when absent.
-    #[parameter(label = "Mute length", unit = "ms", range = -1e4..=1e5)]
+    #[parameter(label = "Mute length", absent = "auto", unit = "ms", range = -1e4..=1e5)]
     pub mute_length: Option<f64>,
     /// Weights the traces by this power of time.
     #[parameter(label = "Gain", range = 0.0..=4.0)]
@@ -82,7 +80,7 @@ pub struct WeightingOptions {
 #[derive(Parameters)]
 pub struct WaveletOptions {
     /// A Ricker wavelet's peak. With no wavelet given, one is estimated from the data.
-    #[parameter(label = "Frequency", unit = "Hz", range = 0.1..=1e5)]
+    #[parameter(label = "Frequency", absent = "auto", unit = "Hz", range = 0.1..=1e5)]
     pub frequency: Option<f64>,
     /// A table of time_ms,amplitude, in the Ricker's place.
     #[parameter(label = "Wavelet")]
@@ -95,7 +93,7 @@ pub struct WaveletOptions {
 #[derive(Parameters)]
 pub struct ModelOptions {
     /// Of P waves along the symmetry axis: a number, a depth table or a grid of (x, z).
-    #[parameter(label = "Velocity", unit = "m/s")]
+    #[parameter(label = "Velocity", absent = "required", unit = "m/s")]
     pub velocity: Option<Given>,
     /// Thomsen's ε: about how much faster waves cross the axis.
     #[parameter(label = "Epsilon", default = Given::Number(0.0))]
@@ -107,18 +105,20 @@ pub struct ModelOptions {
     #[parameter(label = "Tilt", unit = "°", default = Given::Number(0.0))]
     pub tilt: Given,
     /// Needed only where every tilt is small enough to be either.
-    #[parameter(label = "Tilt is in", choice)]
+    #[parameter(label = "Tilt is in", absent = "auto", choice)]
     pub tilt_unit: Option<AngleUnit>,
     /// Of the image, along x and z. From the grid files, or else the line, when absent.
-    #[parameter(label = "Shape", unit = "nodes", kind = ParameterKind::Shape)]
+    #[parameter(label = "Shape", absent = "auto", unit = "nodes", kind = ParameterKind::Shape)]
     pub shape: Option<Vec<usize>>,
-    /// Between the nodes of the grid files and the image.
-    #[parameter(label = "Spacing", unit = "m", range = 0.001..=1e4)]
+    /// Between the nodes of the image, and of grid files that have no spacing of their own.
+    #[parameter(label = "Spacing", absent = "auto", unit = "m", range = 0.001..=1e4)]
     #[parameter(kind = ParameterKind::Numbers { fewest: 1, most: 2 })]
     pub spacing: Option<Vec<f64>>,
     /// The first node's x and depth. With a grid or a shape it is 0,0 when absent.
-    #[parameter(label = "Origin", unit = "m", range = -1e8..=1e8)]
+    #[parameter(label = "Origin", absent = "auto", unit = "m", range = -1e8..=1e8)]
     pub origin: Option<[f64; 2]>,
+    #[parameter(group)]
+    pub model_domain: ModelDomain,
 }
 
 #[derive(Parameters)]
@@ -158,7 +158,7 @@ pub struct InversionOptions {
 #[derive(Parameters)]
 pub struct Resources {
     /// How far beyond its stations a shot is imaged. The model's depth when absent.
-    #[parameter(label = "Aperture", unit = "m", range = 0.0..=1e6)]
+    #[parameter(label = "Aperture", absent = "auto", unit = "m", range = 0.0..=1e6)]
     pub aperture: Option<f64>,
     /// Of the working grid, for the shortest waves.
     #[parameter(label = "Cells a wavelength", default = 2.5, range = 2.0..=20.0)]
@@ -174,10 +174,10 @@ pub struct KnownAnswer {
     #[parameter(label = "True velocity")]
     pub truth: Option<String>,
     /// In place of data, so many shots are modelled in the true velocity.
-    #[parameter(label = "Shots to model", range = 1.0..=2000.0)]
+    #[parameter(label = "Shots to model", absent = "off", range = 1.0..=2000.0)]
     pub model_shots: Option<usize>,
     /// Added to modelled shots, as a share of their reflections' amplitude.
-    #[parameter(label = "Noise", range = 0.0..=100.0)]
+    #[parameter(label = "Noise", absent = "off", range = 0.0..=100.0)]
     pub noise: Option<f64>,
 }
 

@@ -49,7 +49,15 @@ impl Workflow for PrepareJob {
             &self.geometry,
             self.model.origin,
         )?;
-        let read_model = || model::read(execution, &self.model, self.source.frequency, Some(&line));
+        let read_model = || {
+            model::read(
+                execution,
+                &self.model,
+                self.source.frequency,
+                Some(&line),
+                outputs.summary.line.on_the_map,
+            )
+        };
         let medium = self.model.velocity.is_some().then(read_model).transpose()?;
         if let Some(medium) = &medium {
             model::check_stations(execution, &medium.plane, &mut line)?;

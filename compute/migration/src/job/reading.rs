@@ -1,13 +1,12 @@
 //! Reading one line from its files: the shots, their geometry, and their heights.
 
-use std::collections::HashMap;
-
 use fissura_core::signal::{quantile, span};
-use fissura_core::volumes::{Axis, Block, Point, offset};
+use fissura_core::volumes::{Axis, Block, LocalMetres, Point, offset};
 use fissura_core::{Error, Result};
-use formats::{Storage, TraceGeometry, read_elevations};
-use jobs::{Execution, Needs, open_alone};
+use formats::{Findings, Storage, TraceGeometry, WIDEST_LINE, has_positions, read_elevations};
+use jobs::{Execution, Needs, check_traces, open_files};
 
+use super::numbering::{Numbering, choose_line};
 use super::outputs::Outputs;
 use super::parameters::{GeometryOptions, ShotFiles};
 use super::summary::MapPosition;
@@ -18,8 +17,6 @@ use crate::section::Place;
 /// Of the samples, that are held at once while they are cleaned and written.
 const COPIES: u64 = 4;
 const FEWEST_SAMPLES: usize = 16;
-/// A line that strays by more than this share of its length is a 3D survey.
-const WIDEST: f64 = 0.2;
 
 type Shot = (Vec<TraceGeometry>, Vec<f32>);
 
@@ -32,13 +29,14 @@ pub(super) fn read(
     model_origin: Option<Place>,
 ) -> Result<SeismicLine> {
     let started = execution.host.seconds();
-    let (time, shots) = read_shots(execution, &files.data, storage)?;
+    let (time, shots, metres) = read_shots(execution, outputs, &files.data, storage, geometry.line)?;
     let (headers, gathers): (Vec<_>, Vec<_>) = shots.into_iter().unzip();
     let gathers = gathers
         .into_iter()
         .map(|values| Block::new([1, values.len() / time.count, time.count], values))
         .collect();
-    let mut places = on_the_map(&headers, geometry, &mut execution.warnings)?;
+    let (mut places, metres) = on_the_map(&headers, metres, geometry, &mut execution.warnings)?;
+    outputs.metres = metres;
     let longest = span(places.iter().flat_map(|shot| shot.iter().map(|place| offset(shot[0], *place))))[1];
     if longest == 0.0 {
         return Err(Error::bad_parameter(
@@ -57,7 +55,7 @@ pub(super) fn read(
     let straight = straighten(&places);
     let mut line = SeismicLine { time, spreads: straight.spreads, gathers };
     let ([first, last], departure) = (line.extent(0), straight.departure_m);
-    if departure > WIDEST * (last - first) {
+    if departure > WIDEST_LINE * (last - first) {
         return Err(Error::Unsuitable(format!(
             "the stations lie up to {departure:.0} m to the side of a line {:.0} m long, so this is no 2D line; give one line at a time",
             last - first
@@ -79,90 +77,82 @@ pub(super) fn read(
     Ok(line)
 }
 
-/// A shot is the traces of one file that share a record number and a source, wherever they are in it.
+/// With the metres that their places are in.
 fn read_shots(
     execution: &mut Execution<'_>,
+    outputs: &mut Outputs,
     names: &[String],
     storage: &Storage,
-) -> Result<(Axis, Vec<Shot>)> {
-    let mut surveys = Vec::new();
-    for name in names {
-        let survey = open_alone(execution.host.open(name)?, execution.host, &storage.clone().into())?;
-        surveys.push((survey.geometry()?, survey));
-    }
-    let (_, first) =
-        surveys.first().ok_or_else(|| Error::bad_parameter("data", "name a file of shot gathers"))?;
-    let time = first.grid().axes[2];
+    line: Option<usize>,
+) -> Result<(Axis, Vec<Shot>, LocalMetres)> {
+    names.first().ok_or_else(|| Error::bad_parameter("data", "name a file of shot gathers"))?;
+    let survey = open_files(names, execution.host, &storage.clone().into(), &mut Findings::default())?;
+    let (headers, time) = (survey.geometry()?, survey.grid().axes[2]);
+    check_traces(&survey)?;
     if time.count < FEWEST_SAMPLES || time.last() <= 0.0 {
         return Err(Error::Unsuitable(format!(
             "{} has only {} samples a trace, up to {} ms",
-            first.name(),
+            survey.name(),
             time.count,
             time.last()
         )));
     }
-    let samples = surveys.iter().map(|(headers, _)| headers.len() as u64 * time.count as u64).sum();
-    execution.estimate(Needs { samples, volumes: COPIES, ..Needs::default() })?;
-    let (first_name, mut shots, mut spoilt) = (first.name().to_owned(), Vec::<Shot>::new(), 0);
-    for (number, (headers, survey)) in surveys.into_iter().enumerate() {
-        let (sampling, name) = (survey.grid().axes[2], survey.name());
-        if sampling != time {
-            let [sampling, time] = [sampling, time]
-                .map(|it| format!("{} samples at {} ms from {} ms", it.count, it.step, it.first));
-            return Err(Error::Unsuitable(format!(
-                "{name} has {sampling} and {first_name} has {time}; one line needs one sampling"
-            )));
-        }
-        execution
-            .warnings
-            .extend(survey.findings.trace_warnings.iter().map(|warning| format!("{name}: {warning}")));
-        let (traces, mut known) = (survey.read_traces(0..headers.len())?, HashMap::new());
-        for (header, trace) in headers.into_iter().zip(traces.traces()) {
-            let key = (header.record, [0, 1].map(|axis| header.source[axis].to_bits()));
-            let shot = *known.entry(key).or_insert(shots.len());
-            shots.resize_with(shots.len().max(shot + 1), Shot::default);
-            let is_spoilt = trace.iter().any(|sample| !sample.is_finite());
-            shots[shot]
-                .1
-                .extend(trace.iter().map(|sample| if is_spoilt || header.is_dead { 0.0 } else { *sample }));
-            shots[shot].0.push(header);
+    execution.estimate(Needs {
+        samples: headers.len() as u64 * time.count as u64,
+        volumes: COPIES,
+        ..Needs::default()
+    })?;
+    execution.warnings.extend(survey.findings.trace_warnings.iter().cloned());
+    let line = choose_line(&survey, &headers, line, &mut execution.warnings)?;
+    let (mut shots, mut spoilt, mut first) = (Vec::<Shot>::new(), 0, 0);
+    for file in headers.chunk_by(|a, b| a.file == b.file) {
+        for (header, trace) in file.iter().zip(survey.read_traces(first..first + file.len())?.traces()) {
+            if line.as_ref().is_some_and(|line| !line.holds(header)) {
+                continue;
+            }
+            shots.resize_with(shots.len().max(header.shot), Shot::default);
+            let (is_spoilt, shot) =
+                (trace.iter().any(|sample| !sample.is_finite()), &mut shots[header.shot - 1]);
+            shot.1.extend(trace.iter().map(|sample| if is_spoilt || header.is_dead { 0.0 } else { *sample }));
+            shot.0.push(header.clone());
             spoilt += usize::from(is_spoilt);
         }
-        execution.progress("Reading", number + 1, names.len());
+        first += file.len();
+        execution.progress("Reading", first, headers.len());
     }
+    shots.retain(|(traces, _)| !traces.is_empty());
+    outputs.part = line.map(|_| Numbering::of_part(&headers, shots.iter().map(|(traces, _)| traces)));
+    execution.warnings.extend(survey.warning_of_nulls("read as 0"));
     execution.warnings.extend(
         (spoilt > 0).then(|| format!("{spoilt} traces have samples that are not numbers, and are killed.")),
     );
-    Ok((time, shots))
+    Ok((time, shots, survey.local_metres()))
 }
 
-/// Each shot's source, and then its receivers.
+/// Each shot's source, and then its receivers. They are on no map if they come from the offsets.
 fn on_the_map(
     shots: &[Vec<TraceGeometry>],
+    metres: LocalMetres,
     geometry: &GeometryOptions,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Vec<Point>>> {
+) -> Result<(Vec<Vec<Point>>, LocalMetres)> {
     let all = || shots.iter().flatten();
-    let has_coordinates =
-        all().any(|it| it.receiver[..2] != [0.0; 2]) && all().any(|it| offset(it.source, it.receiver) > 0.0);
+    let has_coordinates = shots.iter().any(|shot| has_positions(shot));
     let ratios =
         all().filter(|it| it.offset != 0.0).map(|it| offset(it.source, it.receiver) / it.offset.abs());
     let (ratio, has_offsets) = (quantile(ratios, 0.5), all().any(|it| it.offset != 0.0));
     let agree = (0.8..1.25).contains(&ratio);
-    let are_angles = false;
+    let are_angles = metres.frame.unit.degrees().is_some() && has_offsets && !agree;
     if geometry.spread.is_none() && geometry.shot_step.is_none() && has_coordinates && !are_angles {
         warnings.extend((has_offsets && !agree).then(|| {
             format!("The coordinates put receivers {ratio:.3} times as far away as the headers' offsets do. The coordinates are used; set the shot step to use the offsets.")
         }));
-        return Ok(shots
-            .iter()
-            .map(|shot| [shot[0].source].into_iter().chain(shot.iter().map(|it| it.receiver)).collect())
-            .collect());
+        return Ok((shots.iter().map(|shot| stations(shot)).collect(), metres));
     }
     let lack = if are_angles { "coordinates in degrees" } else { "no receiver coordinates" };
     if geometry.spread.is_none() && !has_offsets {
         let problem = format!(
-            "the headers have {lack} and no offsets; give the first channel's offset and the step, as in 100,25, or if this is a stack use the shots"
+            "the headers have {lack} and no offsets; give a geometry file, or the first channel's offset and the step, as in 100,25, or if this is a stack use the shots"
         );
         return Err(Error::bad_parameter("spread", problem));
     }
@@ -183,7 +173,16 @@ fn on_the_map(
         let receivers = (0..shot.len()).map(|channel| [x + offset(channel), 0.0, shot[channel].receiver[2]]);
         [[x, 0.0, shot[0].source[2]]].into_iter().chain(receivers).collect()
     };
-    Ok(shots.iter().enumerate().map(places).collect())
+    Ok((shots.iter().enumerate().map(places).collect(), LocalMetres::default()))
+}
+
+/// A dead trace often has no coordinates, and then stands with a live one.
+fn stations(shot: &[TraceGeometry]) -> Vec<Point> {
+    let live = shot.iter().find(|it| !it.is_dead).unwrap_or(&shot[0]);
+    let receiver = |it: &TraceGeometry| {
+        if it.is_dead && it.receiver[..2] == [0.0; 2] && it.channel > 1 { live.receiver } else { it.receiver }
+    };
+    [live.source].into_iter().chain(shot.iter().map(receiver)).collect()
 }
 
 /// Makes depths count from the datum, which it gives.

@@ -95,6 +95,9 @@ pub struct MapPosition {
 pub struct ShownShot {
     /// From 1.
     pub shot: usize,
+    /// Among the line's shots, from 0. The line may be part of a survey, whose numbers its shots and channels keep.
+    pub place: Option<usize>,
+    pub channels: Vec<usize>,
     pub source: [f64; 2],
     pub offsets_m: Vec<f64>,
 }

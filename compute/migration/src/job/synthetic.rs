@@ -33,7 +33,8 @@ pub(super) async fn shoot(
     let wavelet =
         weighting::given_wavelet(execution, source)?.ok_or_else(|| needs("a frequency or a wavelet"))?;
     let truth = known.truth.as_ref().ok_or_else(|| needs("a true velocity"))?;
-    let truth = Medium { velocity: model::read_truth(execution, truth, &medium.plane)?, ..medium.clone() };
+    let truth =
+        Medium { velocity: model::read_truth(execution, truth, &medium.plane, None)?, ..medium.clone() };
     let working = truth.working_plane(wavelet.highest_hz, FINER * resources.cells_per_wavelength);
     model::check_size(execution, &working)?;
 

@@ -2,19 +2,21 @@
 
 use fissura_core::signal::{quantile, span};
 use fissura_core::{Error, Result};
-use formats::{Storage, read_first_breaks};
+use formats::{File, Storage};
 use jobs::{Execution, Results, RunSummary, Running, WorkKind, Workflow};
 use parameters::{Parameters, check_range};
 
 use super::outputs::Outputs;
 use super::parameters::{CleaningOptions, GeometryOptions, ShotFiles, VelocityMethod};
 use super::summary::{SemblanceSummary, TomographySummary, VelocitySummary};
-use super::{cleaning, reading};
+use super::{cleaning, first_breaks, reading};
 use crate::line::SeismicLine;
 use crate::names;
 use crate::section::Plane;
 use crate::velocity::{FirstBreak, Layer, SemblancePanel, Tomography, pick_first_breaks};
 
+/// A tomogram that leaves more of the starting error than this has explained little.
+const MOST_ERROR_LEFT: f64 = 0.9;
 const FEWEST_PICKS: usize = 6;
 
 #[derive(Parameters)]
@@ -24,8 +26,8 @@ pub struct VelocityJob {
     /// Tomography of the first breaks, or layers from the reflections' moveout.
     #[parameter(label = "Method", choice)]
     pub method: VelocityMethod,
-    /// A table of shot,channel,time_ms. They are picked from the data when absent.
-    #[parameter(label = "First breaks")]
+    /// A table of shot,channel,time_ms, or pyGIMLi's .sgt. They are picked from the data when absent.
+    #[parameter(label = "First breaks", absent = "auto")]
     pub picks: Option<String>,
     /// Of the tomogram. Less fits the picks more closely.
     #[parameter(label = "Smoothing", default = 1.0, range = 0.01..=100.0)]
@@ -37,7 +39,7 @@ pub struct VelocityJob {
     #[parameter(label = "Velocities", unit = "m/s", default = [1000.0, 6000.0], check = check_scan)]
     pub scan: [f64; 2],
     /// The stretch of line that semblance looks at. All of it when absent.
-    #[parameter(label = "Midpoints", unit = "m")]
+    #[parameter(label = "Midpoints", absent = "all", unit = "m")]
     pub midpoints: Option<[f64; 2]>,
     #[parameter(group)]
     pub cleaning: CleaningOptions,
@@ -90,8 +92,15 @@ async fn refraction(
     outputs: &mut Outputs<'_>,
     line: &SeismicLine,
 ) -> Result<(Plane, TomographySummary)> {
+    let (on_the_map, numbering) = (outputs.summary.line.on_the_map, outputs.numbering(line));
     let mut picks = match &job.picks {
-        Some(name) => given_picks(execution, name, line)?,
+        Some(name) => first_breaks::read(
+            &*execution.host.open(name)?,
+            line,
+            &numbering,
+            on_the_map,
+            &mut execution.warnings,
+        )?,
         None => picked(execution, line).await?,
     };
     let offset = |pick: &FirstBreak| {
@@ -134,6 +143,14 @@ async fn refraction(
             break;
         }
     }
+    if let [first, .., last] = rms_ms[..]
+        && last > MOST_ERROR_LEFT * first
+    {
+        execution.warnings.push(format!(
+            "The tomogram fits the picks to {last:.1} ms, and the smooth gradient that it started from to {first:.1} ms, so \
+             its changes along the line may be noise in the picks. Check the picks, or raise the smoothing."
+        ));
+    }
     let [velocity, coverage] = tomography.section().1;
     let summary = TomographySummary {
         picks: picks.len(),
@@ -142,9 +159,11 @@ async fn refraction(
         velocity_range: span(velocity.values.iter().map(|it| f64::from(*it))),
     };
     outputs.array(names::VELOCITY, &velocity);
+    outputs.section_as_segy(execution, names::VELOCITY, &grid, &velocity);
     outputs.array(names::COVERAGE, &coverage);
     let row = |(pick, fitted): (&FirstBreak, &f64)| {
-        let (shot, channel, source) = (pick.shot + 1, pick.channel + 1, line.spreads[pick.shot].source[0]);
+        let (shot, channels) = &numbering.shots[pick.shot];
+        let (channel, source) = (channels[pick.channel], line.spreads[pick.shot].source[0]);
         format!(
             "{shot},{channel},{source:.2},{:.2},{:.3},{:.3}\n",
             offset(pick),
@@ -157,6 +176,8 @@ async fn refraction(
         "shot,channel,source_x,offset_m,time_ms,fitted_ms",
         picks.iter().zip(tomography.seconds()).map(row),
     );
+    let sgt = first_breaks::to_sgt(&picks, line, on_the_map.map_or(0.0, |it| it.datum_m));
+    outputs.files.push(File::new(names::SGT_FILE, sgt));
     Ok((grid, summary))
 }
 
@@ -170,29 +191,6 @@ async fn picked(execution: &Execution<'_>, line: &SeismicLine) -> Result<Vec<Fir
         execution.progress("Picking first breaks", shot + 1, line.spreads.len());
         execution.host.checkpoint().await?;
     }
-    Ok(picks)
-}
-
-fn given_picks(execution: &mut Execution<'_>, name: &str, line: &SeismicLine) -> Result<Vec<FirstBreak>> {
-    let index = |number: f64, count: usize| {
-        (number.fract() == 0.0 && (1.0..=count as f64).contains(&number)).then(|| number as usize - 1)
-    };
-    let pick = |(row, [shot, channel, ms]): (usize, [f64; 3])| {
-        let trace = index(shot, line.spreads.len())
-            .and_then(|it| Some((it, index(channel, line.spreads[it].receivers.len())?)));
-        let absent = || {
-            Error::unreadable(
-                name,
-                format!("line {row}: there is no channel {channel} of shot {shot}; both count from 1"),
-            )
-        };
-        trace.map(|(shot, channel)| FirstBreak { shot, channel, seconds: ms / 1e3 }).ok_or_else(absent)
-    };
-    let mut picks = read_first_breaks(&*execution.host.open(name)?, &mut execution.warnings)?
-        .into_iter()
-        .map(pick)
-        .collect::<Result<Vec<_>>>()?;
-    picks.sort_by_key(|pick| (pick.shot, pick.channel));
     Ok(picks)
 }
 

@@ -18,6 +18,7 @@ struct Options {
     unit: Option<Expr>,
     kind: Option<Expr>,
     default: Option<Expr>,
+    absent: Option<Expr>,
     range: Option<Expr>,
     check: Option<Expr>,
 }
@@ -102,7 +103,8 @@ impl Bodies {
             self.keys.extend(
                 quote!(#visibility const #constant: parameters::Key<#inner> = parameters::Key::new(#key);),
             );
-            self.list.extend(quote!(vec![parameters::parameter(#key, #label, #unit, #kind, #help)],));
+            let absent = options.absent.map(|text| quote!(.when_absent(#text)));
+            self.list.extend(quote!(vec![parameters::parameter(#key, #label, #unit, #kind, #help)#absent],));
             self.write.extend(quote!(parameters::write(#key, &self.#name, values);));
             self.assign.extend(quote!(parameters::assign(#key, &mut self.#name, values)?;));
             self.check.extend(
@@ -129,12 +131,13 @@ impl Options {
                     "unit" => options.unit = value()?,
                     "kind" => options.kind = value()?,
                     "default" => options.default = value()?,
+                    "absent" => options.absent = value()?,
                     "range" => options.range = value()?,
                     "check" => options.check = value()?,
                     _ => {
-                        return Err(
-                            meta.error("expected group, choice, label, unit, kind, default, range or check")
-                        );
+                        return Err(meta.error(
+                            "expected group, choice, label, unit, kind, default, absent, range or check",
+                        ));
                     }
                 }
                 Ok(())

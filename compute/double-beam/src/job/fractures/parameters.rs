@@ -2,7 +2,7 @@
 
 use fissura_core::{Error, Result};
 use formats::Storage;
-use jobs::{MoreData, Running, rows};
+use jobs::{Kills, ModelDomain, MoreData, Running, rows};
 use parameters::ParameterKind::{Numbers, Rows};
 use parameters::{Given, Parameter, Parameters, column};
 use rays::Wave;
@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 
 #[rustfmt::skip]
 const TARGET: &[Parameter] = &[
-    column("x", "x", "m", "The middle of the survey when absent"),
-    column("y", "y", "m", "The middle of the survey when absent"),
-    column("z", "Depth", "m", "Below the elevations' zero. A grid's further targets follow the horizon's dip"),
+    column("x", "x", "m", "The middle of the survey when absent").when_absent("middle"),
+    column("y", "y", "m", "The middle of the survey when absent").when_absent("middle"),
+    column("z", "Depth", "m", "Below the elevations' zero. A grid's further targets follow the horizon's dip").required(),
     column("x_end", "Last x", "m", "For a grid of targets"),
     column("x_step", "Step in x", "m", "From one to the next"),
     column("y_end", "Last y", "m", "For a grid of targets"),
@@ -22,22 +22,22 @@ const TARGET: &[Parameter] = &[
 #[derive(Parameters)]
 pub struct FracturesJob {
     /// 3D shot gathers as SEG-Y: vertical velocity, or for P to S the velocity along x.
-    #[parameter(label = "Shots")]
+    #[parameter(label = "Shots", absent = "required")]
     pub data: Option<String>,
     /// Of P waves: a number, a depth table or a grid file.
-    #[parameter(label = "Velocity", unit = "m/s")]
+    #[parameter(label = "Velocity", absent = "required", unit = "m/s")]
     pub velocity: Option<Given>,
     /// Where to look, as X,Y,Z, or a grid of such places.
     #[parameter(label = "Target", kind = Rows(TARGET))]
     pub target: rows::Rows,
     /// They check each other. From the data's band when absent.
-    #[parameter(label = "Frequencies", unit = "Hz", kind = Numbers { fewest: 1, most: 8 })]
+    #[parameter(label = "Frequencies", absent = "auto", unit = "Hz", kind = Numbers { fewest: 1, most: 8 })]
     pub frequency: Option<Vec<f64>>,
     /// The finest and the widest to try. From the wavelength when absent.
-    #[parameter(label = "Spacings", unit = "m", check = check_scan)]
+    #[parameter(label = "Spacings", absent = "auto", unit = "m", check = check_scan)]
     pub scan: Option<[f64; 2]>,
     /// At the target. Wide beams tell sets apart, and narrow ones places. 2.4 wavelengths when absent.
-    #[parameter(label = "Beam width", unit = "m")]
+    #[parameter(label = "Beam width", absent = "auto", unit = "m")]
     pub beam_width: Option<f64>,
     /// P to S scattering is on the horizontal components, and sees finer spacings.
     #[parameter(label = "Wave", choice, default = Wave::Pp)]
@@ -61,18 +61,22 @@ pub struct FracturesJob {
     /// From 0 to 1. The shots are drawn at random, by the seed.
     #[parameter(label = "Share of shots", default = 1.0)]
     pub shot_share: f64,
-    /// Between the nodes of a velocity grid.
-    #[parameter(label = "Grid spacing", unit = "m", kind = Numbers { fewest: 1, most: 3 })]
+    /// Between the nodes of a velocity grid that has no spacing of its own.
+    #[parameter(label = "Grid spacing", absent = "required for an array", unit = "m", kind = Numbers { fewest: 1, most: 3 })]
     pub spacing: Option<Vec<f64>>,
-    /// The first node of a velocity grid; 0 when absent.
-    #[parameter(label = "Grid origin", unit = "m")]
+    /// The first node of a velocity grid. Its own, or else 0, when absent.
+    #[parameter(label = "Grid origin", absent = "the grid's, or 0", unit = "m")]
     pub origin: Option<[f64; 3]>,
     /// A trained network, in the built-in one's place.
-    #[parameter(label = "Network")]
+    #[parameter(label = "Network", absent = "built-in")]
     pub network: Option<String>,
     /// A fracture table. The finished maps are scored against it.
     #[parameter(label = "Known fractures")]
     pub truth: Option<String>,
+    #[parameter(group)]
+    pub kills: Kills,
+    #[parameter(group)]
+    pub model_domain: ModelDomain,
     #[parameter(group)]
     pub more: MoreData,
     #[parameter(group)]

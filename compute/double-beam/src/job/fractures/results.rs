@@ -3,7 +3,7 @@
 use fissura_core::Result;
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Lattice, Point, Region};
-use formats::{File, read_fractures, traces_csv, traces_geojson, write_complex_npy};
+use formats::{File, fracture_map_files, read_fractures, write_complex_npy};
 use jobs::{Execution, Results};
 
 use super::setup::Setup;
@@ -34,10 +34,12 @@ pub(super) async fn gather(
     warn(&mut execution.warnings, &targets);
     let traces = join(&targets.iter().flat_map(|target| target.pieces(&setup.targets)).collect::<Vec<_>>());
     let arrays = Arrays::of(&targets, setup);
-    let mut files = vec![
-        File::new("fracture_map.csv", traces_csv(&rows(&traces))),
-        File::new("fracture_map.geojson", traces_geojson(&rows(&traces))),
-    ];
+    let mut files = fracture_map_files(
+        "fracture_map",
+        &rows(&traces),
+        &setup.files[0].survey.local_metres(),
+        &mut execution.warnings,
+    );
     files.extend(arrays.files(setup));
 
     // The truth is read only when every result is made.

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use fissura_core::models::{Property, slopes_of};
+use fissura_core::signal::span;
 use fissura_core::volumes::{Lattice, Point};
 use fissura_core::{Error, Result};
-use formats::{Findings, Survey};
+use formats::{Findings, Import, Storage, Survey, is_line};
 use jobs::rows::each;
-use jobs::{Execution, Shots, is_line, open_alone, open_data, read_velocity};
+use jobs::{Execution, OwnPlace, Shots, open_alone, open_data, read_velocity};
 use rays::Wave;
 
 use super::parameters::{FracturesJob, Polarity};
@@ -15,6 +16,8 @@ use crate::beamforming::Beamforming;
 use crate::network::{Network, View};
 use crate::pattern::Scan;
 
+/// As the option `component` names them.
+const COMPONENTS: [&str; 3] = ["x", "y", "z"];
 const MOST_TARGETS: usize = 20_000;
 const FEWEST_SHOTS: usize = 4;
 const ANGLES: usize = 45;
@@ -45,21 +48,46 @@ impl Setup {
             .data
             .as_ref()
             .ok_or_else(|| Error::bad_parameter("data", "name a SEG-Y file of shot gathers"))?;
-        let import = settings.storage.clone().into();
+        let import: Import = settings.storage.clone().into();
         let open = |survey: Survey, component: usize| {
-            let places = survey.places()?;
-            check_layout(survey.name(), &places.0)?;
-            Shots::new(survey, places, component, settings.shot_share, seed)
+            let traces = survey.geometry()?;
+            check_layout(
+                survey.name(),
+                &traces.iter().map(|it| [it.source, it.receiver]).collect::<Vec<_>>(),
+            )?;
+            Shots::new(survey, &traces, &settings.kills.kill, component, settings.shot_share, seed)
         };
-        let mut files = vec![open(
-            open_data(execution.job, host, &import, &mut Findings::default())?,
-            if settings.wave == Wave::Ps { 0 } else { 2 },
-        )?];
-        if let Some(name) = settings.data_y.as_ref().filter(|_| settings.wave == Wave::Ps) {
-            let mut second = open(open_alone(host.open(name)?, host, &import)?, 1)?;
+        // The data's own choice, unless it also holds the component that the wave needs.
+        let with_component = |component: usize, open: &dyn Fn(&Import) -> Result<Survey>| {
+            let (survey, name) = (open(&import)?, COMPONENTS[component]);
+            let holds_it = survey.findings.components.iter().any(|it| it == name);
+            if import.storage.component != "auto" && !import.storage.component.is_empty()
+                || !holds_it
+                || survey.findings.components.len() == 1
+            {
+                return Ok(survey);
+            }
+            open(&Storage { component: name.into(), ..import.storage.clone() }.into())
+        };
+        let open_first = |import: &Import| open_data(execution.job, host, import, &mut Findings::default());
+        let component = if settings.wave == Wave::Ps { 0 } else { 2 };
+        let mut files = vec![open(with_component(component, &open_first)?, component)?];
+        let findings = &files[0].survey.findings;
+        let holds_y =
+            findings.component.as_deref() == Some("x") && findings.components.iter().any(|it| it == "y");
+        let second = match &settings.data_y {
+            _ if settings.wave != Wave::Ps => None,
+            Some(name) => Some(with_component(1, &|import| open_alone(host.open(name)?, host, import))?),
+            None => holds_y
+                .then(|| open_first(&Storage { component: "y".into(), ..import.storage.clone() }.into()))
+                .transpose()?,
+        };
+        if let Some(survey) = second {
+            let mut second = open(survey, 1)?;
             second.match_gain(&files[0]);
             files.push(second);
         }
+        execution.warnings.extend(files.iter().filter_map(warning_of_component));
         execution.warnings.extend(files.iter().flat_map(Shots::news));
 
         if files[0].shot_count < FEWEST_SHOTS {
@@ -72,9 +100,9 @@ impl Setup {
             execution.warnings.push("The shots are read as the velocity along x. Without those along y, sets that face y are faint.".into());
         }
 
-        let velocity = velocity(&settings, execution)?;
         let slopes = slopes_of(settings.dip, settings.dip_direction);
         let targets = targets(&settings, &files[0], slopes)?;
+        let velocity = velocity(&settings, &targets, execution)?;
         let (frequencies, checks) = frequencies(&settings, &files[0])?;
         let polarity = if settings.polarity == Polarity::Reversed { -1.0 } else { 1.0 };
         let mut beamforming = Beamforming {
@@ -127,8 +155,28 @@ fn wavelength_m(beamforming: &Beamforming, checks: usize, target: Point) -> f64 
     beamforming.wavelength_m(target, asked.iter().sum::<f64>() / asked.len() as f64)
 }
 
-fn velocity(settings: &FracturesJob, execution: &mut Execution) -> Result<Property> {
-    let place = |shape: [usize; 3]| {
+fn warning_of_component(shots: &Shots) -> Option<String> {
+    let (found, wanted) = (shots.survey.findings.component.as_ref()?, COMPONENTS[shots.component]);
+    (!found.ends_with(wanted)).then(|| {
+        format!(
+            "The headers of {} say that its component is {found}, but it is used as the velocity along {wanted}. \
+             The fractures' positions may be wrong.",
+            shots.survey.name()
+        )
+    })
+}
+
+fn velocity(settings: &FracturesJob, targets: &[Point], execution: &mut Execution) -> Result<Property> {
+    let place = |shape: [usize; 3], own: Option<&OwnPlace>, warnings: &mut Vec<String>| {
+        if let Some(OwnPlace { lattice, .. }) = own {
+            warnings.extend(
+                settings
+                    .spacing
+                    .as_ref()
+                    .map(|_| "The velocity has a spacing of its own, which is used.".into()),
+            );
+            return Ok(Lattice { origin: settings.origin.unwrap_or(lattice.origin), ..*lattice });
+        }
         let spacing = match settings.spacing.as_deref() {
             Some(&[all]) if all > 0.0 => [all; 3],
             Some(&[x, y, z]) if x.min(y).min(z) > 0.0 => [x, y, z],
@@ -141,7 +189,8 @@ fn velocity(settings: &FracturesJob, execution: &mut Execution) -> Result<Proper
         };
         Ok(Lattice { shape, spacing, origin: settings.origin.unwrap_or_default() })
     };
-    read_velocity(settings.velocity.as_ref(), execution, place)
+    let reach = [0, 1].map(|end| [0, 1, 2].map(|axis| span(targets.iter().map(|target| target[axis]))[end]));
+    read_velocity(settings.velocity.as_ref(), reach, execution, place)
 }
 
 fn targets(settings: &FracturesJob, shots: &Shots, slopes: [f64; 2]) -> Result<Vec<Point>> {

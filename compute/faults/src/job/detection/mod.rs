@@ -9,7 +9,7 @@ mod views;
 use attributes::Sampling;
 use fissura_core::volumes::{Block, Grid, Label, Pick, Volume};
 use fissura_core::{Error, Result};
-use formats::{File, Import, Marks, Survey, read_whole, stick_files};
+use formats::{DatasetKind, File, Import, Marks, Survey, read_whole, stick_files};
 use input::{Input, check_suitable};
 use jobs::{
     Execution, Image, Needs, Results, RunSummary, Running, Scale, SurveyFiles, Tiling, WorkKind, Workflow,
@@ -45,7 +45,7 @@ pub struct FaultsJob {
     #[parameter(label = "Other picks")]
     pub other_picks: Option<String>,
     /// A saved network to apply, or to start from if there are picks.
-    #[parameter(label = "Network")]
+    #[parameter(label = "Network", absent = "built-in")]
     pub network: Option<String>,
     /// The default looks along faults and needs no picks. The paper's 12-6-2 network learns from picks alone.
     #[parameter(label = "Method", choice)]
@@ -54,7 +54,7 @@ pub struct FaultsJob {
     #[parameter(label = "Stick threshold", default = 0.5, check = check_threshold)]
     pub threshold: f64,
     /// Sets the length of every vertical window. Measured from the data when absent.
-    #[parameter(label = "Dominant period", unit = "ms", check = check_period)]
+    #[parameter(label = "Dominant period", absent = "auto", unit = "ms", check = check_period)]
     pub period: Option<f64>,
     /// In training, inputs with less than this share of the strongest one's importance are dropped.
     #[parameter(label = "Drop inputs below", default = 0.05, check = check_drop_below)]
@@ -112,6 +112,9 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
     execution
         .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
     let input = Input::prepare(execution.read(&mut survey)?, job.period, survey.name())?;
+    if DatasetKind::of(&survey, &[], Some(&input.volume)) == DatasetKind::Model {
+        execution.warnings.push("The values are those of a model, such as velocities, and not seismic amplitudes, so the result may mean nothing.".into());
+    }
 
     let (period_ms, unit) =
         (f64::from(input.period.times(1.0)) * grid.interval_ms(), grid.axes[2].kind.unit());

@@ -152,13 +152,15 @@ fn tiles_leave_no_seams() {
 #[test]
 fn a_null_value_spoils_only_its_own_neighbourhood() {
     let clean = folded_and_noisy([3, 40, 30]);
-    let mut spiked = clean.clone();
-    spiked.trace_mut(1, 2)[9] = 1e30;
-    let [clean, spiked] =
-        [clean, spiked].map(|data| TestHost::new([npy("a", &data)]).run::<AttributeJob>(&[]).unwrap());
+    let run = |data: &Block| TestHost::new([npy("a", data)]).run::<AttributeJob>(&[]).unwrap();
     let far = |outcome: &Outcome| outcome.block("attribute").cut(Region::between([0, 15], [3, 40]));
-    assert_close(&far(&spiked), &far(&clean), 1e-5);
-    assert!(spiked.warns_of("clipped") && !clean.warns_of("clipped"));
+    for (spike, warning) in [(1e30, "null values"), (1e18, "clipped")] {
+        let mut spiked = clean.clone();
+        spiked.trace_mut(1, 2)[9] = spike;
+        let [clean, spiked] = [&clean, &spiked].map(run);
+        assert_close(&far(&spiked), &far(&clean), 1e-5);
+        assert!(spiked.warns_of(warning) && !clean.warns_of(warning));
+    }
 }
 
 #[test]

@@ -1,177 +1,158 @@
 //! Lists of points with no header, as OpendTect and Charisma write them.
 
-use fissura_core::volumes::{AxisKind, Grid, Pick, Stick};
-use fissura_core::{Error, Result};
+use fissura_core::Result;
+use fissura_core::volumes::{AxisKind, Grid};
 
-use super::points::{Marks, StickBuilder, axis_value, label_of, map_point, trace_at};
+use super::placing::{Point, placed};
+use super::points::{Marks, label_named};
+use super::vertical::UNDEFINED;
+use crate::tables::document::Document;
+use crate::tables::numbers::is_number;
+use crate::tables::rows::{Cell, Row, split};
+use crate::tables::table::{Table, shortened};
 
-const CHARISMA: &str = "INLINE-";
-/// OpendTect writes 1e30 for what it does not know.
-const UNDEFINED: f64 = 1e29;
+pub(super) const CHARISMA: &str = "INLINE-";
 
-struct Row {
+/// OpendTect's rows may start with a name, and those from a 2D line may end with its name and a trace number.
+struct Listed {
     line: usize,
     name: String,
     numbers: Vec<f64>,
-}
-
-struct Point {
-    /// Either may be a map position or line numbers. The list's own pair of line numbers is second.
-    places: [Option<[f64; 2]>; 2],
-    z: f64,
-    /// The fault's name and the stick's.
-    stick: Option<[String; 2]>,
+    last_words: String,
+    trace: Option<f64>,
 }
 
 /// `None` if no line is a row of numbers.
-pub(super) fn read(file: &str, text: &str, grid: &Grid) -> Option<Result<Marks>> {
-    let is_remark = |line: &str| line.is_empty() || line.starts_with(['#', '!']) || line.starts_with("Ref:");
-    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !is_remark(line));
-    // A damaged first row must not pass for a title.
-    let starts_data = |line: &str| {
-        let (words, is_setting) = (named_words(line).1, line.contains(':'));
-        let numbers = words.iter().filter(|word| number(word).is_some()).count();
-        is_charisma(line) || words.len() > 2 && numbers > 1 && 2 * numbers >= words.len() && !is_setting
-    };
-    let mut lines = lines.skip_while(|(_, line)| !starts_data(line)).peekable();
-    let is_charisma = is_charisma(lines.peek()?.1);
-    let points = if is_charisma {
-        lines.map(|(line, text)| charisma_point(file, line, text)).collect()
-    } else {
-        lines
-            .map(|(line, text)| row(file, line, text))
-            .collect::<Result<Vec<_>>>()
-            .and_then(|rows| opendtect_points(file, rows))
-    };
-    Some(points.and_then(|points| placed(file, &points, grid)))
-}
-
-/// `x y z`, or line numbers for x and y where the survey has no map.
-pub(super) fn opendtect_picks(points: &[[usize; 3]], grid: &Grid) -> String {
-    points.iter().map(|at| position(grid, *at) + "\n").collect()
-}
-
-/// `"name" x y z stick node`. Sticks and nodes count from 0.
-pub(super) fn opendtect_sticks(sticks: &[Stick], grid: &Grid) -> String {
-    let row =
-        |(fault, stick, node, at)| format!("\"fault_{fault}\"\t{}\t{stick}\t{node}\n", position(grid, at));
-    nodes(sticks).into_iter().map(row).collect()
-}
-
-/// `INLINE- inline crossline x y z name stick`. Sticks count from 1.
-pub(super) fn charisma_sticks(sticks: &[Stick], grid: &Grid) -> String {
-    let row = |(fault, stick, _, at): (usize, usize, usize, [usize; 3])| {
-        let ([inline, crossline], [x, y]) = (line_numbers(grid, at), map_point(grid, at).unwrap_or_default());
-        let z = axis_value(grid, at, 2);
-        format!(
-            "{CHARISMA} {inline:7} {crossline:6} {x:15.5} {y:15.5} {z:15.5} fault_{fault} {}\n",
-            stick + 1
-        )
-    };
-    nodes(sticks).into_iter().map(row).collect()
-}
-
-/// Each point with its fault, its stick's place in that fault, and its own place in the stick.
-fn nodes(sticks: &[Stick]) -> Vec<(usize, usize, usize, [usize; 3])> {
-    let mut nodes = Vec::new();
-    for (number, stick) in
-        sticks.chunk_by(|a, b| a.fault == b.fault).flat_map(|fault| fault.iter().enumerate())
-    {
-        nodes.extend(stick.points.iter().enumerate().map(|(node, at)| (stick.fault, number, node, *at)));
-    }
-    nodes
-}
-
-fn position(grid: &Grid, at: [usize; 3]) -> String {
-    let [a, b] = map_point(grid, at)
-        .map_or_else(|| line_numbers(grid, at), |point| point.map(|it| (it * 1e7).round() / 1e7));
-    format!("{a}\t{b}\t{}", axis_value(grid, at, 2))
-}
-
-/// Which of a grid's first two axes has the inlines, and which the crosslines.
-fn line_axes(grid: &Grid) -> [usize; 2] {
-    if grid.axes[1].kind == AxisKind::Inline { [1, 0] } else { [0, 1] }
-}
-
-fn line_numbers(grid: &Grid, at: [usize; 3]) -> [f64; 2] {
-    line_axes(grid).map(|axis| axis_value(grid, at, axis))
-}
-
-fn is_charisma(line: &str) -> bool {
-    line.get(..CHARISMA.len()).is_some_and(|start| start.eq_ignore_ascii_case(CHARISMA))
-}
-
-/// A comma parts numbers only where nothing else does, or where a space follows it.
-fn words(line: &str) -> Vec<&str> {
-    let has_others = line.contains([' ', '\t', ';']);
-    let parts =
-        line.split(|letter: char| letter.is_whitespace() || letter == ';' || letter == ',' && !has_others);
-    parts.map(|word| word.trim_matches([',', '"'])).filter(|word| !word.is_empty()).collect()
-}
-
-fn number(word: &str) -> Option<f64> {
-    word.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
-}
-
-fn numbers(file: &str, line: usize, words: &[&str], first_column: usize) -> Result<Vec<f64>> {
-    let one = |(column, word): (usize, &&str)| {
-        let shown: String = word.chars().take(40).collect();
-        number(word).ok_or_else(|| {
-            Error::unreadable(file, format!("line {line}, column {column}: “{shown}” is not a number"))
-        })
-    };
-    (first_column..).zip(words).map(one).collect()
-}
-
-fn charisma_point(file: &str, line: usize, text: &str) -> Result<Point> {
-    let words = if is_charisma(text) { words(&text[CHARISMA.len()..]) } else { Vec::new() };
-    let [values @ .., stick] = &words[..] else { return Err(not_charisma(file, line)) };
-    let (values, name) = values
-        .split_at_checked(5)
-        .filter(|(_, name)| !name.is_empty())
-        .ok_or_else(|| not_charisma(file, line))?;
-    let values = numbers(file, line, values, 2)?;
-    let places = [Some([values[2], values[3]]).filter(|it| *it != [0.0; 2]), Some([values[0], values[1]])];
-    Ok(Point { places, z: values[4], stick: Some([name.join(" "), (*stick).to_owned()]) })
-}
-
-fn not_charisma(file: &str, line: usize) -> Error {
-    Error::unreadable(file, format!("line {line} is not like “{CHARISMA} inline crossline x y z name stick”"))
-}
-
-/// The name that a row may start with, and the rest.
-fn named_words(line: &str) -> (&str, Vec<&str>) {
-    let quoted = line.strip_prefix('"').and_then(|rest| rest.trim_start_matches('"').split_once('"'));
-    // A spreadsheet leaves a name with spaces unquoted.
-    let first_cell = line.split_once(['\t', ';']).filter(|(name, rest)| {
-        name.starts_with(char::is_alphabetic) && words(rest).len() > 2 && words(name).len() < 4
-    });
-    match (quoted.filter(|(name, _)| number(name).is_none()).or(first_cell), words(line)) {
-        (Some((name, rest)), _) => (name, words(rest)),
-        (None, all) if all.len() > 3 && all[0].starts_with(char::is_alphabetic) => {
-            (all[0], all[1..].to_vec())
+pub(super) fn read(file: &str, document: &Document, grid: &Grid) -> Option<Result<Marks>> {
+    let rows: Vec<Row> = match document {
+        Document::Text(text) => {
+            (1..).zip(text.lines()).filter_map(|(line, text)| Some(Row { line, ..cells_of(text)? })).collect()
         }
-        (None, all) => ("", all),
-    }
+        Document::Sheets(sheets) => {
+            sheets.iter().find(|rows| rows.iter().any(|row| starts_data(row, grid)))?.clone()
+        }
+    };
+    let is_remark =
+        |row: &Row| row.is_comment || row.text(0).starts_with('!') || row.text(0).starts_with("Ref:");
+    let rows = rows.into_iter().filter(|row| !is_remark(row)).skip_while(|row| !starts_data(row, grid));
+    let table = Table::numbered(
+        file,
+        rows.map(with_charisma_apart).collect(),
+        if document.text().contains(';') { ';' } else { ' ' },
+    );
+    let points = if is_charisma(table.rows.first()?) {
+        table.rows.iter().map(|row| charisma_point(&table, row)).collect()
+    } else {
+        let rows: Result<Vec<_>> = table.rows.iter().map(|row| listed(&table, row)).collect();
+        rows.and_then(|rows| opendtect_points(&table, rows, grid))
+    };
+    Some(points.and_then(|points| {
+        let mut marks = placed(file, points, grid)?;
+        marks.warnings.extend(table.take_notes());
+        Ok(marks)
+    }))
 }
 
-fn row(file: &str, line: usize, text: &str) -> Result<Row> {
-    let (name, words) = named_words(text);
-    Ok(Row {
-        line,
-        name: name.to_owned(),
-        numbers: numbers(file, line, &words, 1 + usize::from(!name.is_empty()))?,
+/// Each line is divided in its own way, since a name may have spaces and a number commas.
+fn cells_of(text: &str) -> Option<Row> {
+    let by = |separator: char| split(text, separator).next();
+    let numbers = |row: &Row| {
+        row.cells.iter().filter(|cell| is_number(&cell.text) && !cell.text.ends_with(',')).count()
+    };
+    let has_whole_cells = |row: &Row| {
+        let is_several = |cell: &Cell| cell.text.split(' ').filter(|word| is_number(word)).count() > 1;
+        numbers(row) > 1
+            && !row.cells.iter().any(is_several)
+            && !(is_charisma(row) && row.text(0).contains(' '))
+    };
+    let between = |separator: char, fits: &dyn Fn(&Row) -> bool| {
+        text.contains(separator).then(|| by(separator))?.filter(fits)
+    };
+    // Only its quotes tell a name such as "12" from a number.
+    let has_a_name = text.trim_start().starts_with('"') && text.matches('"').count() < 6;
+    let named = |mut row: Row| {
+        if has_a_name && is_number(row.text(0)) && row.cells.len() > 3 {
+            row.cells[0].text.insert(0, '\'');
+        }
+        row
+    };
+    if let Some(row) = between(';', &|row| numbers(row) > 1).or_else(|| between('\t', &has_whole_cells)) {
+        return Some(named(row));
+    }
+    let row = by(' ')?;
+    if numbers(&row) < 2 && text.contains(',') {
+        return by(',');
+    }
+    let row = named(row);
+    // A line's name may end in a number. A trace number follows it only if it is in quotes.
+    let name = row.cells.iter().skip(1).position(|cell| !is_number(&cell.text)).map(|it| it + 1);
+    let is_one_name = |column: usize, _: &Cell| name.is_some_and(|name| name > 2 && column > name);
+    Some(if is_charisma(&row) || text.trim_start().trim_start_matches('"').matches('"').count() > 1 {
+        row
+    } else {
+        row.joined(&is_one_name)
+    })
+}
+
+/// A damaged first row must not pass for a title.
+fn starts_data(row: &Row, grid: &Grid) -> bool {
+    let (count, numbers) = (row.cells.len(), row.cells.iter().filter(|cell| is_number(&cell.text)).count());
+    let is_setting =
+        row.cells.iter().take_while(|cell| !is_number(&cell.text)).any(|cell| cell.text.ends_with(':'));
+    is_charisma(row)
+        || (count > 2 || !grid.is_cube()) && numbers > 1 && 2 * numbers + 1 >= count && !is_setting
+}
+
+fn is_charisma(row: &Row) -> bool {
+    row.text(0).get(..CHARISMA.len()).is_some_and(|start| start.eq_ignore_ascii_case(CHARISMA))
+}
+
+/// A long inline number touches the word before it.
+fn with_charisma_apart(mut row: Row) -> Row {
+    if is_charisma(&row) && row.text(0).len() > CHARISMA.len() {
+        let inline = Cell::new(&row.cells[0].text.split_off(CHARISMA.len()));
+        row.cells.insert(1, inline);
+    }
+    row
+}
+
+fn charisma_point(table: &Table, row: &Row) -> Result<Point> {
+    if !is_charisma(row) || row.cells.len() < 8 {
+        return Err(table
+            .fail(format!("line {} is not like “{CHARISMA} inline crossline x y z name stick”", row.line)));
+    }
+    let values = (1..6).map(|column| table.number(row, column)).collect::<Result<Vec<_>>>()?;
+    let last = row.cells.len() - 1;
+    let name = (6..last).map(|column| row.text(column)).collect::<Vec<_>>().join(" ");
+    Ok(Point {
+        position: Some([values[2], values[3]]).filter(|it| *it != [0.0; 2]),
+        line_numbers: Some([values[0], values[1]]),
+        z: values[4],
+        stick: Some([name, row.text(last).to_owned()]),
+        ..Point::default()
+    })
+}
+
+fn listed(table: &Table, row: &Row) -> Result<Listed> {
+    let first = usize::from(!is_number(row.text(0)));
+    let is_words = |column: &usize| !is_number(row.text(*column)) && row.cells.len() - column < 3;
+    let end = (first + 3..row.cells.len()).find(is_words).unwrap_or(row.cells.len());
+    Ok(Listed {
+        line: row.line,
+        name: if first == 1 { row.text(0).trim_start_matches('\'').to_owned() } else { String::new() },
+        numbers: (first..end).map(|column| table.number(row, column)).collect::<Result<_>>()?,
+        last_words: row.text(end).to_owned(),
+        trace: (end + 1 < row.cells.len()).then(|| table.number(row, end + 1)).transpose()?,
     })
 }
 
 /// After the position come a stick's number and perhaps a node's, or a direction and perhaps line numbers.
-fn opendtect_points(file: &str, rows: Vec<Row>) -> Result<Vec<Point>> {
-    let width = rows[0].numbers.len();
-    if let Some(Row { line, numbers, .. }) = rows.iter().find(|row| row.numbers.len() != width.max(3)) {
-        return Err(Error::unreadable(
-            file,
-            format!("line {line} has {} numbers, and should have {}", numbers.len(), width.max(3)),
-        ));
+fn opendtect_points(table: &Table, rows: Vec<Listed>, grid: &Grid) -> Result<Vec<Point>> {
+    let width = rows[0].numbers.len().max(if grid.is_cube() { 3 } else { 2 });
+    if let Some(Listed { line, numbers, .. }) = rows.iter().find(|row| row.numbers.len() != width) {
+        return Err(table.fail(format!("line {line} has {} numbers, and should have {width}", numbers.len())));
+    } else if let Some(points) = points_after_a_line(&rows, grid) {
+        return Ok(points);
     }
     let column = |k: usize| rows.iter().map(move |row| row.numbers[k]);
     let counts = |k: usize| {
@@ -179,74 +160,77 @@ fn opendtect_points(file: &str, rows: Vec<Row>) -> Result<Vec<Point>> {
             .zip(column(k).skip(1))
             .all(|(before, now)| [0.0, 1.0].contains(&(now - before)) || now <= 1.0)
     };
-    let is_count = |k: usize| {
-        column(k).all(|it| it.fract() == 0.0 && it >= 0.0) && rows[0].numbers[k] <= 1.0 && counts(k)
+    let is_whole = |k: usize| column(k).all(|it| it.fract() == 0.0 && it >= 0.0);
+    let is_count = |k: usize| is_whole(k) && rows[0].numbers[k] <= 1.0 && counts(k);
+    let are_sticks = match width {
+        4 | 5 => is_count(width - 1),
+        // A line's name may be a number, and a trace's may follow it.
+        6 | 7 => is_whole(3) && is_count(4) && column(4).any(|node| node > 0.0),
+        _ => false,
     };
-    let are_sticks = width == 4 && is_count(3) || width == 5 && is_count(4);
     let has_numbers = width == 8 || width == 5 && !are_sticks;
-    let point = |Row { name, numbers, .. }: Row| Point {
-        places: [
-            Some([numbers[0], numbers[1]]),
-            has_numbers.then(|| [numbers[width - 2], numbers[width - 1]]),
-        ]
-        .map(|pair| pair.filter(|it| it[0].abs().max(it[1].abs()) < UNDEFINED)),
-        z: numbers[2],
-        stick: are_sticks.then(|| [name, numbers[3].to_string()]),
+    let is_on_a_2d_line =
+        !grid.is_cube() && !matches!(grid.axes[1].kind, AxisKind::Inline | AxisKind::Crossline);
+    let point = |Listed { line, name, numbers, last_words, trace }: Listed| {
+        let label = label_named(&last_words).filter(|_| !are_sticks);
+        if grid.is_cube() && !are_sticks && label.is_none() && !last_words.is_empty() {
+            return Err(table.fail(format!(
+                "line {line}: “{}” is not a number, and is neither fault nor other",
+                shortened(&last_words)
+            )));
+        }
+        let defined = |pair: [f64; 2]| (pair[0].abs().max(pair[1].abs()) < UNDEFINED).then_some(pair);
+        let pair = defined([numbers[width - 2], numbers[width - 1]]).filter(|_| has_numbers);
+        // On a 2D line the pair is the line's number in OpendTect, and the trace's.
+        let (line_numbers, on_line) = if is_on_a_2d_line { (None, pair) } else { (pair, None) };
+        let numbered_line = on_line.map(|it| it[0]).or((are_sticks && width > 5).then(|| numbers[5]));
+        Ok(Point {
+            position: defined([numbers[0], numbers[1]]),
+            line_numbers,
+            trace: trace.or(on_line.map(|it| it[1])).or((are_sticks && width == 7).then(|| numbers[6])),
+            line: numbered_line
+                .map(|it| it.to_string())
+                .or(Some(last_words).filter(|it| !it.is_empty() && label.is_none())),
+            z: numbers[2],
+            stick: are_sticks.then(|| [name, numbers[3].to_string()]),
+            label,
+        })
     };
-    Ok(rows.into_iter().map(point).collect())
+    rows.into_iter().map(point).collect()
 }
 
-/// The list does not say what its columns and units are, so the reading that puts most points in the survey is taken.
-fn placed(file: &str, points: &[Point], grid: &Grid) -> Result<Marks> {
-    let by_numbers = |pair: [f64; 2]| {
-        let [x, y] = line_axes(grid).map(|k| pair[k]);
-        Some([grid.axes[0].nearest_index(x)?, grid.axes[1].nearest_index(y)?])
+/// On a 2D line: `trace z`, or z last with the trace before or after x and y. The line's name may come first.
+fn points_after_a_line(rows: &[Listed], grid: &Grid) -> Option<Vec<Point>> {
+    let width = rows[0].numbers.len();
+    let agree = |&(x, trace): &(usize, usize)| {
+        let is_at_its_trace = |Listed { numbers, .. }: &Listed| {
+            Some(
+                grid.trace_near([numbers[x], numbers[x + 1]])?[1]
+                    .abs_diff(grid.axes[1].nearest_index(numbers[trace])?)
+                    < 2,
+            )
+        };
+        let votes: Vec<bool> = rows.iter().filter_map(is_at_its_trace).collect();
+        2 * votes.iter().filter(|it| **it).count() > votes.len()
     };
-    let readings: [Vec<_>; 3] = [
-        points.iter().map(|it| by_numbers(it.places[0].filter(|_| it.places[1].is_none())?)).collect(),
-        points.iter().map(|it| by_numbers(it.places[1]?)).collect(),
-        points.iter().map(|it| trace_at(grid, it.places[0]?)).collect(),
-    ];
-    let (inside, mut warnings) = (readings.each_ref().map(|it| it.iter().flatten().count()), Vec::new());
-    let best = (0..3).max_by_key(|k| inside[*k]).unwrap_or(2);
-    if best == 2 && inside[0] == inside[2] && readings[0] != readings[2] {
-        warnings.push(format!(
-            "The first columns of {file} are read as x and y. If they are line numbers, give it the header inline crossline z."
-        ));
-    }
-    let (vertical, deepest) =
-        (grid.axes[2], points.iter().map(|it| it.z.abs()).filter(|z| *z < UNDEFINED).fold(0.0, f64::max));
-    let in_seconds =
-        vertical.kind == AxisKind::Time && deepest > 0.0 && 1e3 * deepest < 4.0 * vertical.last();
-    let is_elevation = vertical.first >= 0.0 && deepest > 0.0 && points.iter().all(|it| it.z <= 0.0);
-    warnings.extend(in_seconds.then(|| format!("The times of {file} are read as seconds.")));
-    warnings.extend(is_elevation.then(|| format!("The negative z of {file} are read as counting downward.")));
-    let factor = if in_seconds { 1e3 } else { 1.0 } * if is_elevation { -1.0 } else { 1.0 };
-
-    let label = points[0].stick.is_none().then(|| label_of(file, &mut warnings));
-    let (mut picks, mut sticks, mut outside) = (Vec::new(), StickBuilder::default(), 0);
-    for (point, trace) in points.iter().zip(&readings[best]) {
-        match (trace.zip(vertical.nearest_index(point.z * factor)), &point.stick) {
-            (Some(([x, y], z)), Some([fault, stick])) => sticks.add(fault, stick, [x, y, z]),
-            (Some(([x, y], z)), None) => picks.extend(label.map(|label| Pick { at: [x, y, z], label })),
-            (None, _) => outside += 1,
+    let (x, trace) = match width {
+        _ if grid.is_cube() => return None,
+        2 => (None, 0),
+        4 | 5 if !rows[0].name.is_empty() => {
+            // Sticks have small counts at the end of a row, where these lists have z.
+            let has_depth = rows.iter().any(|row| row.numbers[width - 1].fract() != 0.0)
+                || rows[0].numbers[width - 1].abs() > 1.0;
+            let ways = [(0, 2), (0, width - 2), (width - 3, 0), (width - 3, width - 4)];
+            ways.into_iter().filter(|_| has_depth).find(agree).map(|(x, trace)| (Some(x), trace))?
         }
-    }
-    if outside == points.len() {
-        let spans = grid
-            .axes
-            .map(|axis| format!("{} {} to {}", axis.kind.label().to_lowercase(), axis.first, axis.last()));
-        let cause = format!(
-            "none of its {outside} points lies in the survey, which has {}",
-            spans[usize::from(!grid.is_cube())..].join(", ")
-        );
-        return Err(Error::unreadable(file, cause));
-    }
-    warnings.extend((outside > 0).then(|| {
-        format!(
-            "{outside} of the {} points of {file} are outside the survey, and are left out.",
-            points.len()
-        )
-    }));
-    Ok(Marks { picks, sticks: sticks.sticks, warnings })
+        _ => return None,
+    };
+    let point = |Listed { name, numbers, .. }: &Listed| Point {
+        position: x.map(|x| [numbers[x], numbers[x + 1]]),
+        trace: Some(numbers[trace]),
+        line: Some(name.clone()),
+        z: numbers[width - 1],
+        ..Point::default()
+    };
+    Some(rows.iter().map(point).collect())
 }

@@ -1,20 +1,24 @@
 //! Picks and fault sticks, as tables and as interpretation programs list them.
 
 mod listing;
+mod placing;
 mod points;
 mod table;
 #[cfg(test)]
 mod tests;
+mod vertical;
+mod writing;
 
 use std::collections::HashSet;
 
-use fissura_core::Result;
 use fissura_core::volumes::{Grid, Label, Pick, Stick};
+use fissura_core::{Error, Result};
 pub use points::Marks;
-pub use table::picks_csv;
+pub use writing::picks_csv;
 
-use super::text::decode_text;
-use crate::source::{File, Source, read_whole};
+use super::document::Document;
+use super::header::Header;
+use crate::source::{File, Source};
 
 /// The picks of [`Marks::read`], with a fault pick at every sample along its sticks.
 pub fn read_picks(source: &dyn Source, grid: &Grid) -> Result<Vec<Pick>> {
@@ -25,15 +29,33 @@ impl Marks {
     /// From a table with a header, an OpendTect pick set or fault sticks, or Charisma sticks. Each point goes to
     /// the nearest sample.
     pub fn read(source: &dyn Source, grid: &Grid) -> Result<Self> {
-        let bytes = read_whole(source)?;
-        table::read(source.name(), &bytes, grid).unwrap_or_else(|no_header| {
-            listing::read(source.name(), &decode_text(&bytes), grid).unwrap_or(Err(no_header))
+        let (file, document) = (source.name(), Document::open(source)?);
+        if let Some(header) = Header::find(&document, &table::is_header) {
+            return table::read(file, header, grid);
+        }
+        listing::read(file, &document, grid).unwrap_or_else(|| {
+            let header = writing::position_header(grid);
+            Err(Error::unreadable(
+                file,
+                format!("no line is a header like {header},label, and it is not from OpendTect or Charisma"),
+            ))
         })
     }
 
     /// As a fault of its own.
     pub fn add_stick(&mut self, points: Vec<[usize; 3]>) {
         self.sticks.push(Stick::new(self.sticks.iter().map(|it| it.fault).max().unwrap_or(0) + 1, points));
+    }
+
+    /// Sticks of one name are one fault.
+    #[doc(hidden)]
+    pub fn add_named_stick(&mut self, points: Vec<[usize; 3]>, name: Option<String>) {
+        let fault = self.sticks.iter().find(|it| name.is_some() && it.name == name).map(|it| it.fault);
+        self.add_stick(points);
+        if let Some(stick) = self.sticks.last_mut() {
+            (stick.fault, stick.name) = (fault.unwrap_or(stick.fault), name);
+        }
+        self.sticks.sort_by_key(|it| it.fault);
     }
 
     pub fn all_picks(&self) -> Vec<Pick> {
@@ -46,14 +68,14 @@ impl Marks {
     pub fn files(&self, grid: &Grid) -> Vec<File> {
         let mut files = Vec::new();
         if !self.picks.is_empty() {
-            files.push(File::new("picks.csv", table::located_picks_csv(&self.picks, grid)));
+            files.push(File::new("picks.csv", writing::located_picks_csv(&self.picks, grid)));
         }
         for (label, name) in
             [(Label::Fault, "fault_picks_opendtect.txt"), (Label::Other, "other_picks_opendtect.txt")]
         {
             let points: Vec<_> = self.picks.iter().filter(|it| it.label == label).map(|it| it.at).collect();
             files.extend(
-                (!points.is_empty()).then(|| File::new(name, listing::opendtect_picks(&points, grid))),
+                (!points.is_empty()).then(|| File::new(name, writing::opendtect_picks(&points, grid))),
             );
         }
         files.extend(stick_files(&self.sticks, grid).into_iter().filter(|_| !self.sticks.is_empty()));
@@ -63,8 +85,8 @@ impl Marks {
 
 pub fn stick_files(sticks: &[Stick], grid: &Grid) -> [File; 3] {
     [
-        File::new("sticks.csv", table::sticks_csv(sticks, grid)),
-        File::new("sticks_opendtect.txt", listing::opendtect_sticks(sticks, grid)),
-        File::new("sticks_charisma.txt", listing::charisma_sticks(sticks, grid)),
+        File::new("sticks.csv", writing::sticks_csv(sticks, grid)),
+        File::new("sticks_opendtect.txt", writing::opendtect_sticks(sticks, grid)),
+        File::new("sticks_charisma.txt", writing::charisma_sticks(sticks, grid)),
     ]
 }

@@ -1,175 +1,201 @@
 //! Picks and fault sticks as tables with a header, in the survey's own numbers or on the map.
 
-use fissura_core::volumes::{Axis, AxisKind, Grid, Label, Pick, Stick};
-use fissura_core::{Error, Result};
+use fissura_core::Result;
+use fissura_core::volumes::{Axis, AxisKind, Grid, Label, METRES_PER_FOOT, MapUnit, Pick};
 
-use super::points::{Marks, StickBuilder, axis_value, label_of, map_point, trace_at};
-use crate::tables::table::{Row, Table};
+use super::points::{Marks, StickBuilder, label_named, label_of, line_axes, traces_at};
+use super::vertical::factor_onto;
+use super::writing::position_header;
+use crate::tables::header::{Header, Heading};
+use crate::tables::numbers::truth;
+use crate::tables::quantities::{Column, Quantity};
+use crate::tables::rows::Row;
+use crate::tables::table::Table;
+use crate::tables::units::{ANGLE, LENGTH, TIME, size_of, spelled};
 
-const INLINE: &[&str] = &["inline", "iline", "inl", "in-line"];
-const CROSSLINE: &[&str] = &["crossline", "xline", "crl", "cross-line"];
-const TRACE: &[&str] = &["trace", "cdp"];
-const MAP: [&[&str]; 2] = [&["x", "easting"], &["y", "northing"]];
-const VERTICAL: &[&str] = &["z", "time", "twt", "depth"];
-const STICK: &[&str] = &["stick", "stick index", "stick nr"];
+const INLINE: Quantity = Quantity::counted("inline | iline inl in_line il");
+const CROSSLINE: Quantity = Quantity::counted("crossline | xline crl cross_line xl x_line");
+const TRACE: Quantity = Quantity::counted("trace | cdp cmp trc trcnr tracenr");
+const LINE: Quantity = Quantity::counted("line | line_name linename");
+const MAP: [&str; 2] =
+    ["x | easting x_coord cdp_x utm_x longitude lon", "y | northing y_coord cdp_y utm_y latitude lat"];
+const TIMES: Quantity = Quantity::new("z | time twt twtt two_way_time t", TIME);
+const DEPTHS: Quantity = Quantity::new("z | depth tvd tvdss elevation", LENGTH);
+const LABEL: Quantity = Quantity::counted("label | class is_fault");
+const STICK: Quantity = Quantity::counted("stick | segment");
 
-/// The outer error is that no line is a header.
-pub(super) fn read(file: &str, bytes: &[u8], grid: &Grid) -> Result<Result<Marks>> {
-    let is_header = |names: &[String]| {
-        let has = |wanted: &[&str]| names.iter().any(|name| wanted.contains(&name.as_str()));
-        names.len() > 2 && has(&["label"])
-            || has(VERTICAL) && [CROSSLINE, INLINE, TRACE, MAP[1]].into_iter().any(has)
-    };
-    let header = format!("{},label", position_header(grid));
-    let table = Table::find(file, bytes, &is_header).ok_or_else(|| {
-        Error::unreadable(
-            file,
-            format!("no line is a header like {header}, and it is not from OpendTect or Charisma"),
-        )
-    })?;
-    Ok(table.checked().and_then(|table| marks_in(&table, grid, &header)))
+pub(super) fn is_header(headings: &[Heading]) -> bool {
+    let has = |quantity: Quantity| quantity.is_in(headings);
+    headings.len() > 2 && has(LABEL.called("label"))
+        || (has(TIMES) || has(DEPTHS))
+            && [CROSSLINE, INLINE, TRACE, Quantity::new(MAP[1], LENGTH)].into_iter().any(has)
 }
 
-fn marks_in(table: &Table, grid: &Grid, header: &str) -> Result<Marks> {
-    let required = |names: &[&str]| {
-        let cause = || format!("it has no {} column; this survey's picks are {header}", names[0]);
-        table.column(names)?.ok_or_else(|| Error::unreadable(table.file, cause()))
-    };
-    let names_of = |axis: &Axis| if axis.kind == AxisKind::Inline { INLINE } else { CROSSLINE };
-    let numbers = || {
-        if grid.is_cube() {
-            Ok((Some(required(INLINE)?), required(CROSSLINE)?))
-        } else if let (None, Some(along)) = (table.column(TRACE)?, table.column(names_of(&grid.axes[1]))?) {
-            Ok((table.column(names_of(&grid.axes[0]))?, along))
-        } else {
-            Ok((None, required(TRACE)?))
+pub(super) fn read(file: &str, header: Header, grid: &Grid) -> Result<Marks> {
+    let (table, mut marks) = (Table::under(file, header)?, Marks::default());
+    let header = format!("{},label", position_header(grid));
+    let traces = traces(&table, grid, &header, &mut marks.warnings)?;
+    let samples = samples(&table, grid.axes[2], &header, &mut marks.warnings)?;
+    let points = traces.into_iter().zip(samples).map(|([x, y], z)| [x, y, z]);
+    let labels = LABEL.place(&table)?;
+    if let (None, Some(stick)) = (labels, STICK.place(&table)?) {
+        let fault = Quantity::counted("fault").place(&table)?;
+        let (name, mut sticks) =
+            (Quantity::counted("name | fault_name").place(&table)?, StickBuilder::default());
+        for (row, at) in table.rows.iter().zip(points) {
+            let text = |column: Option<usize>| column.map_or("", |it| row.text(it).trim_start_matches('\''));
+            sticks.add(text(fault.or(name)), text(name), row.text(stick), at);
         }
-    };
-    let numbers: Result<(Option<usize>, usize)> = numbers();
-    let on_map = match &numbers {
-        Ok(_) => None,
-        Err(_) => table.column(MAP[0])?.zip(table.column(MAP[1])?).filter(|_| grid.map.is_some()),
-    };
-    if on_map.is_none() {
-        numbers.clone()?;
+        marks.sticks = sticks.sticks;
+    } else {
+        let labels = labels_in(&table, labels, &header, &mut marks.warnings)?;
+        marks.picks = points.zip(labels).map(|(at, label)| Pick { at, label }).collect();
     }
-    let vertical = required(VERTICAL)?;
-    let factor = match (table.units[vertical].as_str(), grid.axes[2].kind) {
-        ("s", AxisKind::Time) => 1e3,
-        ("m" | "ft" | "ms" | "s", AxisKind::Depth | AxisKind::DepthInFeet)
-            if table.units[vertical] != grid.axes[2].kind.unit() =>
-        {
-            let cause = format!(
-                "its z is in {} and the survey's is in {}",
-                table.units[vertical],
-                grid.axes[2].kind.unit()
-            );
-            return Err(Error::unreadable(table.file, cause));
-        }
-        _ => 1.0,
-    };
-
-    let index = |row: &Row, column: usize, axis: &Axis, factor: f64| {
-        let outside = || format!("is outside the survey, which runs from {} to {}", axis.first, axis.last());
-        axis.nearest_index(table.number(row, column)? * factor)
-            .ok_or_else(|| table.error(row, column, &outside()))
-    };
-    let place = |row: &Row| {
-        let [x, y] = match on_map {
-            Some((x, y)) => trace_at(grid, [table.number(row, x)?, table.number(row, y)?])
-                .ok_or_else(|| table.error(row, x, "and its y are outside the survey"))?,
-            None => {
-                let (across, along) = numbers.clone()?;
-                [
-                    across.map_or(Ok(0), |it| index(row, it, &grid.axes[0], 1.0))?,
-                    index(row, along, &grid.axes[1], 1.0)?,
-                ]
-            }
-        };
-        Ok([x, y, index(row, vertical, &grid.axes[2], factor)?])
-    };
-    if table.rows.is_empty() {
-        return Err(Error::unreadable(table.file, "it has a header but no picks"));
-    }
-
-    let (mut marks, labels) = (Marks::default(), table.column(&["label"])?);
-    if let (None, Some(stick)) = (labels, table.column(STICK)?) {
-        let (fault, mut sticks) = (table.column(&["fault", "name"])?, StickBuilder::default());
-        for row in &table.rows {
-            sticks.add(fault.map_or("", |it| table.text(row, it)), table.text(row, stick), place(row)?);
-        }
-        return Ok(Marks { sticks: sticks.sticks, ..marks });
-    }
-    // Labels under another heading must not all be taken for faults.
-    let is_a_label = |row: &Row, column: usize| label_named(table.text(row, column)).is_some();
-    let labels = labels
-        .or_else(|| (0..table.columns.len()).find(|&it| table.rows.iter().any(|row| is_a_label(row, it))));
-    let known = [INLINE, CROSSLINE, TRACE, VERTICAL, MAP[0], MAP[1], &[""]].concat();
-    if let Some(name) = table.columns.iter().find(|name| labels.is_none() && !known.contains(&name.as_str()))
-    {
-        let cause =
-            format!("it has no label column, and {name} is not one; this survey's picks are {header}");
-        return Err(Error::unreadable(table.file, cause));
-    }
-    let unlabelled = if labels.is_none() { label_of(table.file, &mut marks.warnings) } else { Label::Fault };
-    for row in &table.rows {
-        let at = place(row)?;
-        let label = labels.map_or(Ok(unlabelled), |column| {
-            label_named(table.text(row, column))
-                .ok_or_else(|| table.error(row, column, "is neither fault nor other"))
-        })?;
-        marks.picks.push(Pick { at, label });
-    }
+    table.finish("x y node node_index", &mut marks.warnings);
     Ok(marks)
 }
 
-fn label_named(text: &str) -> Option<Label> {
-    match text.to_lowercase().as_str() {
-        "fault" => Some(Label::Fault),
-        "other" | "non-fault" | "not fault" => Some(Label::Other),
-        _ => None,
-    }
-}
-
-/// The table that [`read_picks`](super::read_picks) reads.
-pub fn picks_csv(picks: &[Pick], grid: &Grid) -> String {
-    let rows: String = picks.iter().map(|pick| labelled(pick, grid) + "\n").collect();
-    format!("{},label\n{rows}", position_header(grid))
-}
-
-pub(super) fn located_picks_csv(picks: &[Pick], grid: &Grid) -> String {
-    let rows: String =
-        picks.iter().map(|pick| format!("{},{}\n", labelled(pick, grid), on_map(pick.at, grid))).collect();
-    format!("{},label,x,y\n{rows}", position_header(grid))
-}
-
-/// A row a point.
-pub(super) fn sticks_csv(sticks: &[Stick], grid: &Grid) -> String {
-    let mut csv = format!("fault,stick,{},x,y\n", position_header(grid));
-    for (number, stick) in (1..).zip(sticks) {
-        for &at in &stick.points {
-            csv += &format!("{},{number},{},{}\n", stick.fault, position(at, grid), on_map(at, grid));
+fn traces(table: &Table, grid: &Grid, header: &str, warnings: &mut Vec<String>) -> Result<Vec<[usize; 2]>> {
+    let has = |quantity: Quantity| quantity.is_in(&table.headings);
+    let [across, along] = line_axes(grid).map(|k| [INLINE, CROSSLINE][k]);
+    let numbers = match (grid.is_cube(), has(TRACE)) {
+        (true, true) if !has(INLINE) && !has(CROSSLINE) && has(LINE) => [Some(LINE), Some(TRACE)],
+        (true, _) => [Some(INLINE), Some(CROSSLINE)],
+        (false, false) if has(along) => [has(across).then_some(across), Some(along)],
+        // A trace's count from the start of the line is not its CDP number.
+        (false, true) if grid.axes[1].kind == AxisKind::Cdp && has(TRACE.called("cdp")) => {
+            [None, Some(TRACE.called("cdp"))]
         }
+        (false, _) => [None, Some(TRACE)],
+    };
+    if let (false, Some(line)) = (grid.is_cube(), LINE.place(table)?)
+        && let Some(row) = table.rows.iter().find(|row| row.text(line) != table.rows[0].text(line))
+    {
+        return Err(table.error(row, line, "is a second line; keep only the rows of this one"));
     }
-    csv
+    let map = MAP
+        .map(|names| Quantity::new(names, if grid.frame.unit.degrees().is_some() { ANGLE } else { LENGTH }));
+    if !numbers.into_iter().flatten().all(has) && map.into_iter().all(has) && grid.position([0, 0]).is_some()
+    {
+        return on_the_map(
+            table,
+            grid,
+            [map[0].require(table, header)?, map[1].require(table, header)?],
+            warnings,
+        );
+    }
+    let column =
+        |k: usize| numbers[k].map(|it| it.within(reach(grid.axes[k])).require(table, header)).transpose();
+    let columns = [column(0)?, column(1)?];
+    let index = |row: &Row, k: usize| {
+        columns[k].map_or(Ok(0), |it| index_of(table, row, it, grid.axes[k], it.value(table, row)?))
+    };
+    table.rows.iter().map(|row| Ok([index(row, 0)?, index(row, 1)?])).collect()
 }
 
-fn labelled(pick: &Pick, grid: &Grid) -> String {
-    format!("{},{}", position(pick.at, grid), if pick.label == Label::Fault { "fault" } else { "other" })
+fn on_the_map(
+    table: &Table,
+    grid: &Grid,
+    columns: [Column; 2],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<[usize; 2]>> {
+    let unit = grid.frame.unit.degrees().unwrap_or(if grid.frame.unit == MapUnit::Feet {
+        METRES_PER_FOOT
+    } else {
+        1.0
+    });
+    let point = |row: &Row| {
+        let [x, y] = columns.map(|it| it.or_in(unit).value(table, row));
+        Ok(Some([x? / unit, y? / unit]))
+    };
+    let traces =
+        traces_at(grid, &table.rows.iter().map(point).collect::<Result<Vec<_>>>()?, table.file, warnings);
+    let outside = |row: &Row| table.error(row, columns[0].number, "and its y are outside the survey");
+    table.rows.iter().zip(traces).map(|(row, trace)| trace.ok_or_else(|| outside(row))).collect()
 }
 
-/// Empty where the survey has no map.
-fn on_map(at: [usize; 3], grid: &Grid) -> String {
-    map_point(grid, at).map_or(",".to_owned(), |[x, y]| format!("{x:.2},{y:.2}"))
+fn samples(table: &Table, axis: Axis, header: &str, warnings: &mut Vec<String>) -> Result<Vec<usize>> {
+    let (unit, file) = (axis.kind.metres().unwrap_or(1.0), table.file);
+    let (own, other, others_units) =
+        if axis.kind.metres().is_some() { (DEPTHS, TIMES, TIME) } else { (TIMES, DEPTHS, LENGTH) };
+    let number = own.place(table)?.map_or_else(|| other.place(table), |it| Ok(Some(it)))?;
+    let number = number.map_or_else(|| own.require(table, header).map(|it| it.number), Ok)?;
+    let (Heading { name, unit: named }, survey) = (&table.headings[number], axis.kind.unit());
+    if !own.is_in(&table.headings) || size_of(&spelled(named), others_units).is_some() {
+        if other.at(table, number)?.has_unit(table) {
+            return Err(
+                table.fail(format!("its {name} is in another domain than the survey, which is in {survey}"))
+            );
+        }
+        warnings.push(format!("The column {name} of {file} is read in {survey}, as the survey is."));
+    }
+    let column = own.within(reach(axis).map(|it| it * unit)).at(table, number)?;
+    let is_stated = column.has_unit(table);
+    let mut values = column.or_in(unit).values(table)?;
+    let upward = if name.starts_with("elevation") && axis.kind.metres().is_some() { -1.0 } else { 1.0 };
+    values.iter_mut().for_each(|value| *value *= upward / unit);
+    let factor = factor_onto(axis, &values, is_stated, file, warnings);
+    table
+        .rows
+        .iter()
+        .zip(values)
+        .map(|(row, value)| index_of(table, row, column, axis, value * factor))
+        .collect()
 }
 
-fn position_header(grid: &Grid) -> &'static str {
-    if grid.is_cube() { "inline,crossline,z" } else { "trace,z" }
+fn reach(axis: Axis) -> [f64; 2] {
+    [axis.first.min(axis.last()), axis.first.max(axis.last())]
 }
 
-fn position(at: [usize; 3], grid: &Grid) -> String {
-    (usize::from(!grid.is_cube())..3)
-        .map(|axis| axis_value(grid, at, axis).to_string())
-        .collect::<Vec<_>>()
-        .join(",")
+fn index_of(table: &Table, row: &Row, column: Column, axis: Axis, value: f64) -> Result<usize> {
+    let outside = || format!("is outside the survey, which runs from {} to {}", axis.first, axis.last());
+    axis.nearest_index(value).ok_or_else(|| table.error(row, column.number, &outside()))
+}
+
+fn labels_in(
+    table: &Table,
+    column: Option<usize>,
+    header: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Label>> {
+    // Labels under another heading must not all be taken for faults.
+    let unused = || (0..table.headings.len()).filter(|it| !table.is_used(*it));
+    let column = column
+        .or_else(|| unused().find(|it| table.rows.iter().any(|row| label_named(row.text(*it)).is_some())));
+    let Some(column) = column.filter(|it| !table.is_empty(*it)) else {
+        let has_two_values = |column: &usize| {
+            let mut others = table
+                .rows
+                .iter()
+                .map(|row| row.text(*column))
+                .filter(|it| *it != table.rows[0].text(*column));
+            let is_position = ["x", "y"].contains(&table.headings[*column].name.as_str());
+            !is_position && others.next().is_some_and(|second| others.all(|it| it == second))
+        };
+        if let Some(name) = unused().find(has_two_values).map(|it| &table.headings[it].name) {
+            return Err(table.fail(format!(
+                "it has no label column, and {name} may be one; this survey's picks are {header}"
+            )));
+        }
+        return Ok(vec![label_of(table.file, warnings); table.rows.len()]);
+    };
+    let name = &table.headings[column].name;
+    LABEL.at(table, column)?;
+    let label = |row: &Row| {
+        let text = row.text(column);
+        label_named(text)
+            .or_else(|| {
+                let is_fault = truth(text)?;
+                table.note(
+                    "labels",
+                    format!(
+                        "In the column {name} of {}, 1 or yes is read as a fault and 0 or no as other.",
+                        table.file
+                    ),
+                );
+                Some(if is_fault { Label::Fault } else { Label::Other })
+            })
+            .ok_or_else(|| table.error(row, column, "is neither fault nor other"))
+    };
+    table.rows.iter().map(label).collect()
 }

@@ -183,14 +183,14 @@ fn guesses_can_be_overruled() {
         trace::LINE_NUMBERS.iter().zip([k / 14, k % 14]).for_each(|(field, it)| field.set(header, it as i64));
     });
     assert_eq!(spacing(elsewhere, &[("x_byte", "201"), ("coordinate_scalar", "0.2")]), 50.0);
-    // Hundredths of a second of arc at 60° north, where a second of longitude is 15.4 m.
+    // Hundredths of a second of arc at 60° north, where two seconds of longitude are 31.0 m.
     let angles = clean(0.0).each(|k, header, _| {
-        let values = [100 * (k / 14), 21_600_000 + 40 * (k % 14)];
+        let values = [200 * (k / 14), 21_600_000 + 40 * (k % 14)];
         trace::CDP_XY.iter().zip(values).for_each(|(field, it)| field.set(header, it as i64));
         trace::COORDINATE_SCALAR.set(header, -100);
         trace::COORDINATE_UNITS.set(header, 2);
     });
-    assert_eq!(spacing(angles, &[]), 15.0);
+    assert_eq!(spacing(angles, &[]), 31.0);
     let as_ibm = clean(0.0).set(file::FORMAT, 1).read(&[("sample_format", "ibm")]);
     assert!(as_ibm.summary["max"].as_f64().unwrap() > 1e4 && !as_ibm.warns_of("bits"));
     assert_eq!(clean(0.0).read(&[("numbering", "order")]).block("amplitude").shape, [1, 126, 40]);

@@ -40,7 +40,7 @@ fn mistakes_are_caught_and_named() {
         (&[("spacing", "")], "spacing: give the metres"),
         (&[("spacing", "5")], "shot 2, at x = 900.0 m and depth 0.0 m, is outside the model"),
         (&[("origin", "0,100")], "(2 of 2 shots are)"),
-        (&[("data", "shots;finer")], "one line needs one sampling"),
+        (&[("data", "shots;finer")], "its sample interval is 2 ms and that of shots is 4 ms"),
         (&[("data", "square")], "this is no 2D line"),
         (&[("data", "silent")], "every trace is dead"),
         (&[("data", "v")], "an array has no source and receiver coordinates"),

@@ -1,15 +1,16 @@
-//! The ways a sample can be stored.
+//! The ways a sample can be stored. This is apart from `formats` so that a browser gets it compiled for speed, and the
+//! rest for size.
 
 use fearless_simd::{Level, dispatch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ByteOrder {
+pub enum ByteOrder {
     Big,
     Little,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Number {
+pub enum Number {
     Ibm,
     Float,
     Signed,
@@ -19,7 +20,7 @@ pub(crate) enum Number {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Encoding {
+pub struct Encoding {
     pub number: Number,
     /// From 1 to 8.
     pub bytes: usize,
@@ -95,6 +96,13 @@ impl Encoding {
     }
 }
 
+/// The largest size among them, which is not finite if any of them is not.
+pub fn peak(samples: &[f32]) -> f32 {
+    let bits =
+        dispatch!(Level::new(), _simd => samples.iter().fold(0, |most, it| (it.to_bits() << 1).max(most)));
+    f32::from_bits(bits >> 1)
+}
+
 #[inline(always)]
 fn each<const WIDTH: usize>(bytes: &[u8], samples: &mut [f32], decode: impl Fn([u8; WIDTH]) -> f32) {
     for (sample, bytes) in samples.iter_mut().zip(bytes.as_chunks().0) {
@@ -104,7 +112,7 @@ fn each<const WIDTH: usize>(bytes: &[u8], samples: &mut [f32], decode: impl Fn([
 
 /// A sign, a power of 16 offset by 64, and a 24-bit fraction. The power is beyond an `f32`, so its root is applied twice.
 #[inline(always)]
-fn from_ibm(word: u32) -> f32 {
+pub fn from_ibm(word: u32) -> f32 {
     let root = f32::from_bits((2 * (word >> 24 & 0x7f) + 127).saturating_sub(2 * 64 + 12) << 23);
     f32::from_bits(((word & 0x00ff_ffff) as i32 as f32 * root * root).to_bits() | word & 1 << 31)
 }

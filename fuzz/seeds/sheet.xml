@@ -1,0 +1,1 @@
+<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="s"><v>1</v></c><c t="inlineStr"><is><t>R&amp;D</t></is></c></row><row r="2"><c><v>0</v></c><c><f>A2</f><v>1800</v></c><c t="b"><v>1</v></c></row><row r="4"><c><v>250</v></c><c t="str"><v>2,600</v></c></row></sheetData></worksheet>
