@@ -1,4 +1,5 @@
 import "./appearance.js";
+import "./dropping.js";
 import "./figures.js";
 import "./shell.js";
 import { keepForOffline } from "./offline.js";

@@ -2,8 +2,10 @@
 //!
 //! A message is a small JSON header and an array of bulky parts, which are passed without a copy.
 
-use compute::{Error, Event, Gather, Grid, Job, Region, Scale, Statistics, Stick};
+use compute::{Axis, Error, Event, Gather, Grid, Job, Region, Scale, Statistics, Stick};
+pub use formats::base_name;
 use js_sys::Array;
+use plot::gathers::{BaseMap, Gain, Sort};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
@@ -16,11 +18,19 @@ pub const ABSENT: &str = "application/x-fissura-absent";
 pub enum Request {
     Run(Job),
     Plan(Job),
+    /// Reads an `Info` job's survey. Gathers that are too large for that come without their samples.
+    Open(Job),
+    /// About the job's gathers. The answer is one part of bytes, in postcard's format.
+    Gathers(Job, GatherQuestion),
     /// One shot of the job's survey.
     Gather {
         job: Job,
         shot: usize,
     },
+    /// Gives, as the summary, whether each part holds the positions of stations.
+    FindGeometry,
+    /// The one part holds picks or sticks on this grid. Its picks and its warnings come back as the summary.
+    ReadMarks(Grid),
     /// The one part is a job file.
     ReadJob,
     /// Writes the array in the last part on the grid of the job's survey, as a file of this name.
@@ -38,6 +48,40 @@ pub enum Request {
     PrepareExample(String),
     /// The playground's files for this spacing and angle.
     Playground([f64; 2]),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum GatherQuestion {
+    Overview,
+    /// Gives a `SortedGather`, and after it the samples.
+    Gather(GatherChoice),
+    /// Gives the number of the gather that is nearest to this place on the map.
+    Nearest(Sort, [f64; 2]),
+    /// Without the killed columns, which are in order.
+    Spectra {
+        choice: GatherChoice,
+        gain: Gain,
+        killed: Vec<usize>,
+    },
+    /// Gives the byte, the name and the value of each field of this trace.
+    Header(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct GatherChoice {
+    pub sort: Sort,
+    pub number: usize,
+    /// Of a 3D shot's receiver lines. `None` is all of them.
+    pub line: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Overview {
+    pub time: Axis,
+    /// Each shot's count.
+    pub channels: Vec<usize>,
+    pub sorts: Vec<Sort>,
+    pub map: Option<BaseMap>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,9 +135,9 @@ pub fn describe(exception: &JsValue) -> String {
         .unwrap_or_default()
 }
 
-/// A job file from the command line names its files with their folders, which a browser does not know.
-pub fn base_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
+/// Madagascar keeps the samples of NAME.rsf in a file beside it, which no job names.
+pub fn samples_name(header: &str) -> String {
+    format!("{header}@")
 }
 
 pub fn new_file(name: &str, parts: &Array) -> compute::Result<web_sys::File> {

@@ -1,18 +1,11 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import axe from "axe-core";
 
 import { needsChromium, withApp } from "../support/browser.mjs";
 import { checkout } from "../support/fissura.mjs";
 
 const fixture = (name) => join(checkout, "tests/fixtures/version-1", name);
-
-async function seriousFindings(app) {
-  await app.page.evaluate(axe.source);
-  const { violations } = await app.page.evaluate(() => window.axe.run({ resultTypes: ["violations"] }));
-  return violations.filter(({ impact }) => ["serious", "critical"].includes(impact)).map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.target)}`);
-}
 
 test("no screen has a serious axe-core finding, in either theme", () =>
   withApp(async (app) => {
@@ -20,7 +13,7 @@ test("no screen has a serious axe-core finding, in either theme", () =>
       for (const theme of ["dark", "light"]) {
         await app.button("Theme").click();
         assert.equal(await app.page.locator("html").getAttribute("data-theme"), theme);
-        assert.deepEqual(await seriousFindings(app), [], `${screen}, ${theme}`);
+        assert.deepEqual(await app.seriousFindings(), [], `${screen}, ${theme}`);
       }
     };
     await check("the first screen");

@@ -22,20 +22,6 @@ async function state(app) {
   return { picks, networks, pixels: await app.pixels("Section"), summary: await app.summary() };
 }
 
-/** Changes the record in the browser's storage, as another release might have. */
-const rewriteManifest = (app, from, to) =>
-  app.page.evaluate(
-    ([from, to]) =>
-      new Promise((resolve) => {
-        indexedDB.open("fissura").onsuccess = ({ target }) => {
-          const store = target.result.transaction("state", "readwrite").objectStore("state");
-          store.get("workspace").onsuccess = ({ target: { result } }) => store.put({ ...result, manifest: result.manifest.replace(from, to) }, "workspace");
-          store.transaction.oncomplete = resolve;
-        };
-      }),
-    [from, to],
-  );
-
 test("the workspace survives a reload, and goes through a project file to a clean tab and to the command line", () =>
   withApp(async (app) => {
     await pickAndRun(app);
@@ -90,13 +76,13 @@ test("a second tab and a newer release's workspace are told of, and overwrite no
     await second.kept("nothing");
     await second.page.close();
 
-    await rewriteManifest(app, '"format_version":1', '"format_version":2');
+    await app.rewriteKept('"format_version":1', '"format_version":2');
     await app.reload();
     await app.alert("format version 2 and this Fissura reads up to 1");
     await app.drop(fixture("line.npy"), "other.npy");
     await app.page.waitForFunction(() => location.hash === "#/survey" && document.querySelector(".dataset.current"));
     await app.kept("nothing");
-    await rewriteManifest(app, '"format_version":2', '"format_version":1');
+    await app.rewriteKept('"format_version":2', '"format_version":1');
     await app.reload();
     await app.plot("Section").waitFor();
     assert.deepEqual(await app.page.locator(".dataset:has([title=Close]) strong").allInnerTexts(), ["line.npy"]);

@@ -69,6 +69,9 @@ test("waves plays, scrubs and shows the scattered field, and its gathers are the
       fissura("example", "waves", "--out", "waves", "--device", "cpu");
       assert.ok(misfit(await app.save("Save scattered_vz.sgy"), "waves/scattered_vz.sgy") < 1e-4);
       await app.button("Open vz.sgy as a survey").click();
+      await app.plot("Base map").waitFor();
+      await app.page.getByText("Geometry and reading options").click();
+      await app.page.getByLabel("Treat it as a stack").check();
       await app.plot("Section").waitFor();
       await app.button("Attributes").click();
       await app.run();

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import axe from "axe-core";
 import { chromium, firefox } from "playwright-core";
 
 import { checkout, scratch } from "./fissura.mjs";
@@ -112,6 +113,19 @@ class App {
     await this.page.dispatchEvent("main", "drop", { dataTransfer });
   }
 
+  /** As the system drops it, which only Chromium's tools can do. */
+  async dropFolder(path) {
+    const tools = await this.page.context().newCDPSession(this.page);
+    const data = { items: [], files: [path], dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"]) await tools.send("Input.dispatchDragEvent", { type, x: 600, y: 400, data });
+  }
+
+  async seriousFindings() {
+    await this.page.evaluate(axe.source);
+    const { violations } = await this.page.evaluate(() => window.axe.run({ resultTypes: ["violations"] }));
+    return violations.filter(({ impact }) => ["serious", "critical"].includes(impact)).map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.target)}`);
+  }
+
   alert(text) {
     return this.page.getByRole("alert").filter({ hasText: text }).waitFor();
   }
@@ -120,6 +134,21 @@ class App {
   async kept(state = "whole") {
     await this.page.waitForTimeout(100);
     await this.page.locator(`[data-kept=${state}]`).waitFor({ state: "attached" });
+  }
+
+  /** Changes the manifest in the browser's storage, as another release might have. */
+  rewriteKept(from, to) {
+    return this.page.evaluate(
+      ([from, to]) =>
+        new Promise((resolve) => {
+          indexedDB.open("fissura").onsuccess = ({ target }) => {
+            const store = target.result.transaction("state", "readwrite").objectStore("state");
+            store.get("workspace").onsuccess = ({ target: { result } }) => store.put({ ...result, manifest: result.manifest.replaceAll(from, to) }, "workspace");
+            store.transaction.oncomplete = resolve;
+          };
+        }),
+      [from, to],
+    );
   }
 
   async reload() {

@@ -1,5 +1,7 @@
 //! From values to pixels.
 
+use crate::sampling::magnitude_at;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum ColourMap {
     Grey,
@@ -58,6 +60,19 @@ impl ColourMap {
             Self::Ice => colorous::COOL.eval_continuous(0.3 + 0.35 * fraction).into_array(),
             Self::Cyclic => colorous::RAINBOW.eval_continuous(fraction).into_array(),
         }
+    }
+}
+
+impl Paint {
+    pub const fn opaque(map: ColourMap, range: [f32; 2]) -> Self {
+        Self { map, range, opacity: 1.0, fades_out: false }
+    }
+
+    /// In grey about zero, with this share of the values unclipped, or all of them if most are zero.
+    pub fn amplitudes(values: &[f32], share_unclipped: f64) -> Self {
+        let mut levels = [share_unclipped, 1.0].into_iter().map(|share| magnitude_at(values, share));
+        let clip = levels.find(|it| *it > 0.0).unwrap_or(1.0);
+        Self::opaque(ColourMap::Grey, [-clip, clip])
     }
 }
 

@@ -73,6 +73,11 @@ impl Dendrogram {
     }
 }
 
+/// Whether each branch comes before its parent, or is its own.
+pub fn is_tree(branches: &[Branch]) -> bool {
+    branches.iter().enumerate().all(|(k, branch)| (k..branches.len()).contains(&(branch[0] as usize)))
+}
+
 /// Gives each leaf a column. Small stems join a large one from either side in turn, and it goes straight on.
 fn spread(stems: &mut [Stem]) {
     let (mut widths, mut children) = (vec![0.0; stems.len()], vec![Vec::new(); stems.len()]);
@@ -116,6 +121,7 @@ mod tests {
 
     #[test]
     fn pruning_joins_runs_and_leaves_keep_their_own_columns() {
+        assert!(is_tree(&BRANCHES) && !is_tree(&BRANCHES[..4]));
         let whole = Dendrogram::new(&BRANCHES, 0.0);
         let mut columns: Vec<f64> =
             whole.stems.iter().filter(|it| it.is_leaf).map(|it| 6.0 * it.across).collect();

@@ -4,8 +4,10 @@
 mod camera;
 mod colours;
 mod dendrogram;
+pub mod gathers;
 mod history;
 mod lines;
+mod names;
 mod rows;
 mod sampling;
 mod ticks;
@@ -13,10 +15,11 @@ mod viewport;
 
 pub use camera::{Camera, Patch, patches_back_to_front};
 pub use colours::{ColourMap, Paint, Palette};
-pub use dendrogram::{Branch, Dendrogram, Stem};
+pub use dendrogram::{Branch, Dendrogram, Stem, is_tree};
 pub use history::History;
 pub use lines::cells_between;
+pub use names::natural_key;
 pub use rows::Rows;
-pub use sampling::{Samples, magnitude_at, receiver_lines};
+pub use sampling::{Samples, magnitude_at, receiver_lines, square_around};
 pub use ticks::{Tick, number_text, ticks};
 pub use viewport::Viewport;

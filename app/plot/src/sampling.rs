@@ -51,6 +51,14 @@ pub fn receiver_lines(receivers: &[[f64; 3]]) -> Vec<std::ops::Range<usize>> {
     ends.array_windows().map(|&[start, end]| start..end).collect()
 }
 
+/// The centre of a square that holds the places with a margin, and the distance to its sides.
+pub fn square_around(places: impl Iterator<Item = [f64; 2]>) -> ([f64; 2], f64) {
+    let widen =
+        |ends: [[f64; 2]; 2], it: [f64; 2]| [0, 1].map(|k| [ends[k][0].min(it[k]), ends[k][1].max(it[k])]);
+    let [x, y] = places.fold([[f64::MAX, f64::MIN]; 2], widen);
+    ([x, y].map(|[low, high]| 0.5 * (low + high)), 0.53 * (x[1] - x[0]).max(y[1] - y[0]))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

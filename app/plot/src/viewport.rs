@@ -17,8 +17,21 @@ impl Viewport {
         Self { cells, start: [0.0; 2], span: cells.map(|count| count as f64) }
     }
 
+    pub fn zoomed_out(&self) -> Self {
+        Self::whole(self.cells)
+    }
+
     pub fn is_whole(&self) -> bool {
-        *self == Self::whole(self.cells)
+        *self == self.zoomed_out()
+    }
+
+    /// On an image of another size. An axis whose length is the same keeps its zoom.
+    pub fn resized(&self, cells: [usize; 2]) -> Self {
+        let mut resized = Self::whole(cells);
+        for axis in (0..2).filter(|&axis| cells[axis] == self.cells[axis]) {
+            (resized.start[axis], resized.span[axis]) = (self.start[axis], self.span[axis]);
+        }
+        resized
     }
 
     /// From a fraction of the screen to the image.
@@ -89,6 +102,7 @@ mod tests {
         assert_eq!(whole.pinched([0.25, 0.5], [0.5, 0.5], [0.75, 0.5]).span, [50.0, 20.0]);
         assert_eq!(close.showing([99, 0]).start, [75.0, 0.0]);
         assert!(close.zoomed([0.01; 2], [1.0, 0.0]).is_whole());
+        assert_eq!(close.resized([7, 40]).span, [7.0, 10.0]);
         assert_eq!(whole.cell_at([1.5, -1.0]), [99, 0]);
     }
 }

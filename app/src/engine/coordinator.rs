@@ -5,18 +5,24 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::rc::Rc;
 
-use compute::{Error, Example, File, Job, Project, Result, Source};
+use compute::{Error, Example, File, Job, Marks, Project, Result, Source};
 use fissura_app::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
 use futures::future::{AbortHandle, Abortable};
+use info::InfoSummary;
 use js_sys::{Array, Float32Array, Uint8Array};
+use serde::Deserialize;
+use serde_json::json;
 use wasm_bindgen::JsValue;
 
 use crate::blobs::{BrowserFile, FileWriter};
+use crate::gathers;
 use crate::host::BrowserHost;
 use crate::pool::Pool;
 use crate::trainer::TrainerModule;
 
 const COPY_BYTES: u64 = 4 << 20;
+/// Of a table, which are enough to tell what it holds.
+const START_BYTES: f64 = 65_536.0;
 
 pub fn new(pool: Pool, trainer: TrainerModule) -> impl Fn(&str, u32, JsValue) {
     let (pool, trainer) = (Rc::new(pool), Rc::new(trainer));
@@ -49,6 +55,11 @@ async fn answer(
 ) -> Result<Delivery> {
     match request {
         Request::Run(job) => run(&job, host, trainer, parts).await,
+        Request::Open(job) => open(&job, host, trainer, parts).await,
+        Request::Gathers(job, question) => {
+            parts.push(&gathers::answer(job, question, host)?.into());
+            Ok(Delivery::default())
+        }
         Request::Plan(job) => {
             Ok(Delivery { summary: compute::plan(&job, host)?.summary, ..Delivery::default() })
         }
@@ -56,6 +67,19 @@ async fn answer(
             let mut gather = compute::open_survey(&job, host)?.gather(shot)?;
             parts.push(&Float32Array::from(std::mem::take(&mut gather.values).as_slice()));
             Ok(Delivery { gather: Some(gather), ..Delivery::default() })
+        }
+        Request::FindGeometry => {
+            let is_geometry = |file: &web_sys::File| {
+                let (source, mut start) =
+                    (BrowserFile::new(file.clone()), vec![0; file.size().min(START_BYTES) as usize]);
+                source.read_at(0, &mut start).is_ok() && formats::is_geometry(source.name(), &start)
+            };
+            Ok(Delivery { summary: host.files.iter().map(is_geometry).collect(), ..Delivery::default() })
+        }
+        Request::ReadMarks(grid) => {
+            let Marks { picks, sticks, warnings, .. } =
+                Marks::read(&BrowserFile::new(host.files[0].clone()), &grid)?;
+            Ok(Delivery { summary: json!((picks, warnings)), sticks, ..Delivery::default() })
         }
         Request::ReadJob => {
             let job = Job::from_toml(&BrowserFile::new(host.files[0].clone()))?;
@@ -79,6 +103,7 @@ async fn answer(
 }
 
 async fn run(job: &Job, host: &BrowserHost, trainer: &TrainerModule, parts: &Array) -> Result<Delivery> {
+    gathers::close();
     let outcome = compute::run_with(job, host, trainer).await?;
     let grid = outcome.images.first().map(|image| image.volume.grid().clone());
     let mut images = Vec::new();
@@ -96,6 +121,19 @@ async fn run(job: &Job, host: &BrowserHost, trainer: &TrainerModule, parts: &Arr
     attach("job.toml", job.to_toml().as_bytes(), parts)?;
     attach("summary.json", format!("{:#}\n", outcome.summary).as_bytes(), parts)?;
     Ok(Delivery { summary: outcome.summary, grid, images, sticks: outcome.sticks, ..Delivery::default() })
+}
+
+async fn open(job: &Job, host: &BrowserHost, trainer: &TrainerModule, parts: &Array) -> Result<Delivery> {
+    match run(job, host, trainer, parts).await {
+        Err(refusal @ Error::TooLarge { .. }) => {
+            let grid = compute::open_survey(job, host)?.grid().clone();
+            let summary = compute::plan(job, host)?.summary;
+            let description = InfoSummary::deserialize(&summary).ok().and_then(|it| it.description);
+            description.and_then(|it| it.gathers).ok_or(refusal)?;
+            Ok(Delivery { summary, grid: Some(grid), ..Delivery::default() })
+        }
+        read => read,
+    }
 }
 
 fn example((job, files): (Job, Vec<File>), parts: &Array) -> Result<Delivery> {

@@ -5,6 +5,7 @@
 
 mod blobs;
 mod coordinator;
+mod gathers;
 mod host;
 mod pool;
 mod task_worker;

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use js_sys::Array;
 use leptos::ev;
 use leptos::prelude::*;
+use wasm_bindgen::closure::Closure;
 use wasm_bindgen_futures::spawn_local;
-use web_sys::DragEvent;
+use web_sys::{DragEvent, File};
 
-use crate::browser::files_in;
 use crate::device::DeviceTest;
 use crate::frame::{Datasets, ScreenFrame, Welcome, clear_first_screen};
 use crate::import::{ImportPanel, ImportViewer};
@@ -31,10 +32,12 @@ pub fn App() -> impl IntoView {
         workspace.follow_address(true);
         clear_first_screen();
         is_ready.set(true);
-        let early = scripts::early_files();
-        if !early.is_empty() {
-            workspace.open_files(early);
-        }
+        let receive = move |batches: Array, problem: Option<String>| {
+            let files = |batch| Array::from(&batch).iter().map(File::from).collect();
+            workspace.open_batches(batches.iter().map(files).collect(), None);
+            problem.into_iter().for_each(|problem| workspace.notify(problem));
+        };
+        scripts::receive_files(&Closure::<dyn Fn(Array, Option<String>)>::new(receive).into_js_value());
     });
     window_event_listener(ev::beforeunload, move |event| {
         let is_kept = [Kept::Whole, Kept::Part].contains(&workspace.keeping.state.get_untracked());
@@ -61,7 +64,7 @@ fn Screens() -> impl IntoView {
         }
     });
 
-    let is_dragging = accept_drops(workspace);
+    let is_dragging = watch_drags();
     let importing = Memo::new(move |_| workspace.importing.get());
     let showing = Memo::new(move |_| workspace.showing());
     let is_home = Memo::new(move |_| showing.get() == Screen::HOME);
@@ -79,13 +82,13 @@ fn Screens() -> impl IntoView {
     };
     view! {
         {screen}
-        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, a table, a network, a job file or a project"</div>
+        <div class="drop-cover" hidden=move || !is_dragging.get()>"Drop a survey, a folder of shots, a table, a network, a job file or a project"</div>
         <Notices />
     }
 }
 
-/// Files may be dropped anywhere. Tells whether some are being dragged over the page.
-fn accept_drops(workspace: Workspace) -> RwSignal<bool> {
+/// Tells whether files are being dragged over the page. `dropping.js` takes them when they are dropped.
+fn watch_drags() -> RwSignal<bool> {
     let is_dragging = RwSignal::new(false);
     let has_files = |event: &DragEvent| {
         event.data_transfer().is_some_and(|data| data.types().includes(&"Files".into(), 0))
@@ -99,11 +102,7 @@ fn accept_drops(workspace: Workspace) -> RwSignal<bool> {
     window_event_listener(ev::dragleave, move |event| {
         is_dragging.set(event.related_target().is_some() && has_files(&event))
     });
-    window_event_listener(ev::drop, move |event| {
-        event.prevent_default();
-        is_dragging.set(false);
-        workspace.open_files(files_in(event.data_transfer().and_then(|data| data.files())));
-    });
+    window_event_listener(ev::drop, move |_| is_dragging.set(false));
     is_dragging
 }
 

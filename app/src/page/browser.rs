@@ -12,8 +12,6 @@ use web_sys::{File, FileList, HtmlAnchorElement, Url};
 
 use crate::later::after;
 
-/// The page parses tables itself, so they must be small enough not to hold it up.
-const LARGEST_TABLE_BYTES: f64 = 4e6;
 const SAMPLES_IN_A_TURN: u32 = 1 << 20;
 const NPY_HEADER_BYTES: i32 = 128;
 
@@ -58,17 +56,6 @@ pub async fn npy_values(file: &File) -> Result<Float32Array> {
     let values = Float32Array::new_with_byte_offset_and_length(&buffer, 0, count);
     FILES_OF_ARRAYS.with(|files| files.set(&values, file));
     Ok(values)
-}
-
-pub async fn read_table(file: &File) -> Result<compute::File> {
-    let unreadable = |cause: String| Error::Unreadable { file: file.name(), cause };
-    if file.size() > LARGEST_TABLE_BYTES {
-        return Err(unreadable(
-            "a table of picks can be up to 4 MB on the page; use the command line".into(),
-        ));
-    }
-    let buffer = JsFuture::from(file.array_buffer()).await.map_err(|error| unreadable(describe(&error)))?;
-    Ok(compute::File { name: file.name(), bytes: Uint8Array::new(&buffer).to_vec() })
 }
 
 pub fn replace_namesake(files: RwSignal<Vec<File>>, file: File) {

@@ -8,7 +8,7 @@ use compute::{Error, Event, Region, Result};
 use fissura_app::{Delivery, ImageHeader, Reply, Request, pack, unpack};
 use futures::StreamExt;
 use futures::channel::mpsc::{UnboundedSender, unbounded};
-use js_sys::{Array, Float32Array};
+use js_sys::{Array, Float32Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
@@ -46,6 +46,8 @@ pub struct Answer {
     pub delivery: Delivery,
     pub images: Vec<(ImageHeader, Float32Array)>,
     pub files: Vec<File>,
+    /// For a question about gathers.
+    pub bytes: Vec<u8>,
 }
 
 impl Ticket {
@@ -116,11 +118,14 @@ impl Ticket {
 
 impl Answer {
     fn new(mut delivery: Delivery, parts: &Array) -> Self {
+        if let Ok(bytes) = parts.get(0).dyn_into::<Uint8Array>() {
+            return Self { delivery, images: Vec::new(), files: Vec::new(), bytes: bytes.to_vec() };
+        }
         let mut parts = parts.iter();
         let images = delivery.images.drain(..).zip(parts.by_ref().map(Float32Array::from)).collect();
         if let Some(gather) = &mut delivery.gather {
             gather.values = parts.next().map_or_else(Vec::new, |values| Float32Array::from(values).to_vec());
         }
-        Self { delivery, images, files: parts.map(File::from).collect() }
+        Self { delivery, images, files: parts.map(File::from).collect(), bytes: Vec::new() }
     }
 }

@@ -6,6 +6,7 @@ mod device;
 mod engine;
 mod figures;
 mod frame;
+mod gathers;
 mod import;
 mod keys;
 mod later;

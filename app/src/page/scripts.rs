@@ -14,6 +14,13 @@ extern "C" {
     pub fn renamed(file: Option<File>, name: &str, absent_type: &str) -> File;
 }
 
+#[wasm_bindgen(raw_module = "./dropping.js")]
+extern "C" {
+    /// Takes a function of arrays of files, each to be opened together, and of any problem in finding them.
+    #[wasm_bindgen(js_name = receiveFiles)]
+    pub fn receive_files(receiver: &JsValue);
+}
+
 #[wasm_bindgen(raw_module = "./report.js")]
 extern "C" {
     /// Of the figures that are showing. `run` is JSON.
@@ -26,10 +33,6 @@ extern "C" {
     /// Takes the first screen's static markup off the page, and gives its parts.
     #[wasm_bindgen(js_name = takeFirstScreen)]
     pub fn take_first_screen() -> Vec<String>;
-
-    /// Those that were dropped or chosen while the page was loading.
-    #[wasm_bindgen(js_name = earlyFiles)]
-    pub fn early_files() -> Vec<File>;
 
     /// Tells whether it could.
     #[wasm_bindgen(js_name = copyText)]

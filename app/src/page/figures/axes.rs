@@ -48,6 +48,32 @@ impl Frame {
 }
 
 impl AxisScale {
+    /// From the first cell's outer edge to the last one's.
+    pub fn of_cells(title: &'static str, count: usize, first: f64, step: f64) -> Self {
+        Self { title, ends: [-0.5, count as f64 - 0.5].map(|index| first + index * step), finest_step: 0.0 }
+    }
+
+    /// For cells that are numbered from `first`.
+    pub fn counting(title: &'static str, count: usize, first: usize) -> Self {
+        Self { finest_step: 1.0, ..Self::of_cells(title, count, first as f64, 1.0) }
+    }
+
+    /// `None` unless the cells' values are evenly spaced, so that no tick stands beside the wrong cell.
+    pub fn through(title: &'static str, values: &[f64]) -> Option<Self> {
+        let (first, step) = (*values.first()?, (values.last()? - values[0]) / (values.len() as f64 - 1.0));
+        let is_even =
+            (0..).zip(values).all(|(k, it)| (it - first - f64::from(k) * step).abs() < 0.3 * step.abs());
+        is_even.then(|| Self::of_cells(title, values.len(), first, step))
+    }
+
+    /// For places that run evenly along x, y or depth.
+    pub fn along(places: &[[f64; 3]]) -> Option<Self> {
+        let along = |(axis, title)| {
+            Self::through(title, &places.iter().map(|it: &[f64; 3]| it[axis]).collect::<Vec<f64>>())
+        };
+        [(0_usize, "x (m)"), (1, "y (m)"), (2, "Depth (m)")].into_iter().find_map(along)
+    }
+
     pub fn fraction_of(&self, value: f64) -> f64 {
         (value - self.ends[0]) / (self.ends[1] - self.ends[0])
     }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use leptos::prelude::document;
-use plot::{Paint, Palette};
+use leptos::prelude::{document, window};
+use plot::{Paint, Palette, Viewport};
 use wasm_bindgen::{Clamped, JsCast};
 use web_sys::{HtmlCanvasElement, ImageData};
 
@@ -20,6 +20,20 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
+    /// At the screen's resolution, for a plot of this size. `values` is given the counts of pixels across and down.
+    pub fn of_view(
+        view: Viewport,
+        size: [f64; 2],
+        paint: Paint,
+        values: &dyn Fn([usize; 2]) -> Vec<f32>,
+    ) -> Option<Self> {
+        let pixels =
+            size.map(|it| ((it * window().device_pixel_ratio()).round() as usize).clamp(1, MOST_PIXELS));
+        let bitmap =
+            Self::paint(pixels.map(|count| 0..count), [(paint, |_: &[usize], _: &[usize]| values(pixels))])?;
+        Some(Self { corners: [view.position_at([0.0; 2]), view.position_at([1.0; 2])], ..bitmap })
+    }
+
     /// Paints layers over one another. Each is asked for its values at the given columns and rows, row by row.
     pub fn paint<F>(cells: [Range<usize>; 2], layers: impl IntoIterator<Item = (Paint, F)>) -> Option<Self>
     where

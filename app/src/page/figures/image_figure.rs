@@ -20,7 +20,8 @@ pub fn ImageFigure(
     label: &'static str,
     viewport: RwSignal<Viewport>,
     /// For the whole image, from its first cell's outer edge to its last one's.
-    scales: [AxisScale; 2],
+    #[prop(into)]
+    scales: Signal<[AxisScale; 2]>,
     /// Width over height, where the two axes share a unit.
     aspect: Option<f64>,
     /// Prepares to paint the given cells. It is called again when anything that it read changes.
@@ -30,7 +31,7 @@ pub fn ImageFigure(
     on_gesture: Callback<Gesture>,
 ) -> impl IntoView {
     let (figure, plot, canvas) = (NodeRef::<Div>::new(), NodeRef::<Div>::new(), NodeRef::<Canvas>::new());
-    let (size, whole) = (use_size(figure), viewport.get_untracked());
+    let size = use_size(figure);
     let pointing = Pointing::new(plot, viewport, on_gesture);
     let frame = Memo::new(move |_| Frame::within(size.get(), aspect));
     let cells = Memo::new(move |_| [0, 1].map(|axis| viewport.get().visible_cells(axis)));
@@ -46,6 +47,7 @@ pub fn ImageFigure(
             .ok()
     });
     let drawn_axes = move || {
+        let (scales, whole) = (scales.get(), viewport.get().zoomed_out());
         let visible = |axis: usize| {
             let AxisScale { ends: [first, last], .. } = scales[axis];
             let value = |edge: f64| {
@@ -93,12 +95,12 @@ pub fn ImageFigure(
                 on:dblclick=move |_| on_gesture.run(Gesture::DoubleClick)
                 on:contextmenu=|event| event.prevent_default()
                 on:wheel=move |event| pointing.wheel(&event)
-                on:keydown=move |event| pointing.key(&event, whole)
+                on:keydown=move |event| pointing.key(&event)
             >
                 <canvas class="cover" node_ref=canvas />
                 <svg class="cover marks" aria-hidden="true">{drawn_marks}<path class="line-halo" d=crosshair /><path class="crosshair" d=crosshair /></svg>
             </div>
-            <button class="reset-zoom" hidden=move || viewport.get().is_whole() on:click=move |_| viewport.set(whole)>
+            <button class="reset-zoom" hidden=move || viewport.get().is_whole() on:click=move |_| viewport.update(|it| *it = it.zoomed_out())>
                 "Reset zoom"
             </button>
             <SaveButtons label />

@@ -121,8 +121,9 @@ impl Pointing {
     }
 
     /// W, A, S and D move a crosshair, and the view with it. Space clicks there, and G takes hold or lets go.
-    pub fn key(self, event: &KeyboardEvent, whole: Viewport) {
+    pub fn key(self, event: &KeyboardEvent) {
         let view = self.viewport.get_untracked();
+        let whole = view.zoomed_out();
         let cell = self.crosshair.get_untracked().unwrap_or_else(|| view.cell_at([0.5; 2]));
         let zoom = |factor: f64| {
             self.viewport.set(view.zoomed([factor; 2], view.fraction_of(cell.map(|it| it as f64 + 0.5))))

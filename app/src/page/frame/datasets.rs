@@ -1,6 +1,6 @@
 //! The open surveys and their results.
 
-use formats::Import;
+use formats::{Import, Storage};
 use info::InfoSummary;
 use leptos::prelude::*;
 use plot::number_text;
@@ -10,10 +10,10 @@ use super::form::Form;
 use super::lesson::LessonCard;
 use super::open_files::OpenFiles;
 use super::project_bar::ProjectBar;
-use super::report::warnings;
+use super::report::{fact_list, warnings};
 use super::worker_card::WorkerCard;
 use crate::keys::keys;
-use crate::state::{Dataset, Handover, Role, Screen, Step, Workspace};
+use crate::state::{Dataset, Facts, Handover, Role, Screen, Step, Workspace};
 
 #[component]
 pub fn Datasets() -> impl IntoView {
@@ -30,7 +30,7 @@ pub fn Datasets() -> impl IntoView {
         <aside class="datasets" aria-label="Surveys and results">
             <header>
                 <h1><a href="#/" title="The first screen and the examples"><img src="icon.svg" alt="" width="24" height="24" />"Fissura"</a></h1>
-                <OpenFiles class="button">"Open…"</OpenFiles>
+                <OpenFiles class="button small">"Open…"</OpenFiles>
             </header>
             <div class="scrolls">
                 {workspace.workflows().map(|workflow| workflow.entry()).collect_view()}
@@ -71,9 +71,12 @@ fn Card(dataset: Dataset) -> impl IntoView {
         workspace.screen.get() == Screen::SURVEY && workspace.current.get() == Some(dataset)
     });
     let close = move |_| {
-        let question =
-            format!("Close {}? Its picks will be lost unless you have saved them.", dataset.name());
-        if !dataset.has_picks() || window().confirm_with_message(&question) == Ok(true) {
+        let question = format!(
+            "Close {}? Its picks and trace kills will be lost unless you have saved them.",
+            dataset.name()
+        );
+        let has_edits = dataset.has_picks() || !dataset.kill.read_untracked().is_empty();
+        if !has_edits || window().confirm_with_message(&question) == Ok(true) {
             workspace.close(dataset);
         }
     };
@@ -90,8 +93,8 @@ fn Card(dataset: Dataset) -> impl IntoView {
         <section class="dataset" class:current=is_current>
             <div class="dataset-head">
                 <button class="dataset-name" title=dataset.name() on:click=move |_| workspace.select(Some(dataset))>
-                    <strong>{dataset.name()}</strong>
-                    <small>{extent}</small>
+                    <strong>{dataset.title()}</strong>
+                    <small>{move || dataset.kind_label()}" · "{extent}</small>
                 </button>
                 <button class="icon" aria-label=format!("Close {}", dataset.name()) title="Close" on:click=close>"×"</button>
             </div>
@@ -165,25 +168,33 @@ fn Reading(dataset: Dataset) -> impl IntoView {
         let [first, last] = [0, axis.count - 1].map(|index| number_text(axis.value_at(index as f64), 9));
         facts.push((axis.kind.label(), format!("{first} to {last}")));
     }
-    let keys = keys![Import::{SPACING, ORIGIN}];
+    let keys: &[&str] = match untrack(|| dataset.are_gathers()) {
+        true => keys![Storage::{GEOMETRY, COMPONENT, UNITS}],
+        false => keys![Import::{SPACING, ORIGIN}],
+    };
     let read_again = move |_| {
-        let work = workspace.read_again(dataset, dataset.origin().file, job.get_untracked());
+        let work = workspace.read_again(dataset, workspace.source_as(dataset, job.get_untracked()));
         spawn_local(async move { _ = workspace.chore(format!("Opening {}", dataset.name()), work).await })
     };
-    let send = |Handover { label, send, .. }| view! { <button class="small send" on:click=move |_| send()>{label}</button> };
-    let mut handovers: Vec<_> =
-        workspace.workflows().filter_map(|workflow| workflow.handover(dataset)).collect();
-    handovers.sort_by_key(|handover| handover.place);
+    let send = |Handover { label, purpose, send, .. }| view! { <button class="small send" title=purpose on:click=move |_| send()>{label}</button> };
+    // Other datasets have these in the job's place.
+    let for_a_section = move || {
+        let handovers = || workspace.handovers(dataset).into_iter().map(send).collect_view();
+        dataset.is_section().then(handovers)
+    };
+    let is_taken = dataset.is_taken_as_stack;
+    let may_be_taken = move || is_taken.get() || !dataset.is_section() && !dataset.layers.read().is_empty();
     let invalid = RwSignal::new(Vec::new());
     view! {
-        {warnings(summary.run().warnings)}
+        {move || dataset.is_section().then(|| warnings(summary.run().warnings))}
         <div class="row">
-            <button class="small send" title="The text header, a map of the traces, and every reading option" on:click=move |_| workspace.show_import(dataset.origin().file, dataset.origin().reading, Some(dataset))>"Headers and cropping…"</button>
-            {handovers.into_iter().map(send).collect_view()}
+            <button class="small send" title="The text header, a map of the traces, and every reading option" on:click=move |_| workspace.show_import(workspace.source_of(dataset), Some(dataset))>"Headers and cropping…"</button>
+            {for_a_section}
         </div>
         <details>
             <summary>"Geometry and reading options"</summary>
-            <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>
+            {fact_list(Facts(facts))}
+            <label class="check" hidden=move || !may_be_taken() title="For a stack or an image that was taken for gathers or a model"><input type="checkbox" bind:checked=is_taken />"Treat it as a stack"</label>
             <Form job keys invalid />
             <button disabled=move || !invalid.read().is_empty() on:click=read_again>
                 "Read again"

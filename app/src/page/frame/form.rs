@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use compute::{Error, Job, Parameter, ParameterKind};
 use leptos::prelude::*;
+use parameters::REQUIRED;
 use web_sys::HtmlInputElement;
 
 use crate::browser::files_in;
@@ -47,7 +48,7 @@ fn Field(
     on_edit: Callback<()>,
     guesses: Option<Signal<Guesses>>,
 ) -> impl IntoView {
-    let Parameter { key, label, unit, help, .. } = parameter;
+    let Parameter { key, label, unit, help, absent, .. } = parameter;
     let value = Memo::new(move |_| job.read().get(key).unwrap_or_default());
     let problem = RwSignal::new(None::<String>);
     let forget = move || _ = invalid.try_update(|keys| keys.retain(|other| *other != key));
@@ -80,11 +81,10 @@ fn Field(
     let chooser = takes_a_file.then(|| {
         view! { <label class="button small">"File…"<input class="unseen" type="file" multiple={parameter.kind == ParameterKind::Files} aria-label=format!("{label} file") on:change=choose /></label> }
     });
-    let placeholder = match Job::new(job.read_untracked().command()).get(key) {
-        Some(_) => "default",
-        None if matches!(parameter.kind, ParameterKind::File | ParameterKind::Files) => "none",
-        None => "auto",
-    };
+    let default = Job::new(job.read_untracked().command()).get(key);
+    let is_required = default.is_none() && absent == REQUIRED;
+    let has_default = default.is_some();
+    let placeholder = default.unwrap_or_else(|| absent.into());
     let guess = move || {
         guesses?.read().get(key).filter(|_| value.read().is_empty() || *value.read() == "auto").cloned()
     };
@@ -98,14 +98,18 @@ fn Field(
                 };
                 view! { <option value=choice prop:selected=move || value.get() == choice>{text}</option> }
             };
-            view! { <select name=key aria-label=label on:change=change>{choices.iter().map(option).collect_view()}</select> }.into_any()
+            let blank = (!has_default && !choices.contains(&"auto")).then(
+                || view! { <option value="" prop:selected=move || value.read().is_empty()>{absent}</option> },
+            );
+            view! { <select name=key aria-label=label on:change=change>{blank}{choices.iter().map(option).collect_view()}</select> }.into_any()
         }
         _ => view! {
             <input
                 name=key
                 aria-label=label
-                placeholder=move || guess().unwrap_or_else(|| placeholder.into())
+                placeholder=move || guess().unwrap_or_else(|| placeholder.clone())
                 autocomplete="off"
+                aria-required=is_required.to_string()
                 aria-invalid=move || problem.read().is_some().to_string()
                 prop:value=value
                 on:change=change

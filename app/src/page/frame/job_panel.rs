@@ -14,6 +14,7 @@ pub fn JobPanel(workflow: &'static dyn Workflow) -> impl IntoView {
     let tab = move |(number, step): (usize, &Step)| {
         let choose = move |_| {
             workflow.tab().set(number);
+            run.shows_gathers.set(false);
             run.forget();
         };
         view! { <button aria-pressed=move || (showing.get() == number).to_string() on:click=choose>{step.name}</button> }
@@ -31,6 +32,8 @@ pub fn JobPanel(workflow: &'static dyn Workflow) -> impl IntoView {
         let step = workflow.steps()[tab];
         view! { {form}<Report workflow step prefix=file_prefix already_shown />{below_report} }
     };
+    let has_both =
+        move || workflow.step_in_hand().reads_gathers() && workflow.has_result() && !run.is_running();
     view! {
         <aside class="job" aria-label="Job" data-state=move || run.state_on(workflow.screen())>
             {head}
@@ -38,6 +41,9 @@ pub fn JobPanel(workflow: &'static dyn Workflow) -> impl IntoView {
             <footer class="job-foot">
                 {move || workflow.outlook()}
                 <RunStatus />
+                <button class="small show-gathers" hidden=move || !has_both() on:click=move |_| run.shows_gathers.update(|it| *it = !*it)>
+                    {move || if run.shows_gathers.get() { "Show the result" } else { "Show the gathers" }}
+                </button>
                 <RunButton is_blocked=Signal::derive(move || !invalid.read().is_empty()) start=Callback::new(move |()| workflow.start()) />
                 <Sharing workflow />
             </footer>

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use web_sys::HtmlInputElement;
 
 use crate::browser::files_in;
-use crate::state::Workspace;
+use crate::state::{Screen, Workspace};
 
 /// A button that opens the file chooser.
 #[component]
@@ -19,11 +19,7 @@ pub fn OpenFiles(
     let chosen = move |event| {
         let input = event_target::<HtmlInputElement>(&event);
         let files = files_in(input.files());
-        if as_surveys {
-            files.into_iter().for_each(|file| workspace.open_as_survey(file))
-        } else {
-            workspace.open_files(files)
-        }
+        workspace.open_batches(vec![files], as_surveys.then_some(Screen::SURVEY));
         // So that choosing the same file again is a change.
         input.set_value("");
     };

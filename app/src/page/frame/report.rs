@@ -27,19 +27,23 @@ pub fn Report(
     };
     move || {
         let report = workflow.last_report(step)?;
-        let (Facts(facts), details) = (facts(workflow, &report), workflow.report_details(&report));
+        let (facts, details) = (facts(workflow, &report), workflow.report_details(&report));
         let mut new_warnings = report.summary.run().warnings;
         already_shown.with(|shown| new_warnings.retain(|warning| !shown.contains(warning)));
         Some(view! {
             <section class="report" hidden=move || workspace.run.is_running()>
                 <h2>"Result"</h2>
                 {warnings(new_warnings)}
-                <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl>
+                {fact_list(facts)}
                 <div class="row">{report.files.into_iter().filter_map(file_button).collect_view()}</div>
                 {details}
             </section>
         })
     }
+}
+
+pub(super) fn fact_list(Facts(facts): Facts) -> AnyView {
+    view! { <dl>{facts.into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()}</dl> }.into_any()
 }
 
 pub fn warnings(texts: Vec<String>) -> impl IntoView {

@@ -1,11 +1,23 @@
 //! A parameter that takes rows, such as a model's layers: each row folds open into its numbers.
 
 use compute::{Job, Parameter, ParameterKind};
+use jobs::Kills;
 use leptos::prelude::*;
+use parameters::REQUIRED;
 use plot::Rows;
 
 /// A row's heading shows this many of its numbers.
 const NUMBERS_IN_A_HEADING: usize = 3;
+
+/// The traces that a job on gathers leaves out.
+#[component]
+pub fn KillField(
+    job: RwSignal<Job>,
+    #[prop(default = Callback::new(drop))] on_edit: Callback<()>,
+) -> impl IntoView {
+    let new_row = Callback::new(|_: Rows| "channel=1".to_owned());
+    view! { <RowsField job key=Kills::KILL.name selected=RwSignal::new(None) hidden=Signal::stored(&[][..]) new_row on_edit /> }
+}
 
 #[component]
 pub fn RowsField(
@@ -52,7 +64,8 @@ pub fn RowsField(
                     name=format!("{key}.{}.{}", row + 1, column.key)
                     autocomplete="off"
                     inputmode="decimal"
-                    placeholder="auto"
+                    placeholder=column.absent
+                    aria-required=(column.absent == REQUIRED).to_string()
                     aria-invalid=move || is_refused.get().to_string()
                     prop:value=text
                     on:change=change

@@ -2,14 +2,13 @@
 
 use attributes::Attribute;
 use compute::{Job, ParameterKind};
-use jobs::{MoreData, SurveyFiles};
 use leptos::prelude::*;
 use serde_json::json;
 
 use super::report::facts;
 use crate::browser::{download, text_file};
 use crate::scripts::report_file;
-use crate::state::{Report, Workflow, Workspace, data_of};
+use crate::state::{Report, Workflow, Workspace, data_of, is_trace_key, trace_names};
 
 #[component]
 pub fn Sharing(workflow: &'static dyn Workflow) -> impl IntoView {
@@ -65,11 +64,10 @@ fn command_line(job: &Job) -> String {
         (vec!["fissura".to_owned(), job.command().name().to_owned()], Job::new(job.command()));
     // An attribute's defaults are those of its kind.
     job.value(Attribute::KIND).map(|kind| defaults.put(Attribute::KIND, kind));
-    let is_data = |key: &str| [SurveyFiles::DATA.name, MoreData::MORE_DATA.name].contains(&key);
-    for (_, name) in job.files().into_iter().filter(|(key, _)| is_data(key)) {
+    for name in trace_names(job) {
         words.push(quoted(&if name.starts_with('-') { format!("./{name}") } else { name }));
     }
-    for key in job.command().parameters().into_iter().map(|it| it.key).filter(|key| !is_data(key)) {
+    for key in job.command().parameters().into_iter().map(|it| it.key).filter(|key| !is_trace_key(key)) {
         let text = job
             .get(key)
             .filter(|text| key == Attribute::KIND.name || Some(text) != defaults.get(key).as_ref());

@@ -46,7 +46,8 @@ pub fn ImportViewer(import: Import) -> impl IntoView {
                 .into_iter()
                 .find(|(key, _)| findings.guesses.get(*key) == Some(&byte))
                 .map(|(_, role)| role);
-            view! { <tr class:chosen=role.is_some()><th scope="row">{byte}</th><td>{from}</td><td>{to}</td><td>{role}</td></tr> }.into_any()
+            let name = findings.header_names.get(&byte).cloned();
+            view! { <tr class:chosen=role.is_some()><th scope="row">{byte}</th><td class="field-name">{name}</td><td>{from}</td><td>{to}</td><td>{role}</td></tr> }.into_any()
         };
         findings.header_fields.iter().map(row).collect_view()
     };
@@ -63,7 +64,7 @@ pub fn ImportViewer(import: Import) -> impl IntoView {
                     <header>"Trace header fields in use"</header>
                     <div class="scrolls" tabindex="0" role="region" aria-label="Trace header fields">
                         <table>
-                            <thead><tr><th>"byte"</th><th>"from"</th><th>"to"</th><th>"read as"</th></tr></thead>
+                            <thead><tr><th>"byte"</th><th class="field-name">"field"</th><th>"from"</th><th>"to"</th><th>"read as"</th></tr></thead>
                             <tbody>{fields}</tbody>
                         </table>
                     </div>

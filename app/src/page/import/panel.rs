@@ -58,14 +58,16 @@ pub fn ImportPanel(import: Import) -> impl IntoView {
                 <h2>"Part to read"</h2>
                 {form(keys![Options::{INLINES, CROSSLINES, TIMES}])}
                 <h2>"Sampling"</h2>
-                {form(keys![Options::{SPACING, ORIGIN, DOMAIN}, Storage::{UNITS}])}
+                {form(keys![Options::{SPACING, ORIGIN, DOMAIN}, Storage::{UNITS, EPSG}])}
                 <details prop:open=is_headerless><summary>"Arrays and raw binary"</summary>{form(keys![Options::{SHAPE, SKIP_BYTES, AXES, ARRAY}])}</details>
                 <details prop:open=move || !is_headerless.get()>
                     <summary>"Trace headers"</summary>
-                    {form(keys![Options::{NUMBERING, INLINE_BYTE, CROSSLINE_BYTE, NUMBER_WIDTH, X_BYTE, Y_BYTE, DEAD_TRACES}, Storage::{COORDINATE_SCALAR, START_TIMES}])}
+                    {form(keys![Options::{NUMBERING, INLINE_BYTE, CROSSLINE_BYTE, NUMBER_WIDTH, X_BYTE, Y_BYTE, DEAD_TRACES}, Storage::{COORDINATE_SCALAR, COORDINATE_FORMAT, START_TIMES, TRACE_WEIGHTS}])}
                 </details>
                 <h2>"Samples"</h2>
-                {form(keys![Storage::{SAMPLE_FORMAT, BYTE_ORDER, TRACE_SAMPLES}])}
+                {form(keys![Storage::{SAMPLE_FORMAT, BYTE_ORDER, TRACE_SAMPLES, NULL_VALUE}])}
+                <h2>"Shot gathers"</h2>
+                {form(keys![Storage::{GEOMETRY, COMPONENT}])}
                 <h2>"One survey in several files"</h2>
                 {form(keys![MoreData::{MORE_DATA}])}
                 <button class="small" hidden=move || workspace.others_to_join(import).is_empty() on:click=join>"Join the other open surveys"</button>

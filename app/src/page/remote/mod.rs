@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use compute::{Error, Event, Job, Region, Result};
-use fissura_app::{Delivery, base_name};
+use fissura_app::{Delivery, base_name, samples_name};
 use gloo_net::http::Method;
 use gloo_timers::future::sleep;
 use js_sys::{Float32Array, Uint8Array};
@@ -83,7 +83,10 @@ impl RemoteRun {
                 cause: "it is not open in this tab; drop it here".into(),
             };
             let file = files.iter().find(|file| file.name() == name).ok_or_else(missing)?;
-            inputs.extend((!inputs.contains(&file)).then_some(file));
+            let samples = files.iter().find(|file| file.name() == samples_name(&name));
+            for file in [file].into_iter().chain(samples) {
+                inputs.extend((!inputs.contains(&file)).then_some(file));
+            }
         }
         let listed: Vec<Value> =
             inputs.iter().map(|file| json!({ "name": file.name(), "size": file.size() as u64 })).collect();
@@ -175,7 +178,7 @@ impl RemoteRun {
         for name in names {
             files.push(self.link.file(&results, &name).await?);
         }
-        Ok(Answer { delivery, images, files })
+        Ok(Answer { delivery, images, files, bytes: Vec::new() })
     }
 
     async fn patiently<T>(&self, request: impl AsyncFn() -> Result<T>) -> Result<T> {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use compute::{Command, Grid, Job, Label, Pick, Result, Stick};
 use fissura_core::volumes::Layout;
 use formats::Storage;
+use info::{DatasetKind, InfoSummary};
 use jobs::MoreData;
 use leptos::prelude::*;
 use plot::History;
@@ -12,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use web_sys::File;
 
 use super::layer::{Layer, Role};
-use super::step::Report;
+use super::step::{Report, text_in};
+use super::survey_source::{SurveySource, trace_names};
 use crate::keys::keys;
 use crate::summary::Summary;
 
@@ -20,11 +22,18 @@ use crate::summary::Summary;
 pub const STORAGE_KEYS: &[&str] = keys![
     MoreData::{MORE_DATA},
     Storage::{SAMPLE_FORMAT, BYTE_ORDER, TRACE_SAMPLES, UNITS, COORDINATE_SCALAR, START_TIMES},
+    Storage::{GEOMETRY, COMPONENT, NULL_VALUE, COORDINATE_FORMAT, EPSG, TRACE_WEIGHTS},
 ];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Dataset {
     origin: StoredValue<Origin>,
+    found_kind: Option<DatasetKind>,
+    pub is_taken_as_stack: RwSignal<bool>,
+    /// Its further files, its geometry, and the tables that came with it. Another survey's may have the same names.
+    pub companions: RwSignal<Vec<File>>,
+    /// The traces to leave out, as a job's `kill` spells them.
+    pub kill: RwSignal<String>,
     pub layers: RwSignal<Vec<Layer>>,
     /// The titles of the base and the overlay.
     shown: RwSignal<[Option<String>; 2]>,
@@ -52,13 +61,20 @@ pub struct Origin {
 pub struct Mark {
     pub label: Label,
     pub points: Vec<[usize; 3]>,
+    /// Its fault's, where it was read from a file that names it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 impl Dataset {
     pub fn new(origin: Origin) -> Self {
         Self {
             cursor: RwSignal::new(origin.grid.shape().map(|count| count / 2)),
+            found_kind: origin.summary.read::<InfoSummary>().ok().and_then(|it| it.description?.dataset),
             origin: StoredValue::new(origin),
+            is_taken_as_stack: RwSignal::default(),
+            companions: RwSignal::default(),
+            kill: RwSignal::default(),
             layers: RwSignal::default(),
             shown: RwSignal::default(),
             marks: RwSignal::default(),
@@ -75,6 +91,14 @@ impl Dataset {
         self.origin.with_value(|origin| origin.file.name())
     }
 
+    /// Its name, and how many files follow that one.
+    pub fn title(self) -> String {
+        match self.origin.with_value(|origin| trace_names(&origin.reading).len()) {
+            0 | 1 => self.name(),
+            count => format!("{} and {} more", self.name(), count - 1),
+        }
+    }
+
     pub fn grid(self) -> Grid {
         self.origin.with_value(|origin| origin.grid.clone())
     }
@@ -89,21 +113,60 @@ impl Dataset {
     pub fn job_on(self, job: &Job) -> Result<Job> {
         let (mut job, reading) = (job.clone(), self.origin().reading);
         for parameter in Command::Info.parameters() {
-            job.set(parameter.key, &reading.get(parameter.key).unwrap_or_default())?;
+            job.set(parameter.key, &text_in(&reading, parameter.key).unwrap_or_default())?;
         }
         Ok(job)
     }
 
-    /// Has another screen's job read this survey's traces as they were read here.
-    pub fn share_reading(self, job: RwSignal<Job>) {
-        let reading = self.origin().reading;
-        for key in STORAGE_KEYS {
-            drop(job.write().set(key, &reading.get(key).unwrap_or_default()));
+    /// Whether it is of this kind. An earlier release did not say whether gathers were 2D or 3D.
+    pub fn may_be(self, kind: DatasetKind) -> bool {
+        let is_gathers = matches!(kind, DatasetKind::Gathers2d | DatasetKind::Gathers3d);
+        match self.kind() {
+            Some(own) => own == kind,
+            None if self.grid().layout == Layout::Gathers => is_gathers,
+            None => kind == DatasetKind::Stack,
         }
     }
 
     pub fn are_gathers(self) -> bool {
-        self.origin.with_value(|origin| origin.grid.layout == Layout::Gathers)
+        self.may_be(DatasetKind::Gathers2d) || self.may_be(DatasetKind::Gathers3d)
+    }
+
+    /// Of the straight lines that 3D gathers are made of, if they are.
+    pub fn line_count(self) -> usize {
+        let summary = self.origin.with_value(|origin| origin.summary.read::<InfoSummary>());
+        summary.ok().and_then(|it| it.description?.gathers).map_or(0, |it| it.lines)
+    }
+
+    /// A stack or an image, which are what Faults takes.
+    pub fn is_section(self) -> bool {
+        !self.are_gathers() && !self.may_be(DatasetKind::Model)
+    }
+
+    /// With a capital.
+    pub fn kind_label(self) -> String {
+        let unsure = if self.are_gathers() { "gathers" } else { DatasetKind::Stack.label() };
+        let label =
+            self.kind().map_or(unsure, DatasetKind::label).trim_start_matches("an ").trim_start_matches("a ");
+        label[..1].to_uppercase() + &label[1..]
+    }
+
+    /// For a stack or an image whose headers or values make it look like something else.
+    pub fn take_as_stack(self) {
+        if untrack(|| !self.is_section() && !self.layers.read().is_empty()) {
+            self.is_taken_as_stack.set(true);
+        }
+    }
+
+    /// The companions that it is not read with.
+    pub fn tables(self) -> Vec<File> {
+        let companions = self.companions.get();
+        let read = SurveySource::among(self.origin().reading, &companions).files;
+        companions.into_iter().filter(|file| !read.contains(file)).collect()
+    }
+
+    fn kind(self) -> Option<DatasetKind> {
+        if self.is_taken_as_stack.get() { Some(DatasetKind::Stack) } else { self.found_kind }
     }
 
     pub fn has_picks(self) -> bool {
@@ -170,6 +233,7 @@ impl Dataset {
     /// Lets go of the bulk. The signals stay alive, since a view or a job may still hold them.
     pub fn release(self) {
         self.layers.set(Vec::new());
+        self.companions.set(Vec::new());
         self.sticks.set(Vec::new());
         self.reports.set(Vec::new());
     }

@@ -12,7 +12,11 @@ const BYTES_LOOKED_AT: i32 = 3600;
 pub enum FileKind {
     Project,
     Job,
+    /// The samples of a Madagascar file, which are read through its header.
+    Samples,
     Survey,
+    /// A survey whose values show it to be a property of the ground.
+    Model,
     Table,
     Network,
 }
@@ -21,22 +25,33 @@ impl FileKind {
     /// Fissura's own files go by their names. The rest are tables if they are text, and are otherwise left to the
     /// seismic reader.
     pub async fn of(file: &File) -> Self {
-        match file.name().to_lowercase().rsplit('.').next() {
+        let name = file.name().to_lowercase();
+        match name.rsplit('.').next() {
             Some("fissura") => Self::Project,
             Some("toml") => Self::Job,
             Some("safetensors") => Self::Network,
             Some("csv" | "tsv") => Self::Table,
-            Some("sgy" | "segy") => Self::Survey,
-            _ if is_text(file).await => Self::Table,
-            _ => Self::Survey,
+            Some("sgy" | "segy" | "rsf") => Self::Survey,
+            _ if name.ends_with('@') => Self::Samples,
+            _ if formats::is_spreadsheet(&name) => Self::Table,
+            _ => match start_of(file).await {
+                Some(start) if is_text(&start) && !formats::is_rsf(&start) => Self::Table,
+                _ => Self::Survey,
+            },
         }
     }
 }
 
-async fn is_text(file: &File) -> bool {
-    let Ok(start) = file.slice_with_i32_and_i32(0, BYTES_LOOKED_AT) else { return false };
-    let Ok(buffer) = JsFuture::from(start.array_buffer()).await else { return false };
-    let bytes = Uint8Array::new(&buffer).to_vec();
+pub fn names_a_velocity(lower_case_name: &str) -> bool {
+    ["vel", "vp"].iter().any(|word| lower_case_name.contains(word))
+}
+
+async fn start_of(file: &File) -> Option<Vec<u8>> {
+    let start = file.slice_with_i32_and_i32(0, BYTES_LOOKED_AT).ok()?;
+    Some(Uint8Array::new(&JsFuture::from(start.array_buffer()).await.ok()?).to_vec())
+}
+
+fn is_text(bytes: &[u8]) -> bool {
     let is_letter = |byte: &u8| *byte >= b' ' || b"\t\r\n\x1a".contains(byte);
     let is_utf_16 =
         |low: usize| bytes.as_chunks::<2>().0.iter().all(|pair| is_letter(&pair[low]) || pair[1 - low] != 0);

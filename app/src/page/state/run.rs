@@ -20,6 +20,8 @@ pub struct Run {
     pub estimate: RwSignal<Option<Estimate>>,
     pub curve: RwSignal<Vec<Epoch>>,
     pub worker: Worker,
+    /// Whether the gathers that a job reads are asked for in place of its result.
+    pub shows_gathers: RwSignal<bool>,
     ticket: RwSignal<Option<Ticket>>,
     /// A run that another will follow. It is taken from here if it succeeds.
     pub(super) ends_quietly: StoredValue<Option<Ticket>>,
@@ -104,6 +106,7 @@ impl Run {
         self.screen.set(screen);
         self.dataset.set(dataset);
         self.progress.set((stage.to_owned(), None));
+        self.shows_gathers.set(false);
         self.estimate.set(None);
         self.curve.set(Vec::new());
         self.state.set(RunState::Running);

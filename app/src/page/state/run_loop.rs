@@ -74,7 +74,7 @@ impl Workspace {
         };
         let answer = ticket.ask(Request::Run(job.clone()), &inputs, on_update).await;
         runner.clear_previews();
-        let Answer { delivery, images, files } = answer?;
+        let Answer { delivery, images, files, .. } = answer?;
         let report = Report { job, summary: delivery.summary.into(), files, arrays: Vec::new() };
         self.run.still_wanted(ticket)?;
         runner.read_files(&report).await;

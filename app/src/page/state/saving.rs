@@ -15,8 +15,7 @@ impl Workspace {
         let (name, origin) = (dataset.file_name(&format!("{}.{extension}", layer.name)), dataset.origin());
         let doing = format!("Saving {name}");
         let work = async move {
-            let (mut files, shape) =
-                (self.files_of_survey(origin.file, &origin.reading), origin.grid.shape());
+            let (mut files, shape) = (self.source_of(dataset).files, origin.grid.shape());
             files.push(npy_file(&shape[usize::from(!origin.grid.is_cube())..], &layer.values).await?);
             let request = Request::Export { job: origin.reading, name: name.clone() };
             download(&Ticket::new().ask(request, &files, drop).await?.files[0], &name)

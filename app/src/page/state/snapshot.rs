@@ -9,11 +9,12 @@ use leptos::prelude::*;
 use plot::History;
 use serde_json::Value;
 
+use super::checks::{check_job, check_manifest, count_of};
 use super::dataset::{Dataset, Origin};
 use super::layer::{Layer, Role};
 use super::screen::Screen;
-use super::step::Step;
-use super::stored::{Manifest, Packer, StoredDataset, Unpacker, damaged};
+use super::step::{Report, Step};
+use super::stored::{Manifest, Packer, StoredDataset, StoredReport, Unpacker, damaged};
 use super::workflow::Workflow;
 use super::workspace::{Lesson, Workspace};
 
@@ -46,6 +47,7 @@ impl Workspace {
 
     /// Takes the place of whatever is open, once all of it has been read.
     pub(super) async fn restore(self, manifest: Manifest, unpacker: &mut Unpacker) -> Result<()> {
+        check_manifest(&manifest)?;
         let screen = self.screens().find(|screen| screen.0 == manifest.screen);
         let screen =
             screen.ok_or_else(|| damaged(format!("there is no screen called {}", manifest.screen)))?;
@@ -54,7 +56,10 @@ impl Workspace {
             datasets.push(self.unpack(stored, unpacker).await?);
         }
         for (job, stored) in manifest.steps {
-            steps.push((job, if let Some(stored) = stored { unpacker.report(stored).await? } else { None }));
+            steps.push((
+                job,
+                if let Some(stored) = stored { self.checked_report(stored, unpacker).await? } else { None },
+            ));
         }
         let (inputs, kept) = (unpacker.files(&manifest.inputs), Value::Object(manifest.workflows));
         for workflow in self.workflows() {
@@ -93,6 +98,13 @@ impl Workspace {
         self.workflows().filter(|workflow| workflow.steps().len() > 1 && workflow.screen() != Screen::SURVEY)
     }
 
+    async fn checked_report(self, stored: StoredReport, unpacker: &mut Unpacker) -> Result<Option<Report>> {
+        check_job(&stored.job)?;
+        let report = unpacker.report(stored).await?;
+        report.iter().try_for_each(|it| self.workflow_of(it.job.command()).check_kept(it))?;
+        Ok(report)
+    }
+
     /// A survey whose samples were not kept is blank, and still has its picks.
     async fn unpack(self, stored: StoredDataset, unpacker: &mut Unpacker) -> Result<Dataset> {
         let StoredDataset {
@@ -107,17 +119,11 @@ impl Workspace {
             marks,
             sticks,
             reports,
+            companions,
+            kill,
+            is_taken_as_stack,
         } = stored;
-        let (shape, name) = (grid.shape(), file.name.clone());
-        let count =
-            shape.iter().try_fold(1_u32, |count, along| count.checked_mul(u32::try_from(*along).ok()?));
-        let count = count.filter(|count| (1..1 << 29).contains(count));
-        let points = marks.iter().flat_map(|it| &it.points).chain(sticks.iter().flat_map(|it| &it.points));
-        let is_sound =
-            !layers.is_empty() && points.chain([&cursor]).all(|at| (0..3).all(|k| at[k] < shape[k]));
-        let count =
-            count.filter(|_| is_sound).ok_or_else(|| damaged(format!("{name} does not fit its grid")))?;
-
+        let (count, name) = (count_of(&grid.shape()).unwrap_or(0), file.name.clone());
         let origin = Origin {
             file: unpacker.file(&file),
             reading,
@@ -135,7 +141,7 @@ impl Workspace {
             dataset.add_layer(Layer { style, ..Layer::new(header, values) });
         }
         for stored in reports {
-            let report = unpacker.report(stored).await?;
+            let report = self.checked_report(stored, unpacker).await?;
             dataset.reports.write().extend(report);
         }
         [Role::Base, Role::Overlay]
@@ -143,6 +149,11 @@ impl Workspace {
             .zip(shown)
             .for_each(|(role, title)| dataset.show(role, title));
         dataset.show_something();
+        dataset.companions.set(unpacker.files(&companions));
+        dataset.kill.set(kill);
+        if is_taken_as_stack.unwrap_or(!marks.is_empty() || dataset.layers.read_untracked().len() > 1) {
+            dataset.take_as_stack();
+        }
         dataset.cursor.set(cursor);
         dataset.marks.set(History::of(marks));
         dataset.sticks.set(sticks);
@@ -178,6 +189,9 @@ fn pack(dataset: Dataset, packer: &mut Packer) -> StoredDataset {
             .iter()
             .map(|it| packer.report(&dataset.file_name(it.job.command().name()), it))
             .collect(),
+        companions: dataset.companions.read().iter().map(|file| packer.file("", file)).collect(),
+        kill: dataset.kill.get(),
+        is_taken_as_stack: Some(dataset.is_taken_as_stack.get()),
         reading,
         summary,
         grid,

@@ -2,7 +2,7 @@
 
 use compute::{Command, Job};
 use fissura_app::base_name;
-use jobs::SurveyFiles;
+use jobs::{Kills, SurveyFiles};
 use js_sys::Float32Array;
 use leptos::prelude::*;
 use web_sys::File;
@@ -45,6 +45,11 @@ impl Step {
         data_of(&self.job.read())
     }
 
+    /// Whether its job takes shot gathers, and names some.
+    pub fn reads_gathers(self) -> bool {
+        self.job.read().uses(Kills::KILL.name) && self.data().is_some()
+    }
+
     /// The key of the parameter that names this file.
     pub fn key_naming(self, name: &str) -> Option<&'static str> {
         let files = self.job.read_untracked().files();
@@ -79,11 +84,21 @@ pub fn data_of(job: &Job) -> Option<String> {
     job.get(SurveyFiles::DATA.name)
 }
 
+/// As `Job::get`, which would take files that have only numbers for names for a list of numbers.
+pub fn text_in(job: &Job, key: &str) -> Option<String> {
+    let text = job.get(key)?;
+    if !text.contains(',') {
+        return Some(text);
+    }
+    let names: Vec<_> = job.files().into_iter().filter(|it| it.0 == key).map(|(_, name)| name).collect();
+    Some(if names.is_empty() { text } else { names.join("; ") })
+}
+
 /// Another command, with the parameters that the two share.
 pub fn like(job: &Job, command: Command) -> Job {
     let mut other = Job::new(command);
     for parameter in command.parameters() {
-        job.get(parameter.key).inspect(|text| drop(other.set(parameter.key, text)));
+        text_in(job, parameter.key).inspect(|text| drop(other.set(parameter.key, text)));
     }
     other
 }

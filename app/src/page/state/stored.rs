@@ -47,11 +47,18 @@ pub(super) struct StoredDataset {
     pub marks: Vec<Mark>,
     pub sticks: Vec<Stick>,
     pub reports: Vec<StoredReport>,
+    #[serde(default)]
+    pub companions: Vec<Part>,
+    #[serde(default)]
+    pub kill: String,
+    /// An earlier release ran Faults on anything, and does not say.
+    #[serde(default)]
+    pub is_taken_as_stack: Option<bool>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct StoredReport {
-    job: Job,
+    pub job: Job,
     summary: Summary,
     files: Vec<Part>,
     #[serde(rename = "plates")]
@@ -198,6 +205,9 @@ impl Unpacker {
         let mut arrays = Vec::new();
         for StoredArray { rows, part } in stored {
             let Some(values) = self.array(part).await? else { return Ok(None) };
+            if *rows == 0 || !(values.length() as usize).is_multiple_of(*rows) {
+                return Err(damaged(format!("the picture {} does not fit its {rows} rows", part.name)));
+            }
             arrays.push(NamedArray { name: part.name.clone(), rows: *rows, values });
         }
         Ok(Some(arrays))

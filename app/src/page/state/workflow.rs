@@ -49,6 +49,8 @@ pub struct Controls {
 /// A button on an open survey that sends it to a workflow.
 pub struct Handover {
     pub label: &'static str,
+    /// What the workflow would do with it.
+    pub purpose: &'static str,
     /// In the row of such buttons.
     pub place: u8,
     pub send: Box<dyn Fn()>,
@@ -96,6 +98,11 @@ pub trait Workflow: Send + Sync {
         true
     }
 
+    /// Whether the step in hand has figures of its own to show in place of its gathers.
+    fn has_result(&self) -> bool {
+        self.steps()[self.tab().get()].report.read().is_some()
+    }
+
     fn last_report(&self, step: Step) -> Option<Report> {
         step.report.get()
     }
@@ -126,9 +133,9 @@ pub trait Workflow: Send + Sync {
         Ok(files)
     }
 
-    /// Of the files that are dropped on its screen at one time, removes those that it takes as a set.
-    fn take_dropped_set(&self, _files: &mut Vec<(FileKind, File)>) -> Result<()> {
-        Ok(())
+    /// The job to give gathers that are dropped on its screen, if it takes any.
+    fn job_for_gathers(&self) -> Option<Job> {
+        None
     }
 
     /// Tells whether it took this file, which was dropped on its screen.
@@ -136,9 +143,13 @@ pub trait Workflow: Send + Sync {
         Ok(false)
     }
 
-    fn handover(&self, _dataset: Dataset) -> Option<Handover> {
-        None
+    /// Those that suit what the dataset is.
+    fn handovers(&self, _dataset: Dataset) -> Vec<Handover> {
+        Vec::new()
     }
+
+    /// When the job in hand was changed other than in its form.
+    fn step_was_edited(&self) {}
 
     /// As it would run, for a job file or a command line.
     fn job_to_share(&self, step: Step) -> Result<Job> {
@@ -193,6 +204,11 @@ pub trait Workflow: Send + Sync {
         Ok(Box::new(|| ()))
     }
 
+    /// Refuses a stored report of one of its steps that it could not draw.
+    fn check_kept(&self, _report: &Report) -> Result<()> {
+        Ok(())
+    }
+
     /// From the restored reports alone.
     async fn redraw(&self) {}
 }
@@ -209,6 +225,12 @@ impl dyn Workflow {
 
     pub fn step(&self, command: Command) -> Step {
         self.steps()[self.tab_of(command)]
+    }
+}
+
+impl Handover {
+    pub fn new(label: &'static str, purpose: &'static str, place: u8, send: impl Fn() + 'static) -> Self {
+        Self { label, purpose, place, send: Box::new(send) }
     }
 }
 

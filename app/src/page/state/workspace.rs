@@ -13,7 +13,7 @@ use super::dataset::Dataset;
 use super::run::Run;
 use super::screen::Screen;
 use super::stored::Manifest;
-use super::workflow::{Contents, Workflow};
+use super::workflow::{Contents, Handover, Workflow};
 use crate::browser::replace_namesake;
 use crate::later::after;
 use crate::scripts::copy_text;
@@ -45,6 +45,8 @@ pub struct Workspace {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Import {
     pub file: StoredValue<File>,
+    /// Those that it was read with.
+    pub(super) companions: StoredValue<Vec<File>>,
     pub job: RwSignal<Job>,
     pub plan: RwSignal<Option<Arc<ImportPlan>>>,
     /// The open survey that this is another reading of.
@@ -170,6 +172,14 @@ impl Workspace {
         fullest.map_or(Screen::HOME, |workflow| workflow.screen())
     }
 
+    /// Where a dataset can be sent, in the order in which to offer them.
+    pub fn handovers(self, dataset: Dataset) -> Vec<Handover> {
+        let mut handovers: Vec<_> =
+            self.workflows().flat_map(|workflow| workflow.handovers(dataset)).collect();
+        handovers.sort_by_key(|handover| handover.place);
+        handovers
+    }
+
     pub fn select(self, dataset: Option<Dataset>) {
         self.current.set(dataset);
         self.importing.set(None);
@@ -181,6 +191,7 @@ impl Workspace {
 
     pub fn show(self, screen: Screen) {
         self.screen.set(screen);
+        self.run.shows_gathers.set(false);
         self.run.forget();
     }
 

@@ -1,5 +1,6 @@
 //! Corridors: selective diffraction images, their merge trees, and the fracture corridors that those give.
 
+mod checks;
 mod dial;
 mod findings;
 mod opening;
@@ -11,7 +12,9 @@ mod viewer;
 
 use async_trait::async_trait;
 use compute::{Command, Job, Result};
+use corridors::CorridorsJob;
 use corridors::names::READINGS_FILE;
+use info::DatasetKind;
 use leptos::prelude::*;
 use web_sys::File;
 
@@ -19,7 +22,7 @@ use crate::frame::WorkflowEntry;
 use crate::requests::read_job;
 use crate::state::{
     Contents, Controls, Dataset, Facts, FileKind, Handover, InvalidKeys, JobSource, Report, Screen, Step,
-    Workflow,
+    Workflow, names_a_velocity,
 };
 pub use state::Corridors;
 use viewer::CorridorViewer;
@@ -87,26 +90,49 @@ impl Workflow for Corridors {
     }
 
     async fn take_dropped(&self, kind: FileKind, file: &File) -> Result<bool> {
-        if kind == FileKind::Network {
-            return Ok(false);
-        }
+        let kind = match kind {
+            FileKind::Network => return Ok(false),
+            // Both are the velocity there.
+            FileKind::Model if self.tab.get_untracked() == Self::IMAGING => FileKind::Table,
+            other => other,
+        };
         self.open_file(kind, file.clone()).map(|()| true)
     }
 
-    fn handover(&self, dataset: Dataset) -> Option<Handover> {
-        let (state, tab) = (*self, if dataset.are_gathers() { Self::IMAGING } else { Self::RECOVERY });
-        let send = move || {
-            state.open_data(dataset.origin().file, tab);
-            dataset.share_reading(state.steps[tab].job);
+    fn job_for_gathers(&self) -> Option<Job> {
+        Some(self.steps[Self::IMAGING].job.get_untracked())
+    }
+
+    fn handovers(&self, dataset: Dataset) -> Vec<Handover> {
+        let (tab, purpose) = match dataset.may_be(DatasetKind::Gathers3d) {
+            true => (Self::IMAGING, "Images the diffractions, in which to find fracture corridors"),
+            false if dataset.is_section() && dataset.grid().is_cube() => {
+                (Self::RECOVERY, "Finds fracture corridors in the cube")
+            }
+            false => return Vec::new(),
         };
-        let is_of_use = dataset.are_gathers() || dataset.grid().is_cube();
-        is_of_use.then(|| Handover { label: "Send to Corridors", place: 2, send: Box::new(send) })
+        let state = *self;
+        let send = move || {
+            // The rest of the form is kept, but not another image's network.
+            let job = state.steps[tab].job.get_untracked();
+            let mut job =
+                if job.value(CorridorsJob::TRUTH).is_some() { Job::new(job.command()) } else { job };
+            if tab == Self::RECOVERY {
+                state.workspace.report(opening::take_sampling(dataset, &mut job));
+            }
+            state.workspace.send_dataset(dataset, job, names_a_velocity);
+        };
+        vec![Handover::new("Send to Corridors", purpose, 2, send)]
     }
 
     fn link_was_followed(&self, is_done: bool) {
         if !is_done {
             self.select_angles();
         }
+    }
+
+    fn check_kept(&self, report: &Report) -> Result<()> {
+        checks::check(report)
     }
 
     /// The image is read again.

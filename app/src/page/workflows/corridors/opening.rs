@@ -3,16 +3,36 @@
 use compute::{Command, Job, Result};
 use corridors::{CorridorsJob, DiffractionsJob, ImageFile, names};
 use elastic::ModelJob;
+use formats::Import;
+use info::InfoSummary;
 use leptos::prelude::*;
 use parameters::Given;
 use web_sys::File;
 
 use super::findings::{cell_edges, grid_of};
 use super::state::Corridors;
-use crate::state::{FileKind, Report, like};
+use crate::state::{Dataset, FileKind, Report, like};
 
 /// Of the model that a network is sent to, so that a shot takes seconds.
 const MODEL_CELLS: f64 = 5e5;
+
+/// Has the job place an image as the user placed it when it was opened, and as no earlier image was.
+pub fn take_sampling(dataset: Dataset, job: &mut Job) -> Result<()> {
+    let (origin, vertical) = (dataset.origin(), dataset.grid().axes()[2]);
+    let (reading, unit_m) = (&origin.reading, vertical.kind.metres().unwrap_or(1.0));
+    let has_headers =
+        origin.summary.read().is_ok_and(|it: InfoSummary| !it.findings.header_fields.is_empty());
+    for (key, given) in [
+        (ImageFile::SPACING, reading.value(Import::SPACING)),
+        (ImageFile::ORIGIN, reading.value(Import::ORIGIN).filter(|_| !has_headers)),
+    ] {
+        match given.as_deref() {
+            Some(&[x, y, z]) => job.put(key, vec![x, y, z * unit_m])?,
+            _ => job.set(key.name, "")?,
+        }
+    }
+    job.set(ImageFile::DOMAIN.name, &reading.get(Import::DOMAIN.name).unwrap_or_default())
+}
 
 impl Corridors {
     pub fn open_job(self, job: Job) {

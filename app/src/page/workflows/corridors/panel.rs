@@ -1,7 +1,7 @@
 //! The parameters of the Corridors workflow's three jobs, and where their results can go.
 
 use corridors::{Angles, CorridorsJob, DfnJob, DiffractionsJob, Export, ImageFile, ImageGrid};
-use jobs::Running;
+use jobs::{ModelDomain, Running};
 use leptos::prelude::*;
 use plot::Rows;
 
@@ -9,7 +9,7 @@ use super::dial::Dial;
 use super::report::corridor_count;
 use super::state::Corridors;
 use crate::browser::download;
-use crate::frame::{Form, ReadingOptions, RowsField};
+use crate::frame::{Form, KillField, ReadingOptions, RowsField};
 use crate::keys::keys;
 use crate::state::{Controls, InvalidKeys, Step};
 
@@ -46,11 +46,12 @@ fn Network(job: RwSignal<compute::Job>, invalid: InvalidKeys) -> impl IntoView {
 
 #[component]
 fn Imaging(job: RwSignal<compute::Job>, invalid: InvalidKeys) -> impl IntoView {
-    let folded = keys![DiffractionsJob::{VELOCITY_SPACING, VELOCITY_ORIGIN, DATA_SPACING, DATA_ORIGIN}, Running::{DEVICE}];
+    let folded = keys![DiffractionsJob::{VELOCITY_SPACING, VELOCITY_ORIGIN, DATA_SPACING, DATA_ORIGIN}, ModelDomain::{MODEL_DOMAIN}, Running::{DEVICE}];
     view! {
         <small>"Migrates 3D shot gathers, zero-offset traces or an unmigrated stack, and leaves the reflectors out."</small>
         <div class="terse"><Form job keys=keys![DiffractionsJob::{DATA, VELOCITY, OPENING}, ImageGrid::{SHAPE, SPACING, ORIGIN}, Angles::{DIP, AZIMUTH}] invalid /></div>
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
+        <details><summary>"Trace kills"</summary><KillField job /></details>
     }
 }
 
@@ -72,7 +73,7 @@ fn Recovery(state: Corridors, invalid: InvalidKeys) -> impl IntoView {
         </div>
         <details>
             <summary>"More options"</summary>
-            <Form job keys=keys![ImageFile::{ORIGIN, PLANE, VELOCITY}] invalid on_edit />
+            <Form job keys=keys![ImageFile::{ORIGIN, PLANE, DOMAIN, VELOCITY}] invalid on_edit />
             <Form job keys=keys![CorridorsJob::{LEVELS, VALUES, TRUTH}, Export::{COMPLIANCE}, Running::{DEVICE}] invalid />
             <div class="row">{move || state.cube_files.get().into_iter().map(save).collect_view()}</div>
         </details>

@@ -104,10 +104,15 @@ impl Corridors {
             self.workspace.add_input(file_named(name, &report.file(&result).ok_or(Error::Cancelled)?)?);
             next.put(key, name.to_owned())
         };
+        let on_the_map = format!("{}.sgy", names::FULL_IMAGE);
         let shared: &[&str] = if job.command() == Command::Dfn {
             pass_on(ImageFile::DATA, format!("{}.npy", names::IMAGE), "predicted.npy")?;
             pass_on(CorridorsJob::TRUTH, format!("{}.csv", names::DRAWN), "true_corridors.csv")?;
             keys![ImageGrid::{SPACING, ORIGIN}, Angles::{DIP}, Running::{DEVICE}]
+        } else if report.file(&on_the_map).is_some() {
+            // Its headers hand on the survey's units and its coordinate system.
+            pass_on(ImageFile::DATA, on_the_map, "migrated.sgy")?;
+            keys![Angles::{DIP, AZIMUTH}, Running::{DEVICE}]
         } else {
             pass_on(ImageFile::DATA, format!("{}.npy", names::FULL_IMAGE), "migrated.npy")?;
             keys![ImageGrid::{SPACING, ORIGIN}, Angles::{DIP, AZIMUTH}, Running::{DEVICE}]

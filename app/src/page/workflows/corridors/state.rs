@@ -117,8 +117,16 @@ impl Corridors {
         self.shows_bodies.set(true);
     }
 
+    /// To the centimetre, which is as well as SEG-Y holds a place.
+    fn is_on(self, grid: Lattice) -> bool {
+        let is_near = |a: [f64; 3], b: [f64; 3]| (0..3).all(|axis| (a[axis] - b[axis]).abs() < 0.02);
+        untrack(|| self.grid()).is_some_and(|own| {
+            own.shape == grid.shape && is_near(own.origin, grid.origin) && is_near(own.end(), grid.end())
+        })
+    }
+
     pub(super) fn show_cube(self, cube: Cube) {
-        if untrack(|| self.grid()) != Some(cube.grid) {
+        if !self.is_on(cube.grid) {
             self.forget_corridors();
             self.cursor.set(cube.grid.shape.map(|count| count / 2));
         }
@@ -126,7 +134,7 @@ impl Corridors {
     }
 
     pub(super) fn show_trees(self, trees: Trees, readings: Readings) {
-        if untrack(|| self.grid()) != Some(trees.grid) {
+        if !self.is_on(trees.grid) {
             self.cube.set(None);
             self.cursor.set(trees.grid.shape.map(|count| count / 2));
         }

@@ -91,7 +91,9 @@ fn interchange_files(dataset: Dataset) -> Vec<compute::File> {
     let mut marks = Marks::default();
     for mark in dataset.marks.read().present() {
         match mark.points[..] {
-            [_, _, ..] if mark.label == Label::Fault => marks.add_stick(mark.points.clone()),
+            [_, _, ..] if mark.label == Label::Fault => {
+                marks.add_named_stick(mark.points.clone(), mark.name.clone())
+            }
             _ => marks.picks.extend(mark.points.iter().map(|&at| Pick { at, label: mark.label })),
         }
     }

@@ -57,7 +57,7 @@ impl Workflow for Faults {
     fn entry(&self) -> AnyView {
         let datasets = self.workspace.datasets;
         view! {
-            <section class="dataset" hidden=move || !datasets.read().is_empty()>
+            <section class="dataset" hidden=move || datasets.read().iter().any(|it| it.is_section())>
                 <div class="dataset-head"><OpenFiles class="dataset-name" as_surveys=true><strong>"Faults"</strong><small>"Open a stacked survey"</small></OpenFiles></div>
             </section>
         }
@@ -154,7 +154,11 @@ impl Workflow for Faults {
     }
 
     fn has_edits(&self) -> bool {
-        self.workspace.datasets.read_untracked().iter().any(|dataset| dataset.has_picks())
+        self.workspace
+            .datasets
+            .read_untracked()
+            .iter()
+            .any(|dataset| dataset.has_picks() || !dataset.kill.read_untracked().is_empty())
     }
 
     fn keep(&self, packer: &mut Packer) -> Value {

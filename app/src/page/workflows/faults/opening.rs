@@ -1,15 +1,17 @@
 //! Opening a fault job with its survey, the example with its true faults, and picks.
 
-use compute::{Command, Error, Job, Label, Marks, Result, Scale};
+use compute::{Command, Error, Job, Label, Result, Scale};
 use faults::FaultsJob;
+use fissura_app::Request;
 use jobs::SurveyFiles;
 use leptos::prelude::*;
 use plot::ColourMap;
 use web_sys::File;
 
 use super::state::Faults;
-use crate::browser::read_table;
-use crate::state::{Dataset, JobSource, Layer, Mark, like, no_screen_for};
+use crate::engine::Ticket;
+use crate::requests::read_marks;
+use crate::state::{Dataset, JobSource, Layer, Mark, SurveySource, like, no_screen_for};
 
 impl Faults {
     pub(super) async fn open_job(self, job: Job, source: JobSource) -> Result<()> {
@@ -21,7 +23,7 @@ impl Faults {
             .and_then(|it| workspace.input_named(&it));
         if let Some(file) = survey {
             let earlier = if source == JobSource::Example { self.unpicked_copies(&file) } else { Vec::new() };
-            workspace.open_survey(file, like(&job, Command::Info), None).await?;
+            workspace.open_survey(file, like(&job, Command::Info), None).await?.take_as_stack();
             earlier.into_iter().for_each(|old| workspace.close(old));
         } else if source == JobSource::Worker {
             return Err(no_screen_for(command));
@@ -47,8 +49,9 @@ impl Faults {
         let dataset = workspace.open_survey(survey, Job::new(Command::Info), truth.clone()).await?;
         copies.into_iter().filter(|old| old.origin().truth.is_some()).for_each(|old| workspace.close(old));
         if let Some(truth) = truth {
+            let SurveySource { reading, files } = SurveySource::joining(&[truth], &[])?;
             let (mut header, values) =
-                workspace.read(&truth, Job::new(Command::Info)).await?.1.images.remove(0);
+                Ticket::new().ask(Request::Run(reading), &files, drop).await?.images.remove(0);
             (header.name, header.title, header.scale) =
                 ("true_faults".into(), "True faults".into(), Scale::Probability);
             let mut layer = Layer::new(header, values);
@@ -63,14 +66,20 @@ impl Faults {
         let no_survey =
             || Error::Unreadable { file: file.name(), cause: "open the survey of these picks first".into() };
         let dataset = self.workspace.current.get_untracked().ok_or_else(no_survey)?;
-        let read = Marks::read(&read_table(file).await?, &dataset.grid())?;
+        let (picks, sticks, warnings) = read_marks(file, dataset.grid()).await?;
         dataset.edit_marks(|marks| {
-            marks.extend(read.picks.iter().map(|pick| Mark { label: pick.label, points: vec![pick.at] }));
-            marks.extend(
-                read.sticks.iter().map(|stick| Mark { label: Label::Fault, points: stick.samples() }),
-            );
+            marks.extend(picks.iter().map(|pick| Mark {
+                label: pick.label,
+                points: vec![pick.at],
+                name: None,
+            }));
+            marks.extend(sticks.iter().map(|stick| Mark {
+                label: Label::Fault,
+                points: stick.samples(),
+                name: stick.name.clone(),
+            }));
         });
-        read.warnings.into_iter().for_each(|warning| self.workspace.notify(warning));
+        warnings.into_iter().for_each(|warning| self.workspace.notify(warning));
         Ok(())
     }
 

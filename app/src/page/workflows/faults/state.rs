@@ -42,7 +42,7 @@ impl Faults {
     /// The survey comes first among the files.
     pub fn job_and_files(self, dataset: Dataset, step: Step) -> Result<(Job, Vec<File>)> {
         let (mut job, origin) = (dataset.job_on(&step.job.read())?, dataset.origin());
-        let mut files = self.workspace.files_of_survey(origin.file, &origin.reading);
+        let mut files = self.workspace.source_of(dataset).files;
         if step.command == Command::Faults {
             // The page holds both kinds of picks in one list.
             job.set(FaultsJob::OTHER_PICKS.name, "")?;

@@ -1,5 +1,6 @@
 //! Fractures: double-beam interference (DBI) at targets in 3D shot gathers, and the training of its network (DBNN).
 
+mod checks;
 mod panel;
 mod report;
 mod run;
@@ -9,6 +10,7 @@ mod viewer;
 use async_trait::async_trait;
 use compute::{Command, Job, Result};
 use double_beam::{FracturesJob, names};
+use info::DatasetKind;
 use leptos::prelude::*;
 use parameters::Given;
 use serde::{Deserialize, Serialize};
@@ -18,7 +20,7 @@ use web_sys::File;
 use crate::frame::WorkflowEntry;
 use crate::state::{
     Contents, Controls, Dataset, Facts, FileKind, Handover, InvalidKeys, JobSource, Packer, Report, Restore,
-    Screen, Step, Unpacker, Workflow, apply_changes, damaged,
+    Screen, Step, Unpacker, Workflow, apply_changes, damaged, names_a_velocity,
 };
 use panel::{Analysis, Training};
 pub use state::DoubleBeam;
@@ -93,26 +95,36 @@ impl Workflow for DoubleBeam {
         command == Command::Fractures || command == Command::Train && source == JobSource::Worker
     }
 
-    /// As what the job names it, or else as the shots, the velocity or the network.
+    /// As what the job names it, or else as the velocity or the network.
     async fn take_dropped(&self, kind: FileKind, file: &File) -> Result<bool> {
         let (name, step) = (file.name(), self.analysis());
         match kind {
             _ if step.key_naming(&name).is_some() => {}
             FileKind::Network => step.job.write().put(FracturesJob::NETWORK, name)?,
-            FileKind::Survey if !name.to_lowercase().ends_with(".npy") => self.open_shots(file.clone()),
+            FileKind::Survey if !name.to_lowercase().ends_with(".npy") => return Ok(false),
             _ => step.job.write().put(FracturesJob::VELOCITY, Given::File(name))?,
         }
         self.workspace.add_input(file.clone());
         Ok(true)
     }
 
-    fn handover(&self, dataset: Dataset) -> Option<Handover> {
+    fn has_result(&self) -> bool {
+        self.result.read().is_some() || self.layout.read().is_some()
+    }
+
+    fn job_for_gathers(&self) -> Option<Job> {
+        Some(self.fresh_analysis())
+    }
+
+    fn handovers(&self, dataset: Dataset) -> Vec<Handover> {
         let beams = *self;
-        let send = move || {
-            beams.open_shots(dataset.origin().file);
-            dataset.share_reading(beams.analysis().job);
-        };
-        dataset.are_gathers().then(|| Handover { label: "Send to Fractures", place: 0, send: Box::new(send) })
+        let send = move || beams.workspace.send_dataset(dataset, beams.fresh_analysis(), names_a_velocity);
+        let purpose = "Finds fracture sets at a target, by double beams";
+        Vec::from_iter(
+            dataset
+                .may_be(DatasetKind::Gathers3d)
+                .then(|| Handover::new("Send to Fractures", purpose, 0, send)),
+        )
     }
 
     fn link_settings(&self, example: &str) -> Vec<(&'static str, String)> {
@@ -140,6 +152,10 @@ impl Workflow for DoubleBeam {
     async fn read_kept(&self, kept: &Value, _: &mut Unpacker) -> Result<Restore> {
         let (kept, playground) = (Kept::deserialize(kept).map_err(damaged)?, self.playground);
         Ok(Box::new(move || playground.set(kept.playground)))
+    }
+
+    fn check_kept(&self, report: &Report) -> Result<()> {
+        checks::check(report)
     }
 
     async fn redraw(&self) {

@@ -2,12 +2,12 @@
 
 use compute::Job;
 use double_beam::{FracturesJob, TrainJob};
-use jobs::Running;
+use jobs::{ModelDomain, Running};
 use leptos::prelude::*;
 use plot::Rows;
 
 use super::state::DoubleBeam;
-use crate::frame::{Form, ReadingOptions, RowsField};
+use crate::frame::{Form, KillField, ReadingOptions, RowsField};
 use crate::keys::keys;
 use crate::state::InvalidKeys;
 
@@ -32,6 +32,7 @@ pub fn Analysis(beams: DoubleBeam, invalid: InvalidKeys) -> impl IntoView {
     let new_row = Callback::new(|rows: Rows| format!("z={}", rows.text(0, "z").unwrap_or("300")));
     let folded = keys![
         FracturesJob::{WAVE, DATA_Y, VP_VS, DIP, DIP_DIRECTION, POLARITY, SHOT_SHARE, SPACING, ORIGIN, NETWORK, TRUTH},
+        ModelDomain::{MODEL_DOMAIN},
         Running::{DEVICE, SEED},
     ];
     view! {
@@ -40,6 +41,7 @@ pub fn Analysis(beams: DoubleBeam, invalid: InvalidKeys) -> impl IntoView {
         <div class="terse"><Form job keys=keys![FracturesJob::{DATA, VELOCITY, FREQUENCY, SCAN, BEAM_WIDTH}] invalid /></div>
         <RowsField job key=FracturesJob::TARGET.name selected=RwSignal::new(None) hidden=Signal::stored(&[][..]) new_row on_edit=Callback::new(drop) />
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
+        <details><summary>"Trace kills"</summary><KillField job /></details>
         <ReadingOptions job invalid />
     }
 }

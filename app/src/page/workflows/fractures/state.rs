@@ -7,7 +7,6 @@ use compute::{Command, Job};
 use double_beam::examples::BORN_SHOTS;
 use double_beam::{FracturesJob, FracturesSummary, TargetSummary};
 use leptos::prelude::*;
-use web_sys::File;
 
 use crate::state::{Report, Screen, Step, Workspace};
 
@@ -76,15 +75,11 @@ impl DoubleBeam {
         self.workspace.show(Self::SCREEN);
     }
 
-    /// Keeps the rest of the form, but not another survey's known fractures.
-    pub fn open_shots(self, shots: File) {
+    /// For other shots: the rest of the form, but not another survey's known fractures or its other component.
+    pub fn fresh_analysis(self) -> Job {
         let mut job = self.analysis().job.get_untracked();
-        if job.value(FracturesJob::TRUTH).is_some() {
-            job = Job::new(Command::Fractures);
-        }
-        self.workspace.report(job.put(FracturesJob::DATA, shots.name()));
-        self.workspace.add_input(shots);
-        self.open_analysis(job);
+        drop(job.set(FracturesJob::DATA_Y.name, ""));
+        if job.value(FracturesJob::TRUTH).is_some() { Job::new(Command::Fractures) } else { job }
     }
 
     pub fn draw(self, report: &Report) {

@@ -20,12 +20,22 @@ impl Migration {
     pub fn send_image_to_faults(self) {
         let grid = self.rasters[Self::MIGRATE].read_untracked().numbers(names::GRID);
         let &[_, _, dx, dz, x, z] = grid.as_slice() else { return };
+        let report = self.steps[Self::MIGRATE].report.get_untracked();
+        let on_the_map = report.and_then(|it| it.file(&format!("{}.sgy", names::IMAGE)));
         let work = async move {
             let mut reading = Job::new(Command::Info);
+            self.workspace.choose_step(Command::Faults);
+            if let Some(file) = on_the_map {
+                return self
+                    .workspace
+                    .open_survey(file_named("migrated_line.sgy", &file)?, reading, None)
+                    .await;
+            }
+            self.workspace
+                .notify("This image is placed by its distance along the line, and not on the map.".into());
             reading.put(Import::SPACING, vec![dx, dz])?;
             reading.put(Import::ORIGIN, vec![x, z])?;
             reading.put(Import::DOMAIN, "depth".into())?;
-            self.workspace.choose_step(Command::Faults);
             self.workspace.open_survey(self.migrated_image().await?, reading, None).await
         };
         spawn_local(async move { _ = self.workspace.chore("Opening the image".into(), work).await });

@@ -10,7 +10,7 @@ mod state;
 mod viewer;
 
 use async_trait::async_trait;
-use compute::{Job, Result};
+use compute::{Command, Job, Result};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -19,7 +19,7 @@ use web_sys::File;
 use crate::frame::WorkflowEntry;
 use crate::state::{
     Contents, Controls, Dataset, Facts, FileKind, Handover, InvalidKeys, JobSource, Packer, Part, Report,
-    Restore, Screen, Step, StoredArray, Unpacker, Workflow, damaged,
+    Restore, Screen, Step, StoredArray, Unpacker, Workflow, check_job, damaged,
 };
 use rasters::Rasters;
 pub use state::Migration;
@@ -75,19 +75,24 @@ impl Workflow for Migration {
         if self.steps[Self::MIGRATE].data().is_some() { Contents::Data } else { Contents::Nothing }
     }
 
-    fn take_dropped_set(&self, files: &mut Vec<(FileKind, File)>) -> Result<()> {
-        self.open_files(std::mem::take(files))
+    fn has_result(&self) -> bool {
+        self.has_pictures(self.tab.get())
     }
 
-    fn handover(&self, dataset: Dataset) -> Option<Handover> {
-        let migration = *self;
-        let send = move || {
-            let origin = dataset.origin();
-            migration.open_shots(migration.workspace.files_of_survey(origin.file, &origin.reading));
-            dataset.share_reading(migration.steps[Self::PREPARE].job);
-            migration.share_from(Self::PREPARE);
-        };
-        dataset.are_gathers().then(|| Handover { label: "Send to Migrate", place: 1, send: Box::new(send) })
+    fn job_for_gathers(&self) -> Option<Job> {
+        Some(Job::new(Command::Prepare))
+    }
+
+    async fn take_dropped(&self, kind: FileKind, file: &File) -> Result<bool> {
+        self.open_file(kind, file)
+    }
+
+    fn handovers(&self, dataset: Dataset) -> Vec<Handover> {
+        self.handovers_of(dataset)
+    }
+
+    fn step_was_edited(&self) {
+        self.share_from(self.tab.get_untracked());
     }
 
     fn link_was_followed(&self, _: bool) {
@@ -109,6 +114,8 @@ impl Workflow for Migration {
         for stored in &kept.rasters {
             rasters.push(Rasters::of(unpacker.named_arrays(stored).await?.unwrap_or_default()));
         }
+        rasters.iter().try_for_each(Rasters::check)?;
+        kept.unfinished_migration.iter().try_for_each(|(job, _)| check_job(job))?;
         let unfinished = kept.unfinished_migration.map(|(job, part)| (job, unpacker.file(&part)));
         Ok(Box::new(move || {
             migration.rasters.into_iter().zip(rasters).for_each(|(signal, rasters)| signal.set(rasters));

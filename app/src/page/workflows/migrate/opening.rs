@@ -1,9 +1,10 @@
 //! Jobs and files on their way into the Migrate workflow, and its velocity on its way onward.
 
 use compute::{Command, Error, Job, Result};
+use info::DatasetKind;
 use leptos::prelude::*;
 use migration::{
-    GeometryOptions, InversionOptions, KnownAnswer, ModelOptions, ShotFiles, VelocityJob, VelocitySummary,
+    GeometryOptions, InversionOptions, KnownAnswer, ModelOptions, VelocityJob, VelocitySummary,
     WaveletOptions, names,
 };
 use parameters::Given;
@@ -13,10 +14,10 @@ use super::rasters::Rasters;
 use super::state::Migration;
 use crate::browser::file_named;
 use crate::keys::keys;
-use crate::state::FileKind;
+use crate::state::{Dataset, FileKind, Handover};
 
 /// A word in a file's name, and the parameter that it suggests.
-const FILE_WORDS: [(&str, &str); 13] = [
+const FILE_WORDS: [(&str, &str); 14] = [
     ("true", KnownAnswer::TRUTH.name),
     ("eps", ModelOptions::EPSILON.name),
     ("delta", ModelOptions::DELTA.name),
@@ -27,10 +28,15 @@ const FILE_WORDS: [(&str, &str); 13] = [
     ("topo", GeometryOptions::ELEVATIONS.name),
     ("break", VelocityJob::PICKS.name),
     ("pick", VelocityJob::PICKS.name),
+    (".sgt", VelocityJob::PICKS.name),
     (".safetensors", InversionOptions::RESUME.name),
     ("vel", ModelOptions::VELOCITY.name),
     ("vp", ModelOptions::VELOCITY.name),
 ];
+
+fn key_suggested_by(lower_case_name: &str) -> Option<&'static str> {
+    FILE_WORDS.into_iter().find(|(word, _)| lower_case_name.contains(word)).map(|(_, key)| key)
+}
 
 impl Migration {
     pub fn open_job(self, job: Job) {
@@ -48,40 +54,71 @@ impl Migration {
         self.workspace.show(Self::SCREEN);
     }
 
-    /// As a new line.
-    pub fn open_shots(self, shots: Vec<File>) {
-        let mut job = Job::new(Command::Prepare);
-        self.workspace.report(job.put(ShotFiles::DATA, shots.iter().map(File::name).collect()));
-        shots.into_iter().for_each(|file| self.workspace.add_input(file));
-        self.open_job(job);
+    /// A grid or a table is what the job names it, or what its name suggests. Tells whether it has a use for it.
+    pub fn open_file(self, kind: FileKind, file: &File) -> Result<bool> {
+        let name = file.name();
+        if self.steps.iter().all(|step| step.key_naming(&name).is_none()) {
+            let lower_case = name.to_lowercase();
+            let key = match key_suggested_by(&lower_case) {
+                Some(key) => key,
+                None if kind == FileKind::Model => ModelOptions::VELOCITY.name,
+                None if kind == FileKind::Survey && !lower_case.ends_with(".npy") => return Ok(false),
+                None => {
+                    let cause = "its name does not say what it is for; choose it with a File button".into();
+                    return Err(Error::Unreadable { file: name, cause });
+                }
+            };
+            let tab = if key == VelocityJob::PICKS.name { Self::VELOCITY } else { Self::MIGRATE };
+            self.steps[tab].job.write().set(key, &name)?;
+            self.share_from(tab);
+        }
+        self.workspace.add_input(file.clone());
+        Ok(true)
     }
 
-    /// Shots come together, as one line. A grid or a table is what the job names it, or what its name suggests.
-    pub fn open_files(self, mut files: Vec<(FileKind, File)>) -> Result<()> {
-        let is_named = |file: &File| self.steps.iter().any(|step| step.key_naming(&file.name()).is_some());
-        let key_of =
-            |file: &File| FILE_WORDS.into_iter().find(|(word, _)| file.name().to_lowercase().contains(word));
-        let is_shots = |(kind, file): &mut (FileKind, File)| {
-            *kind == FileKind::Survey && !file.name().to_lowercase().ends_with(".npy") && !is_named(file)
+    pub fn handovers_of(self, dataset: Dataset) -> Vec<Handover> {
+        let workspace = self.workspace;
+        if dataset.may_be(DatasetKind::Model) {
+            let send = move || _ = workspace.report(self.use_model(dataset));
+            return vec![Handover::new(
+                "Use in Migrate",
+                "As the velocity to migrate a 2D line with",
+                1,
+                send,
+            )];
+        }
+        let offer = |(command, label, purpose)| {
+            let send = move || {
+                workspace.send_dataset(dataset, Job::new(command), |name| key_suggested_by(name).is_some())
+            };
+            Handover::new(label, purpose, 1, send)
         };
-        let mut shots: Vec<File> = files.extract_if(.., is_shots).map(|(_, file)| file).collect();
-        if !shots.is_empty() {
-            shots.sort_by_key(|file| (file.name().len(), file.name()));
-            self.open_shots(shots);
+        let offers = [
+            (Command::Prepare, "Clean the gathers", "Band-pass, ground roll, mute and gain, step by step"),
+            (
+                Command::Velocity,
+                "Refraction tomography",
+                "Picks the first breaks, and finds the velocity that fits them",
+            ),
+            (Command::Migrate, "Send to Migrate", "RTM and least-squares RTM of the line"),
+        ];
+        offers
+            .into_iter()
+            .filter(|_| dataset.may_be(DatasetKind::Gathers2d) || dataset.line_count() > 0)
+            .map(offer)
+            .collect()
+    }
+
+    /// An array has no headers, so the job takes the spacing and the origin that it was opened with.
+    fn use_model(self, dataset: Dataset) -> Result<()> {
+        let (mut job, reading) = (self.steps[Self::MIGRATE].job.get_untracked(), dataset.origin().reading);
+        job.put(ModelOptions::VELOCITY, Given::File(self.workspace.lend_as_input(dataset)))?;
+        for key in keys![ModelOptions::{SPACING, ORIGIN}] {
+            reading.get(key).map(|text| job.set(key, &text)).transpose()?;
         }
-        for (_, file) in files {
-            if !is_named(&file) {
-                let unknown = || Error::Unreadable {
-                    file: file.name(),
-                    cause: "its name does not say what it is for; choose it with a File button".into(),
-                };
-                let (_, key) = key_of(&file).ok_or_else(unknown)?;
-                let tab = if key == VelocityJob::PICKS.name { Self::VELOCITY } else { Self::MIGRATE };
-                self.steps[tab].job.write().set(key, &file.name())?;
-                self.share_from(tab);
-            }
-            self.workspace.add_input(file);
-        }
+        self.steps[Self::MIGRATE].job.set(job);
+        self.share_from(Self::MIGRATE);
+        self.workspace.show_step(Command::Migrate);
         Ok(())
     }
 

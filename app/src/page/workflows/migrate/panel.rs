@@ -5,11 +5,10 @@ use migration::{
     CleaningOptions, GeometryOptions, InversionOptions, ModelOptions, ShotFiles, VelocityJob, WaveletOptions,
     WeightingOptions, names,
 };
-use plot::Rows;
 
 use super::state::Migration;
 use crate::browser::download;
-use crate::frame::{Form, ReadingOptions, RowsField};
+use crate::frame::{Form, KillField, ReadingOptions};
 use crate::keys::keys;
 use crate::state::{Controls, InvalidKeys, STORAGE_KEYS, Step};
 
@@ -17,7 +16,7 @@ const CLEANING: &[&str] = keys![
     CleaningOptions::{BAND, GROUND_ROLL, KILL_NOISY, POINT_SOURCE},
     WeightingOptions::{MUTE, MUTE_VELOCITY, MUTE_LENGTH, GAIN, BALANCE},
 ];
-const GEOMETRY: &[&str] = keys![GeometryOptions::{SPREAD, SHOT_STEP, ELEVATIONS, DATUM}];
+const GEOMETRY: &[&str] = keys![GeometryOptions::{LINE, SPREAD, SHOT_STEP, ELEVATIONS, DATUM}];
 /// For each step, the parameters that are always in sight.
 const FIRST: [&[&str]; 3] = [
     keys![
@@ -26,7 +25,7 @@ const FIRST: [&[&str]; 3] = [
         CleaningOptions::{BAND, GROUND_ROLL, KILL_NOISY, POINT_SOURCE},
         WeightingOptions::{MUTE, GAIN, BALANCE},
     ],
-    keys![ShotFiles::{DATA}, GeometryOptions::{SHOT}, VelocityJob::{METHOD, SMOOTHING, SCAN}],
+    keys![ShotFiles::{DATA}, GeometryOptions::{LINE, SHOT}, VelocityJob::{METHOD, SMOOTHING, SCAN}],
     keys![
         ShotFiles::{DATA},
         ModelOptions::{VELOCITY, EPSILON, DELTA, TILT, SPACING},
@@ -47,13 +46,12 @@ pub fn controls(migration: Migration, tab: usize, invalid: InvalidKeys) -> Contr
     };
     let (cleaning, geometry) = (rest(&|key| CLEANING.contains(key)), rest(&|key| GEOMETRY.contains(key)));
     let more = rest(&|key| !CLEANING.contains(key) && !GEOMETRY.contains(key) && !STORAGE_KEYS.contains(key));
-    let new_row = Callback::new(|_: Rows| "channel=1".to_owned());
     let has_velocity = move || tab == Migration::VELOCITY && report.read().is_some();
     let form = view! {
         <div class="terse"><Form job keys=FIRST[tab].to_vec() invalid on_edit /></div>
         <details>
             <summary>{if tab == Migration::PREPARE { "Trace kills and the mute" } else { "Cleaning" }}</summary>
-            <RowsField job key=CleaningOptions::KILL.name selected=RwSignal::new(None) hidden=Signal::stored(&[][..]) new_row on_edit />
+            <KillField job on_edit />
             <Form job keys=cleaning invalid on_edit />
         </details>
         <details><summary>"Geometry"</summary><Form job keys=geometry invalid on_edit /></details>

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::state::NamedArray;
+use compute::Result;
+use migration::names;
+
+use crate::state::{NamedArray, is_positive, require};
 
 /// A 2D array, the last axis fastest.
 pub struct Raster {
@@ -42,6 +45,26 @@ impl Rasters {
         let mut rasters = Self::default();
         arrays.into_iter().for_each(|array| rasters.add(array));
         rasters
+    }
+
+    /// For those that were stored: the pictures must fit the axes that they would be drawn on.
+    pub fn check(&self) -> Result<()> {
+        let shape = |name: &str| self.get(name).map(|it| it.shape.map(|count| count as f64));
+        let sections =
+            [names::MIGRATION_VELOCITY, names::VELOCITY, names::COVERAGE, names::RTM, names::IMAGE];
+        let mut sections = sections.into_iter().filter_map(shape);
+        let sections_fit = match self.numbers(names::GRID)[..] {
+            [nx, nz, dx, dz, _, _] => is_positive(dx) && is_positive(dz) && sections.all(|it| it == [nx, nz]),
+            _ => sections.next().is_none(),
+        };
+        let is_gather =
+            |name: &&String| name.starts_with(names::AFTER_STEP) || name.starts_with(names::SHOWN_GATHER);
+        let mut gathers = self.names.iter().filter(is_gather).filter_map(|name| shape(name));
+        let gathers_fit = match self.numbers(names::TIME)[..] {
+            [samples, interval, _] => is_positive(interval) && gathers.all(|it| it[1] == samples),
+            _ => gathers.next().is_none(),
+        };
+        require(sections_fit && gathers_fit, || "a picture of the 2D line does not fit its axes".into())
     }
 
     pub fn arrays(&self) -> impl Iterator<Item = &NamedArray> {

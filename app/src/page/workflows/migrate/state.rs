@@ -2,11 +2,11 @@
 
 use compute::{Command, Job};
 use leptos::prelude::*;
-use migration::InversionOptions;
+use migration::{InversionOptions, names};
 use web_sys::File;
 
 use super::rasters::Rasters;
-use crate::state::{Screen, Step, Workspace};
+use crate::state::{Screen, Step, Workspace, text_in};
 
 #[derive(Clone, Copy)]
 pub struct Migration {
@@ -38,6 +38,11 @@ impl Migration {
         }
     }
 
+    pub fn has_pictures(self, step: usize) -> bool {
+        let first = if step == Self::MIGRATE { names::MIGRATION_VELOCITY } else { names::TIME };
+        self.rasters[step].read().get(first).is_some()
+    }
+
     /// The three jobs are about one line, so what is set in one is set in those that have it too.
     pub fn share_from(self, step: usize) {
         let job = self.steps[step].job.get_untracked();
@@ -48,11 +53,11 @@ impl Migration {
             .map(|it| it.key)
             .filter(|key| *key != InversionOptions::ITERATIONS.name);
         for (key, other) in shared.flat_map(|key| self.steps.map(|other| (key, other.job))) {
-            let (text, other_job) = (job.get(key), other.get_untracked());
+            let (text, other_job) = (text_in(&job, key), other.get_untracked());
             // A job's own defaults are not the user's choice.
             let is_default = |job: &Job| job.get(key) == Job::new(job.command()).get(key);
             if other_job.uses(key)
-                && other_job.get(key) != text
+                && text_in(&other_job, key) != text
                 && !(is_default(&job) && is_default(&other_job))
             {
                 drop(other.write().set(key, &text.filter(|_| !is_default(&job)).unwrap_or_default()));

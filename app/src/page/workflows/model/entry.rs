@@ -23,7 +23,7 @@ pub fn ModelEntry(model: Modelling) -> impl IntoView {
     let gathers = move |file: File| {
         let name = file.name();
         let open = move |_| workspace.open_as_survey(file.clone());
-        view! { <li><span class="layer-name">{name.clone()}</span><button class="small" aria-label=format!("Open {name} as a survey") title="Open as a survey" on:click=open>"Open"</button></li> }
+        view! { <li><span class="layer-name">{name.clone()}</span><button class="small" aria-label=format!("Open {name} as a survey") title="Open in the gather viewer" on:click=open>"Open"</button></li> }
     };
     let results = move || {
         let files = model

@@ -13,6 +13,7 @@ use async_trait::async_trait;
 use compute::{Error, Job, Result};
 use elastic::{ModelJob, ModelSummary};
 use fissura_app::Request;
+use info::DatasetKind;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -20,8 +21,8 @@ use web_sys::File;
 
 use crate::engine::Ticket;
 use crate::state::{
-    Contents, Controls, Facts, FileKind, InvalidKeys, JobSource, Packer, Report, Restore, Screen, Step,
-    Unpacker, Workflow, damaged, figure,
+    Contents, Controls, Dataset, Facts, FileKind, Handover, InvalidKeys, JobSource, Packer, Report, Restore,
+    Screen, Step, Unpacker, Workflow, damaged, figure,
 };
 use entry::ModelEntry;
 pub use state::Modelling;
@@ -120,9 +121,12 @@ impl Workflow for Modelling {
     async fn take_dropped(&self, kind: FileKind, file: &File) -> Result<bool> {
         if self.step.key_naming(&file.name()).is_none() {
             let name = file.name().to_lowercase();
-            let is_seismic = name.ends_with("gy");
+            let is_seismic = kind == FileKind::Survey && name.ends_with("gy");
             match FILE_WORDS.into_iter().find(|(word, _)| !is_seismic && name.contains(word)) {
                 Some((_, key)) => self.step.job.write().set(key, &file.name())?,
+                None if kind == FileKind::Model => {
+                    self.step.job.write().set(ModelJob::VP.name, &file.name())?
+                }
                 None if kind == FileKind::Table => {
                     let cause = "its name does not say what it is for; choose it under From tables, or as Vp, Vs or density";
                     return Err(Error::Unreadable { file: file.name(), cause: cause.into() });
@@ -133,6 +137,15 @@ impl Workflow for Modelling {
         }
         self.workspace.add_input(file.clone());
         Ok(true)
+    }
+
+    fn handovers(&self, dataset: Dataset) -> Vec<Handover> {
+        let model = *self;
+        let send = move || _ = model.workspace.report(model.start_from(dataset));
+        let purpose = "As the P velocity of an earth model to shoot";
+        Vec::from_iter(
+            dataset.may_be(DatasetKind::Model).then(|| Handover::new("Use in Model", purpose, 0, send)),
+        )
     }
 
     fn job_was_saved(&self) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use elastic::{ModelJob, ModelSummary};
-use jobs::Running;
+use jobs::{ModelDomain, Running};
 use leptos::prelude::*;
 use plot::{Rows, number_text};
 
@@ -34,7 +34,7 @@ pub fn controls(model: Modelling, invalid: InvalidKeys) -> Controls {
     let fields = view! {
         <h2>"Ground"</h2>
         {rows(LAYER)}{rows(FAULT)}{rows(BODY)}
-        {more("Grid and background rock", keys![ModelJob::{SHAPE, SPACING, ORIGIN, VP, VS, DENSITY, VP_VS, FILE_SPACING}])}
+        {more("Grid and background rock", keys![ModelJob::{SHAPE, SPACING, ORIGIN, VP, VS, DENSITY, VP_VS, FILE_SPACING}, ModelDomain::{MODEL_DOMAIN}])}
         <h2>"Fractures"</h2>
         {rows(FRACTURE_SET)}
         <h2>"Survey"</h2>

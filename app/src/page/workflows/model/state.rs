@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use compute::{Command, Job};
+use compute::{Command, Job, Result};
+use elastic::ModelJob;
 use leptos::prelude::*;
+use parameters::Given;
 use plot::Rows;
 use wasm_bindgen_futures::spawn_local;
 
 use super::film::Film;
 use super::sketch::Sketch;
-use crate::state::{Report, Screen, Step, Workspace};
+use crate::keys::keys;
+use crate::state::{Dataset, Report, Screen, Step, Workspace};
 
 #[derive(Clone, Copy)]
 pub struct Modelling {
@@ -99,6 +102,17 @@ impl Modelling {
         self.is_edited.set(false);
         self.workspace.show(Self::SCREEN);
         true
+    }
+
+    /// A new model with the dataset as its Vp. An array takes the spacing and the origin that it is shown with.
+    pub fn start_from(self, dataset: Dataset) -> Result<()> {
+        let (mut job, reading) = (Job::new(Command::Model), dataset.origin().reading);
+        job.put(ModelJob::VP, Given::File(self.workspace.lend_as_input(dataset)))?;
+        for key in keys![ModelJob::{SPACING, ORIGIN}] {
+            job.set(key, &reading.get(key).unwrap_or_default())?;
+        }
+        self.workspace.send_job(job);
+        Ok(())
     }
 
     /// One at a time, so that a drag does not queue up pictures that nobody will see.

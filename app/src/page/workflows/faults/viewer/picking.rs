@@ -65,7 +65,8 @@ impl Picker {
     }
 
     fn add(self, label: Label, cells: &[[usize; 2]]) {
-        let mark = Mark { label, points: cells.iter().map(|&cell| self.sample_at(cell)).collect() };
+        let mark =
+            Mark { label, name: None, points: cells.iter().map(|&cell| self.sample_at(cell)).collect() };
         self.viewing.dataset.edit_marks(|marks| {
             marks.retain(|old| old.points != mark.points);
             marks.push(mark);

@@ -2,6 +2,7 @@
 
 use double_beam::{TargetSummary, Verdict, names};
 use leptos::prelude::*;
+use plot::square_around;
 
 use crate::figures::{MapFigure, RoseFigure, Segments, ToScreen, path_through};
 use crate::workflows::fractures::state::{BeamResult, DoubleBeam};
@@ -43,7 +44,7 @@ pub fn SurveyMap(beams: DoubleBeam) -> impl IntoView {
 /// The survey alone, while its gathers are being read.
 #[component]
 pub fn LayoutMap(layout: [Vec<[f64; 2]>; 3]) -> impl IntoView {
-    let (centre, reach) = square_around(&layout.concat());
+    let (centre, reach) = square_around(layout.iter().flatten().copied());
     let marks = move |screen: ToScreen| {
         let drawn =
             |k: usize, shape: &str| layout[k].iter().map(|place| mark(screen(*place), shape)).collect();
@@ -73,16 +74,8 @@ pub fn Rose(beams: DoubleBeam) -> impl IntoView {
 /// The centre, and the distance to a side.
 fn extent(result: &BeamResult, shows_all: bool) -> ([f64; 2], f64) {
     let stations = result.places(names::SOURCES).chain(result.places(names::RECEIVERS)).filter(|_| shows_all);
-    let places: Vec<[f64; 2]> = result.targets.iter().map(|it| [it.x, it.y]).chain(stations).collect();
-    let (centre, reach) = square_around(&places);
+    let (centre, reach) = square_around(result.targets.iter().map(|it| [it.x, it.y]).chain(stations));
     (centre, reach + if shows_all { 0.0 } else { 11.0 * result.targets[0].pixel_m })
-}
-
-fn square_around(places: &[[f64; 2]]) -> ([f64; 2], f64) {
-    let [x, y] = [0, 1].map(|k| {
-        places.iter().fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it[k]), high.max(it[k])])
-    });
-    ([x, y].map(|[low, high]| 0.5 * (low + high)), 0.53 * (x[1] - x[0]).max(y[1] - y[0]))
 }
 
 fn mark(place: [f64; 2], shape: &str) -> String {

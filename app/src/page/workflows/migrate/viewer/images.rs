@@ -108,7 +108,11 @@ pub fn Images(migration: Migration) -> impl IntoView {
     let shot = RwSignal::new(None);
     let gathers = Memo::new(move |_| report.read().as_ref()?.summary.read::<GathersSummary>().ok());
     let shots = move || gathers.read().as_ref().map(|it| it.line.shots);
-    let shown = move || shot.get().map(|it| it + 1).or(gathers.read().as_ref().map(|it| it.shown.shot));
+    let shown = move || {
+        shot.get()
+            .map(|it| it + 1)
+            .or(gathers.read().as_ref().map(|it| it.shown.place.map_or(it.shown.shot, |place| place + 1)))
+    };
     let typed = move |event| {
         let last = untrack(shots).unwrap_or(1).max(1);
         shot.set(Some(event_target_value(&event).parse().unwrap_or(1).clamp(1, last) - 1))

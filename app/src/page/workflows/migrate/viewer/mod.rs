@@ -6,7 +6,6 @@ mod pictures;
 mod velocity;
 
 use leptos::prelude::*;
-use migration::names;
 
 use super::state::Migration;
 use gathers::Cleaning;
@@ -15,16 +14,7 @@ use velocity::Velocity;
 
 #[component]
 pub fn MigrationViewer(migration: Migration) -> impl IntoView {
-    let showing = Memo::new(move |_| {
-        let step = migration.tab.get();
-        (
-            step,
-            migration.rasters[step]
-                .read()
-                .get(if step == Migration::MIGRATE { names::MIGRATION_VELOCITY } else { names::TIME })
-                .is_some(),
-        )
-    });
+    let showing = Memo::new(move |_| (migration.tab.get(), migration.has_pictures(migration.tab.get())));
     move || {
         let empty = |text: &'static str| view! { <p class="empty">{text}</p> }.into_any();
         match showing.get() {

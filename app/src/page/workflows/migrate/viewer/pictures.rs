@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use migration::names;
-use plot::{ColourMap, Paint, magnitude_at};
+use plot::{ColourMap, Paint};
 
 use crate::figures::{AxisScale, CellLayer, ColourBar, GridFigure, ToScreen};
 use crate::workflows::migrate::rasters::{Raster, Rasters};
@@ -20,11 +20,7 @@ pub struct Extent {
 impl Extent {
     /// Each axis is a title, a count, a first value and a step.
     pub fn new(axes: [(&'static str, f64, f64, f64); 2]) -> Self {
-        let scale = |(title, count, first, step): (_, f64, f64, f64)| AxisScale {
-            title,
-            ends: [-0.5, count - 0.5].map(|index| first + index * step),
-            finest_step: 0.0,
-        };
+        let scale = |(title, count, first, step)| AxisScale::of_cells(title, count as usize, first, step);
         Self { cells: axes.map(|axis| (axis.1 as usize).max(1)), scales: axes.map(scale), aspect: None }
     }
 
@@ -45,12 +41,7 @@ impl Extent {
 }
 
 pub fn amplitudes(raster: &Raster, share_unclipped: f64) -> Paint {
-    let clip = [share_unclipped, 1.0]
-        .map(|share| magnitude_at(&raster.values, share))
-        .into_iter()
-        .find(|it| *it > 0.0)
-        .unwrap_or(1.0);
-    Paint { map: ColourMap::Grey, range: [-clip, clip], opacity: 1.0, fades_out: false }
+    Paint::amplitudes(&raster.values, share_unclipped)
 }
 
 pub fn velocities(raster: &Raster) -> Paint {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use migration::{VelocitySummary, names};
+use plot::gathers::Gain;
 use plot::{ColourMap, Paint};
 use wasm_bindgen_futures::spawn_local;
 
@@ -24,13 +25,11 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
     let summary = Memo::new(move |_| report.read().as_ref()?.summary.read::<VelocitySummary>().ok());
     let scan = move || summary.get()?.semblance;
 
-    // Each of the shown shot's breaks: its channel, the picked time and the fitted one.
+    // Each of the shown shot's breaks: its trace, the picked time and the fitted one.
     let breaks = RwSignal::new(Vec::<[f64; 3]>::new());
     Effect::new(move || {
-        let (file, shot) = (
-            report.get().and_then(|it| it.file(names::FIRST_BREAKS_FILE)),
-            summary.get().map(|it| it.gathers.shown.shot as f64),
-        );
+        let file = report.get().and_then(|it| it.file(names::FIRST_BREAKS_FILE));
+        let shown = summary.get().map(|it| it.gathers.shown).unwrap_or_default();
         breaks.set(Vec::new());
         spawn_local(async move {
             let Some(file) = file else { return };
@@ -38,8 +37,9 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
             let row =
                 |row: &str| match row.split(',').map(|it| it.parse().ok()).collect::<Option<Vec<f64>>>()?[..]
                 {
-                    [row_shot, channel, .., picked, fitted] if Some(row_shot) == shot => {
-                        Some([channel, picked, fitted])
+                    [row_shot, channel, .., picked, fitted] if row_shot == shown.shot as f64 => {
+                        let place = shown.channels.iter().position(|it| *it as f64 == channel);
+                        Some([place.map_or(channel, |it| it as f64 + 1.0), picked, fitted])
                     }
                     _ => None,
                 };
@@ -63,9 +63,7 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
         let extent = Signal::derive(move || Extent::of_gather(&rasters.read(), raster()?.shape[0]));
         let layers = Signal::derive(move || {
             Vec::from_iter(
-                raster()
-                    .map(|it| Arc::new(trace_normalised(&it)))
-                    .map(|it| layer(it.clone(), amplitudes(&it, 0.95))),
+                raster().map(|it| Arc::new(balanced(&it))).map(|it| layer(it.clone(), amplitudes(&it, 0.95))),
             )
         });
         view! { <Picture title label="Gather" extent layers marks=Callback::new(marks) /> }
@@ -127,14 +125,7 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
     move || if is_semblance.get() { semblance().into_any() } else { tomogram().into_any() }
 }
 
-/// Each trace to the same peak amplitude, or else the far ones' first breaks could not be seen.
-fn trace_normalised(gather: &Raster) -> Raster {
-    let level = |trace: &[f32]| {
-        let peak = trace.iter().fold(f32::MIN_POSITIVE, |peak, value| value.abs().max(peak));
-        trace.iter().map(|value| value / peak).collect::<Vec<_>>()
-    };
-    Raster {
-        shape: gather.shape,
-        values: gather.values.chunks(gather.shape[1].max(1)).flat_map(level).collect(),
-    }
+/// Or else the far traces' first breaks could not be seen.
+fn balanced(gather: &Raster) -> Raster {
+    Raster { shape: gather.shape, values: Gain::Balance.applied(&gather.values, gather.shape[1]) }
 }

@@ -164,7 +164,7 @@ fn Traces(
         let level =
             magnitude_at(&values.read(), 0.985).max(0.02 * magnitude_at(&values.read(), 1.0)).max(1e-30)
                 / playback.amplification();
-        Paint { map: ColourMap::Grey, range: [-level, level], opacity: 1.0, fades_out: false }
+        Paint::opaque(ColourMap::Grey, [-level, level])
     });
     // The sample that the film has reached, if this is its shot.
     let now = Memo::new(move |_| {
@@ -221,27 +221,10 @@ fn Traces(
 impl Spread {
     /// Receivers that run evenly along x, y or z are shown in metres, and any others by their numbers.
     fn scales(&self, line: Range<usize>) -> [AxisScale; 2] {
-        let (places, count) = (&self.receivers[line.clone()], line.len() as f64);
-        let in_metres = |(axis, title): (usize, &'static str)| {
-            let (first, step) =
-                (places[0][axis], (places[places.len() - 1][axis] - places[0][axis]) / (count - 1.0));
-            let is_even = (0..)
-                .zip(places)
-                .all(|(k, it)| (it[axis] - first - f64::from(k) * step).abs() < 0.1 * step.abs());
-            is_even.then_some(AxisScale {
-                title,
-                ends: [first - 0.5 * step, first + (count - 0.5) * step],
-                finest_step: 0.0,
-            })
-        };
-        let by_number = AxisScale {
-            title: "Receiver",
-            ends: [line.start, line.end].map(|k| k as f64 + 0.5),
-            finest_step: 1.0,
-        };
-        let across =
-            ["x (m)", "y (m)", "Depth (m)"].into_iter().enumerate().find_map(in_metres).unwrap_or(by_number);
-        let ends = [-0.5, self.samples as f64 - 0.5].map(|sample| self.times[0] + sample * self.times[1]);
-        [across, AxisScale { title: "Time (ms)", ends, finest_step: 0.0 }]
+        let by_number = || AxisScale::counting("Receiver", line.len(), line.start + 1);
+        [
+            AxisScale::along(&self.receivers[line.clone()]).unwrap_or_else(by_number),
+            AxisScale::of_cells("Time (ms)", self.samples, self.times[0], self.times[1]),
+        ]
     }
 }
