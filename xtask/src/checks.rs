@@ -81,5 +81,7 @@ fn run_journeys(node: &mut Command) -> Result<()> {
     native::build_command_line()?;
     say("Running the journeys on the command line, in Chromium with and without WebGPU, and in Firefox");
     node.env("FISSURA_PACKAGES", packages).env("FISSURA_XTASK", std::env::current_exe()?);
+    // One journey runs `start`, which must not change the site under the others.
+    node.env(site::SMALL_DOWNLOAD, "1");
     journeys::run_those_changed(node)
 }

@@ -18,6 +18,16 @@ pub struct Package {
     modules: &'static [&'static str],
 }
 
+/// The variable that has `start` build the site as the other commands do.
+pub const SMALL_DOWNLOAD: &str = "FISSURA_SMALL_DOWNLOAD";
+
+/// The app in one unit is 3% smaller, and takes minutes to build after each edit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    QuickEdits,
+    SmallDownload,
+}
+
 pub const PAGE_AND_ENGINE: Package =
     Package { name: "fissura-app", title: "the app", modules: &["fissura-page", "fissura-engine"] };
 pub const TRAINER: Package =
@@ -25,17 +35,23 @@ pub const TRAINER: Package =
 pub const PACKAGES: [Package; 2] = [PAGE_AND_ENGINE, TRAINER];
 
 pub fn build(toolchain: WasmToolchain, folder: &Path) -> Result<()> {
-    PACKAGES.iter().try_for_each(|package| compile(toolchain, package))?;
+    PACKAGES.iter().try_for_each(|package| compile(toolchain, package, Aim::SmallDownload))?;
     assemble(folder)
 }
 
 /// Leaves the package's modules and their bindings in the cache.
-pub fn compile(toolchain: WasmToolchain, package: &Package) -> Result<()> {
+pub fn compile(toolchain: WasmToolchain, package: &Package, aim: Aim) -> Result<()> {
     say(&format!("Building {} for WebAssembly", package.title));
     let mut bindgen = command("cargo");
     bindgen.env("CARGO_TARGET_DIR", places::bindgen_build());
     bindgen.args(["build", "--quiet", "--locked", "--package", "xtask-bindgen", "--profile", "bindgen"]);
-    beside(|| run(&mut toolchain.cargo("build", package.name)?), || run(&mut bindgen))?;
+    let mut cargo = toolchain.cargo("build", package.name)?;
+    if aim == Aim::SmallDownload {
+        for setting in ["codegen-units = 1", "incremental = false"] {
+            cargo.arg("--config").arg(format!("profile.web.package.{}.{setting}", PAGE_AND_ENGINE.name));
+        }
+    }
+    beside(|| run(&mut cargo), || run(&mut bindgen))?;
     package.modules.iter().try_for_each(|name| bind(name))
 }
 

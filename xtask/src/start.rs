@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 
 use crate::places::{self, fissura};
 use crate::shell::{aside, become_program, command, say};
-use crate::site::{self, PAGE_AND_ENGINE, TRAINER};
+use crate::site::{self, Aim, PAGE_AND_ENGINE, SMALL_DOWNLOAD, TRAINER};
 use crate::wasm_toolchain::WasmToolchain;
 use crate::{native, serve};
 
@@ -25,14 +25,15 @@ pub fn run(flags: &[&str]) -> Result<()> {
     let mut port: Option<u16> = take_flag(&mut others, "--port")?;
     let host: IpAddr = take_flag(&mut others, "--listen")?.unwrap_or(Ipv4Addr::LOCALHOST.into());
     let toolchain = WasmToolchain::find_or_install()?;
-    site::compile(toolchain, &PAGE_AND_ENGINE)?;
+    let aim = if std::env::var_os(SMALL_DOWNLOAD).is_some() { Aim::SmallDownload } else { Aim::QuickEdits };
+    site::compile(toolchain, &PAGE_AND_ENGINE, aim)?;
     site::assemble(&places::site())?;
 
     let (alive, ended) = mpsc::channel::<()>();
     let rest = thread::spawn(move || {
         let _alive = alive;
         aside(|| {
-            site::compile(toolchain, &TRAINER)?;
+            site::compile(toolchain, &TRAINER, aim)?;
             site::assemble(&places::site())?;
             native::build_command_line()
         })

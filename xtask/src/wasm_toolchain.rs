@@ -14,6 +14,9 @@ use crate::shell::{as_root, command, output, run, say};
 use crate::{install, places};
 
 const TARGET: &str = "wasm32-unknown-unknown";
+/// They read headers and tables, or pass calls on, and are compiled for a small download.
+const NOT_NUMERICS: [&str; 5] =
+    ["fissura-compute", "fissura-formats", "fissura-info", "fissura-jobs", "fissura-parameters"];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
 const DEBIAN_PACKAGES: &[&str] =
     &["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "rust-web-llvm"];
@@ -44,8 +47,12 @@ impl WasmToolchain {
     pub fn cargo(self, subcommand: &str, package: &str) -> Result<Command> {
         let mut cargo = self.program("cargo");
         cargo.args([subcommand, "--locked", "--package", package, "--profile", "web", "--target", TARGET]);
-        for name in numerics()? {
-            cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 3"));
+        for name in compute_packages()? {
+            // One unit spares the download a copy of each shared function in each of sixteen.
+            cargo.arg("--config").arg(format!("profile.web.package.{name}.codegen-units = 1"));
+            if !NOT_NUMERICS.contains(&name.as_str()) {
+                cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 3"));
+            }
         }
         // Either would replace the flags in .cargo/config.toml, and SIMD with them.
         cargo
@@ -90,9 +97,9 @@ impl WasmToolchain {
     }
 }
 
-/// The packages under `compute/`, but for burn's user, which only queues work for the GPU. They are found here
-/// because a profile can only list them, and one that was forgotten would silently be slow.
-fn numerics() -> Result<Vec<String>> {
+/// The packages under `compute/`, but for burn's user, which only queues work for the GPU. They are found here because a profile can only list them, and one
+/// that was forgotten would silently be slow.
+fn compute_packages() -> Result<Vec<String>> {
     let mut names = Vec::new();
     for file in files_under(&places::checkout().join("compute"))? {
         if file.ends_with("Cargo.toml") {
