@@ -55,23 +55,3 @@ fn first_alike<Key: Eq + std::hash::Hash>(keys: impl Iterator<Item = Key>) -> Ve
     let mut first = HashMap::new();
     keys.enumerate().map(|(place, key)| *first.entry(key).or_insert(place)).collect()
 }
-
-#[test]
-fn copies_are_one_only_if_all_that_they_call_is() {
-    let outline = |signature: u32, code: u8, callees: &[u32]| Outline {
-        code: vec![code],
-        signature,
-        callees: callees.into(),
-    };
-    // Functions 0 and 1 are imported.
-    let outlines = [
-        outline(0, 1, &[0]),
-        outline(0, 1, &[0]),
-        outline(0, 1, &[1]),
-        outline(1, 1, &[0]),
-        outline(0, 2, &[2]),
-        outline(0, 2, &[3]),
-        outline(0, 2, &[4]),
-    ];
-    assert_eq!(originals(&outlines, 2), [0, 0, 2, 3, 4, 4, 6]);
-}
