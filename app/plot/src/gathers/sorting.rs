@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fissura_core::volumes::{Point, offset};
-use formats::TraceGeometry;
+use formats::{TraceGeometry, channels_by_shot};
 use serde::{Deserialize, Serialize};
 
 use super::midpoints::MidpointBins;
@@ -62,9 +62,7 @@ impl Acquisition {
 
     /// Each shot's count.
     pub fn channels(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.traces.iter().map(|it| it.shot).max().unwrap_or(0)];
-        self.traces.iter().for_each(|it| counts[it.shot - 1] += 1);
-        counts
+        channels_by_shot(&self.traces)
     }
 
     /// Those that the headers allow. With no positions, a receiver is a channel.
