@@ -14,9 +14,17 @@ use crate::shell::{as_root, command, output, run, say};
 use crate::{install, places};
 
 const TARGET: &str = "wasm32-unknown-unknown";
-/// They read headers and tables, or pass calls on, and are compiled for a small download.
-const NOT_NUMERICS: [&str; 5] =
-    ["fissura-compute", "fissura-formats", "fissura-info", "fissura-jobs", "fissura-parameters"];
+/// For a small download. They read headers and tables, pass calls on, or have their hot loops in other crates or in explicit SIMD.
+const COMPILED_FOR_SIZE: [&str; 8] = [
+    "fissura-compute",
+    "fissura-formats",
+    "fissura-info",
+    "fissura-jobs",
+    "fissura-parameters",
+    "fissura-conditioning",
+    "fissura-double-beam",
+    "fissura-faults",
+];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
 const DEBIAN_PACKAGES: &[&str] =
     &["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "rust-web-llvm"];
@@ -50,8 +58,8 @@ impl WasmToolchain {
         for name in compute_packages()? {
             // One unit spares the download a copy of each shared function in each of sixteen.
             cargo.arg("--config").arg(format!("profile.web.package.{name}.codegen-units = 1"));
-            if !NOT_NUMERICS.contains(&name.as_str()) {
-                cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 3"));
+            if !COMPILED_FOR_SIZE.contains(&name.as_str()) {
+                cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 2"));
             }
         }
         // Either would replace the flags in .cargo/config.toml, and SIMD with them.

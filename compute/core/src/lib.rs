@@ -3,6 +3,7 @@
 pub mod devices;
 mod error;
 pub mod models;
+mod ordering;
 pub mod signal;
 pub mod volumes;
 
@@ -14,6 +15,7 @@ extern crate self as fissura_core;
 mod testing;
 
 pub use error::{Error, Result, WAY_TO_A_LARGER_MACHINE};
+pub use ordering::Order;
 
 /// The project's random numbers. This generator's sequence is the same on every platform.
 pub type Random = rand::rngs::Xoshiro256PlusPlus;

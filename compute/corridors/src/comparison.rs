@@ -1,5 +1,6 @@
 //! Found corridors beside known ones, family by family: the paper's Table 3.
 
+use fissura_core::Order;
 use fissura_core::models::{Corridor, degrees_between};
 use fissura_core::volumes::Lattice;
 use serde::{Deserialize, Serialize};
@@ -81,7 +82,7 @@ pub(crate) fn compare(
 /// Each with its mean direction.
 fn families(corridors: &[Corridor]) -> Vec<(f64, Vec<Corridor>)> {
     let mut sorted = corridors.to_vec();
-    sorted.sort_by_key(|it| it.family);
+    sorted.order_by_key(|it| it.family);
     let family = |members: &[Corridor]| (mean_direction_deg(members).unwrap_or(0.0), members.to_vec());
     sorted.chunk_by(|a, b| a.family == b.family).map(family).collect()
 }

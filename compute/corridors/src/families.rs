@@ -1,5 +1,6 @@
 //! The azimuth sectors in which an image's families of corridors show.
 
+use fissura_core::Order;
 use fissura_core::models::degrees_between;
 use serde::{Deserialize, Serialize};
 
@@ -72,7 +73,7 @@ impl AzimuthalPower {
     /// The strongest first. There are none where the power is alike in all azimuths.
     pub fn sectors(&self) -> Vec<Sector> {
         let mut order: Vec<i32> = (0..180).collect();
-        order.sort_by(|a, b| self.at(*b).total_cmp(&self.at(*a)));
+        order.order_by(|a, b| self.at(*b).total_cmp(&self.at(*a)));
         let mut peaks: Vec<i32> = Vec::new();
         for &degree in order.iter().take_while(|it| self.at(**it) > LEAST_SHARE * self.at(order[0])) {
             let has_trough = |side: i32| {

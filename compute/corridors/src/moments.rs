@@ -2,6 +2,7 @@
 //!
 //! Along a principal axis with the variance λ, a uniform ellipsoid's semi-axis is √(5 λ), and an ellipse's is √(4 λ).
 
+use fissura_core::Order;
 use fissura_core::models::Corridor;
 use fissura_core::volumes::{Lattice, Point};
 use ndarray::ArrayView3;
@@ -102,6 +103,6 @@ fn principal_axes(mut matrix: [Point; 3]) -> [(f64, Point); 3] {
         matrix.iter_mut().for_each(|row| (row[p], row[q]) = turn(row[p], row[q]));
     }
     let mut axes = [0, 1, 2].map(|k| (matrix[k][k], vectors[k]));
-    axes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    axes.order_by(|a, b| b.0.total_cmp(&a.0));
     axes
 }

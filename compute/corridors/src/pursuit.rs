@@ -13,9 +13,9 @@
 //! 2. Backfit. Each atom is put back into r, and is fitted again with all the others gone.
 //! 3. Merge. Two atoms in line become one where that explains nearly as much, and all are backfitted again.
 
-use fissura_core::Random;
 use fissura_core::models::{Corridor, degrees_between};
 use fissura_core::volumes::{Point, dot};
+use fissura_core::{Order, Random};
 use rand::{RngExt, SeedableRng};
 
 use super::atom::{Atom, Strikes, at_best_strike, least_squares_amplitude, upright_between};
@@ -181,7 +181,7 @@ impl MatchingPursuit<'_> {
 
         let mut ends: Vec<Point> = pair.iter().flat_map(|atom| atom.corridor.ends()).collect();
         let along = pair[0].corridor.axes()[0];
-        ends.sort_by(|a, b| dot(*a, along).total_cmp(&dot(*b, along)));
+        ends.order_by(|a, b| dot(*a, along).total_cmp(&dot(*b, along)));
         let merged =
             Atom::fitted(&self.residual, upright_between([ends[0], ends[3]]), self.strikes, FIT_ITERATIONS);
         if merged.energy() > MERGED_SHARE * pair_energy {
@@ -209,7 +209,7 @@ impl MatchingPursuit<'_> {
     /// From the median atom by energy, so that many faint ones do not lower it.
     fn faintest_amplitude(&self) -> f32 {
         let mut rising: Vec<&Atom> = self.atoms.iter().collect();
-        rising.sort_by(|a, b| a.amplitude.norm_sqr().total_cmp(&b.amplitude.norm_sqr()));
+        rising.order_by(|a, b| a.amplitude.norm_sqr().total_cmp(&b.amplitude.norm_sqr()));
         let mut to_median = 0.5 * rising.iter().map(|atom| atom.energy()).sum::<f32>();
         let median = rising.iter().find(|atom| {
             to_median -= atom.energy();
@@ -259,7 +259,7 @@ impl MatchingPursuit<'_> {
         let [aside_m, down_m] = self.residual.point_spread.resolution_m();
         let width_m = if self.residual.is_map() { aside_m } else { down_m };
         let thickness_m = aside_m.min(width_m);
-        self.atoms.sort_by(|a, b| b.energy().total_cmp(&a.energy()));
+        self.atoms.order_by(|a, b| b.energy().total_cmp(&a.energy()));
         let weighted = |atom: &Atom| {
             (Corridor { width_m, thickness_m, ..atom.with_tips(&self.residual) }, atom.energy().into())
         };
@@ -272,7 +272,7 @@ fn leaves_brighter_than(least_peak: f32, tree: &MergeTree, peaks: &[f32]) -> Vec
     let branches = tree.branches_above(FEWEST_VOXELS_IN_A_LEAF).into_iter();
     let mut leaves: Vec<usize> =
         branches.filter(|it| it.is_leaf && peaks[it.first] > least_peak).map(|it| it.first).collect();
-    leaves.sort_by(|&a, &b| peaks[b].total_cmp(&peaks[a]));
+    leaves.order_by(|&a, &b| peaks[b].total_cmp(&peaks[a]));
     leaves.truncate(MOST_LEAVES);
     leaves
 }

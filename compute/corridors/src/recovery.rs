@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::f64::consts::FRAC_PI_6;
 
-use fissura_core::Result;
 use fissura_core::devices::Device;
 use fissura_core::models::Corridor;
 use fissura_core::signal::{constant, mean_where};
 use fissura_core::volumes::{Block, Lattice};
+use fissura_core::{Order, Result};
 use serde::{Deserialize, Serialize};
 
 use super::blur::PointSpread;
@@ -181,7 +181,7 @@ impl Recovery {
             .iter()
             .map(|it| (it.voxels(), it.ellipsoid(&self.lattice)))
             .collect();
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        found.order_by(|a, b| b.0.total_cmp(&a.0));
         Ok(self.finish(tree, |_, _| self.by_volume(&found), is_noise || found.is_empty()))
     }
 

@@ -1,5 +1,6 @@
 //! Fault sticks: the ridges of every few sections, followed downward and grouped into faults.
 
+use fissura_core::Order;
 use fissura_core::volumes::{Block, Stick};
 
 use crate::period::Period;
@@ -52,7 +53,7 @@ pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Ve
     // In a cube wide enough to tell, one stick alone is no surface.
     let is_wide = ridges.shape[0].min(ridges.shape[1]) > 2 * SECTION_STEP;
     faults.retain(|paths| paths.len() > usize::from(is_wide));
-    faults.sort_by_key(|paths| std::cmp::Reverse(paths.iter().map(|path| path.traces.len()).sum::<usize>()));
+    faults.order_by_key(|paths| std::cmp::Reverse(paths.iter().map(|path| path.traces.len()).sum::<usize>()));
     let sticks = |(fault, paths): (usize, Vec<Path>)| {
         paths.into_iter().map(move |path| Stick::new(fault, path.simplified(period)))
     };
@@ -64,7 +65,7 @@ fn paths_on(ridges: &Block, section: Section, threshold: f32) -> Vec<Path> {
     let (width, depth) = (ridges.shape[1 - section.fixed], ridges.shape[2]);
     let mut left = Block::from_fn([1, width, depth], |[_, trace, z]| ridges.at(section.at(trace, z)));
     let mut seeds: Vec<usize> = (0..left.values.len()).filter(|&k| left.values[k] >= threshold).collect();
-    seeds.sort_by(|&a, &b| left.values[b].total_cmp(&left.values[a]));
+    seeds.order_by(|&a, &b| left.values[b].total_cmp(&left.values[a]));
     let mut paths = Vec::new();
     for seed in seeds {
         if left.values[seed] < threshold {

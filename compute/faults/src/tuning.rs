@@ -6,7 +6,7 @@
 //!
 //! where the surroundings' targets are the starting network's answers. A new network has the picks alone.
 
-use fissura_core::{Error, Random, Result};
+use fissura_core::{Error, Order, Random, Result};
 use learning::{Activation, Epoch, Examples, Mlp, Trainer, importances};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -112,7 +112,7 @@ pub(crate) async fn train_on_picks(
     }
 
     let mut ranking: Vec<usize> = (0..picks.width).collect();
-    ranking.sort_by(|&a, &b| importances[b].total_cmp(&importances[a]));
+    ranking.order_by(|&a, &b| importances[b].total_cmp(&importances[a]));
     let ranked = |k: usize| RankedInput {
         name: network.input_names[k].clone(),
         importance: Some(importances[k]).filter(|importance| importance.is_finite()),
@@ -201,7 +201,7 @@ fn has_both_classes(examples: &Examples) -> bool {
 fn split_by_area(picks: &Examples, traces: &[[usize; 2]], random: &mut Random) -> [Examples; 2] {
     let area_of = |row: usize| traces[row].map(|index| index / AREA_TRACES);
     let mut rows: Vec<usize> = (0..picks.len()).collect();
-    rows.sort_by_key(|&row| area_of(row));
+    rows.order_by_key(|&row| area_of(row));
     let mut areas: Vec<&[usize]> = rows.chunk_by(|&a, &b| area_of(a) == area_of(b)).collect();
     areas.shuffle(random);
 

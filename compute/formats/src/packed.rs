@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Read};
 use std::rc::Rc;
 
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 use flate2::bufread::MultiGzDecoder;
 
 use super::source::{CHUNK_BYTES, File, Source, base_name, read_range};
@@ -79,7 +79,7 @@ pub(crate) fn unzip(
     if wanted.is_none() && !others.is_empty() {
         warnings.push(format!("These files in {} are not read: {}.", source.name(), list(&others)));
     }
-    surveys.sort_by_key(|it| (it.name().len(), it.name().to_owned()));
+    surveys.order_by_key(|it| (it.name().len(), it.name().to_owned()));
     let unpack = |member: archive::Member| {
         take_room(&**source, member.size(), room)?;
         let name = format!("{} in {}", member.name(), source.name());

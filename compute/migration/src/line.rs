@@ -1,5 +1,6 @@
 //! A 2D line's shot gathers, their geometry, and the weights on their samples.
 
+use fissura_core::Order;
 use fissura_core::models::DepthTable;
 use fissura_core::signal::{PowerSpectrum, quantile, ramp, span};
 use fissura_core::volumes::{Axis, Block};
@@ -84,7 +85,7 @@ impl SeismicLine {
     pub fn receiver_step(&self) -> f64 {
         let steps = self.spreads.iter().flat_map(|spread| {
             let mut offsets = spread.offsets();
-            offsets.sort_by(f64::total_cmp);
+            offsets.order_by(f64::total_cmp);
             offsets.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()
         });
         match quantile(steps.filter(|step| *step > 0.0), 0.5) {
@@ -96,7 +97,7 @@ impl SeismicLine {
     /// The depth of the ground against x: that of the receivers, or of the sources where they are higher.
     pub fn surface(&self) -> impl Fn(f64) -> f64 + use<> {
         let table = |mut places: Vec<Place>| {
-            places.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+            places.order_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
             places.dedup_by(|a, b| a[0] == b[0]);
             DepthTable(places)
         };

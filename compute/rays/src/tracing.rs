@@ -4,6 +4,7 @@
 //! not found. The ray equations are dx/ds = v p and dp/ds = −∇v / v². The Jacobian ∂x/∂p of the place where a ray emerges gives
 //! Newton's step, the curvature of the wavefront and the geometrical spreading.
 
+use fissura_core::Order;
 use fissura_core::models::Property;
 use fissura_core::volumes::Point;
 
@@ -50,7 +51,7 @@ impl<'a> Rays<'a> {
     pub fn new(velocity: &'a Property, factor: f64, from: Point, top: f64) -> Self {
         let mut levels: Vec<f64> = velocity.depths().filter(|depth| (top..from[2]).contains(depth)).collect();
         levels.extend([top, from[2]]);
-        levels.sort_unstable_by(|a, b| b.total_cmp(a));
+        levels.order_by(|a, b| b.total_cmp(a));
         levels.dedup();
         let steps = |&[bottom, top]: &[f64; 2]| {
             let is_uniform = velocity.at([0.0, 0.0, top]) == velocity.at([0.0, 0.0, bottom.next_down()]);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fissura_core::devices::Device;
 use fissura_core::models::Corridor;
 use fissura_core::volumes::{Block, Lattice, Region};
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 use formats::{File, Storage, corridor_files, read_corridors};
 use jobs::{
     Execution, Host, Interim, MoreData, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow,
@@ -272,7 +272,7 @@ fn sweep_noise_volumes(
     let volumes = recovery.volumes();
     let mut steps: Vec<usize> =
         (0..volumes.len()).filter(|&step| step == chosen || volumes[step] != volumes[chosen]).collect();
-    steps.sort_by_key(|&step| volumes[step]);
+    steps.order_by_key(|&step| volumes[step]);
     let (mut curve, mut readings) = (Vec::new(), Vec::new());
     for step in steps {
         let (volume_m3, found) =

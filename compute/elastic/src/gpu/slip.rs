@@ -1,5 +1,6 @@
 //! The passes that let the fractures slip, as two sparse products with each node's response between them.
 
+use fissura_core::Order;
 use fissura_core::devices::{Gpu, Pass};
 
 use crate::coefficient::Coefficient;
@@ -65,7 +66,7 @@ fn entries(scheme: &Scheme) -> [Vec<Entry>; 2] {
 
 /// Each row's index and the span of its terms, the terms, and the number of rows.
 fn compressed(gpu: &Gpu, mut entries: Vec<Entry>) -> (wgpu::Buffer, wgpu::Buffer, usize) {
-    entries.sort_by_key(|entry| entry.0);
+    entries.order_by_key(|entry| entry.0);
     let (mut rows, mut end) = (Vec::new(), 0);
     for row in entries.chunk_by(|a, b| a.0 == b.0) {
         rows.push([row[0].0, end, end + row.len()].map(|number| number as u32));

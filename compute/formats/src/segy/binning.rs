@@ -1,5 +1,6 @@
 //! Finding a cube's grid from its traces' coordinates alone.
 
+use fissura_core::Order;
 use fissura_core::volumes::MapTransform;
 
 use super::map_fit::fit;
@@ -77,7 +78,7 @@ fn usual_step(points: &[Point], is_allowed: impl Fn(Point) -> bool) -> Option<Po
     };
     let mut steps: Vec<Point> =
         points.iter().step_by(points.len().div_ceil(PROBES)).filter_map(nearest).collect();
-    steps.sort_by(|a, b| length(*a).total_cmp(&length(*b)));
+    steps.order_by(|a, b| length(*a).total_cmp(&length(*b)));
     steps.get(steps.len() / 2).copied()
 }
 

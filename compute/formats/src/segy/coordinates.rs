@@ -1,5 +1,6 @@
 //! A grid's place on the map, and its trace spacing, from the coordinates in the headers.
 
+use fissura_core::Order;
 use fissura_core::volumes::{Layout, MapFrame, MapTransform, MapUnit};
 
 use super::keys::{Fields, TraceKeys};
@@ -27,7 +28,7 @@ pub(super) fn locate(keys: &[TraceKeys], numbering: &Numbering, fields: &Fields)
         let mut points = located(keys, numbering, fields, which);
         let is_cube = numbering.layout == Layout::Cube;
         if !is_cube {
-            points.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]));
+            points.order_by(|a, b| a.0[1].total_cmp(&b.0[1]));
             points.dedup_by_key(|it| it.0);
         }
         let local = MapFrame { unit: fields.units[which], epsg: None }.about(points.get(points.len() / 2)?.1);

@@ -1,5 +1,7 @@
 //! The text header: forty cards of eighty characters, in ASCII or EBCDIC.
 
+use fissura_core::Order;
+
 use super::header::TEXT_BYTES;
 use super::statements::MARK;
 
@@ -42,7 +44,7 @@ pub(super) fn restate(headers: &mut [u8], lines: &[String]) {
     let (is_ebcdic, old) = (is_ebcdic(&headers[..TEXT_BYTES]), as_ascii(&headers[..TEXT_BYTES]));
     let card = |number: usize| String::from_utf8_lossy(&old[number * CARD..][..CARD]);
     let mut numbers: Vec<usize> = (0..38).rev().collect();
-    numbers.sort_by_key(|number| (!card(*number).contains(MARK), !card(*number)[4..].trim().is_empty()));
+    numbers.order_by_key(|number| (!card(*number).contains(MARK), !card(*number)[4..].trim().is_empty()));
     let earlier = numbers.iter().filter(|number| card(**number).contains(MARK)).count();
     for (k, number) in numbers.into_iter().take(earlier.max(lines.len())).enumerate() {
         let text = format!("C{:2} {:76.76}", number + 1, lines.get(k).map_or("", String::as_str));

@@ -1,7 +1,7 @@
 //! The tables that go with a 2D line: elevations and first breaks.
 
-use fissura_core::Result;
 use fissura_core::models::DepthTable;
+use fissura_core::{Order, Result};
 
 use super::document::Document;
 use super::header::{Header, Heading};
@@ -69,7 +69,7 @@ pub fn read_elevations(source: &dyn Source, warnings: &mut Vec<String>) -> Resul
     if rows.is_empty() {
         return Err(table.fail("its elevation column is empty"));
     }
-    rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    rows.order_by(|a, b| a[0].total_cmp(&b[0]));
     table.finish("", warnings);
     Ok(DepthTable(rows))
 }

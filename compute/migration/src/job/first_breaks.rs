@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use fissura_core::signal::span;
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 use formats::{FirstBreaks, SensorTime, SensorTimes, Source, read_first_breaks};
 
 use super::numbering::Numbering;
@@ -29,7 +29,7 @@ pub(super) fn read(
         FirstBreaks::OfChannels(rows) => of_channels(source.name(), rows, numbering)?,
         FirstBreaks::OfSensors(times) => of_sensors(source.name(), &times, line, on_the_map, warnings)?,
     };
-    picks.sort_by_key(|pick| (pick.shot, pick.channel));
+    picks.order_by_key(|pick| (pick.shot, pick.channel));
     Ok(picks)
 }
 
@@ -43,7 +43,7 @@ pub(super) fn to_sgt(picks: &[FirstBreak], line: &SeismicLine, datum_m: f64) -> 
     // On a crooked line a receiver's x differs a little from shot to shot, and pyGIMLi wants it once.
     let is_same = |a: &Place, b: &Place| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.02 * step;
     let mut all: Vec<Place> = picks.iter().flat_map(ends).collect();
-    all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    all.order_by(|a, b| a[0].total_cmp(&b[0]));
     let mut stations: Vec<Place> = Vec::new();
     for place in all {
         let is_known =

@@ -3,7 +3,7 @@
 use conditioning::{balance_shot, balance_traces};
 use fissura_core::models::DepthTable;
 use fissura_core::signal::{PowerSpectrum, Wavelet, filter_traces, rms};
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 use formats::read_wavelet;
 use jobs::Execution;
 
@@ -200,7 +200,7 @@ fn picked(line: &SeismicLine, shot: usize) -> Vec<f64> {
     let mut known: Vec<_> =
         offsets.iter().zip(picks).filter_map(|(offset, pick)| Some([*offset, pick?])).collect();
     known.push([0.0; 2]);
-    known.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    known.order_by(|a, b| a[0].total_cmp(&b[0]));
     let known = DepthTable(known);
     offsets.iter().map(|offset| known.at(*offset)).collect()
 }

@@ -3,6 +3,7 @@
 //! Every sample is scored as an onset. The best path outward from the source is one that does not come
 //! earlier with distance, nor slow down. Akaike's criterion then places each pick within its period.
 
+use fissura_core::Order;
 use fissura_core::signal::{PowerSpectrum, gaussian, quantile, span};
 use fissura_core::volumes::{Axis, Block};
 
@@ -26,7 +27,7 @@ pub(crate) fn pick_first_breaks(traces: &Block, offsets: &[f64], time: Axis) -> 
         let is_wanted =
             |trace: &usize| (offsets[*trace] >= 0.0) == is_right && !is_dead(traces.trace(0, *trace));
         let mut side: Vec<usize> = (0..offsets.len()).filter(is_wanted).collect();
-        side.sort_by(|a, b| offsets[*a].abs().total_cmp(&offsets[*b].abs()));
+        side.order_by(|a, b| offsets[*a].abs().total_cmp(&offsets[*b].abs()));
         let smooth: Vec<_> = side.iter().map(|trace| smoothed(traces.trace(0, *trace), period)).collect();
         let scores: Vec<_> = smooth.iter().map(|trace| onset_scores(trace, period)).collect();
         let distances: Vec<_> = side.iter().map(|trace| offsets[*trace].abs()).collect();

@@ -12,7 +12,7 @@ mod writing;
 use std::collections::HashSet;
 
 use fissura_core::volumes::{Grid, Label, Pick, Stick};
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 pub use points::Marks;
 pub use writing::picks_csv;
 
@@ -55,7 +55,7 @@ impl Marks {
         if let Some(stick) = self.sticks.last_mut() {
             (stick.fault, stick.name) = (fault.unwrap_or(stick.fault), name);
         }
-        self.sticks.sort_by_key(|it| it.fault);
+        self.sticks.order_by_key(|it| it.fault);
     }
 
     pub fn all_picks(&self) -> Vec<Pick> {
