@@ -1,5 +1,6 @@
 //! Trace editing: finding the dead and the noisy traces of a gather.
 
+use fissura_core::Order;
 use fissura_core::signal::{quantile, rms};
 use fissura_core::volumes::Block;
 
@@ -14,7 +15,7 @@ pub fn is_dead(trace: &[f32]) -> bool {
 pub fn noisy_traces(traces: &Block, offsets: &[f64], factor: f64) -> Vec<usize> {
     let levels: Vec<f64> = traces.traces().map(rms).collect();
     let mut order: Vec<usize> = (0..levels.len()).filter(|trace| levels[*trace] > 0.0).collect();
-    order.sort_by(|a, b| offsets[*a].total_cmp(&offsets[*b]));
+    order.order_by(|a, b| offsets[*a].total_cmp(&offsets[*b]));
     // The traces beside the source are strong by right.
     let nearest = quantile(offsets.iter().map(|offset| offset.abs()), 2.0 / offsets.len().max(2) as f64);
     let is_noisy = |place: &usize| {

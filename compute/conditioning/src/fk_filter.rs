@@ -1,5 +1,6 @@
 //! The f-k filter: a fan in frequency and wavenumber, which parts waves by their apparent velocity f/k.
 
+use fissura_core::Order;
 use fissura_core::signal::{FftPlanner, quantile, ramp};
 use fissura_core::volumes::Block;
 use rustfft::num_complex::Complex32;
@@ -12,7 +13,7 @@ const FEWEST_TRACES: usize = 8;
 pub(crate) fn slow_waves(traces: &Block, offsets: &[f64], interval_s: f64, speed: f64) -> Block {
     let ([_, count, samples], mut slow) = (traces.shape, Block::zeros(traces.shape));
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|a, b| offsets[*a].total_cmp(&offsets[*b]));
+    order.order_by(|a, b| offsets[*a].total_cmp(&offsets[*b]));
     let step_m = quantile(order.windows(2).map(|pair| offsets[pair[1]] - offsets[pair[0]]), 0.5);
     if count < FEWEST_TRACES || step_m <= 0.0 {
         return slow;

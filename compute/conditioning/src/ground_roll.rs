@@ -3,6 +3,7 @@
 //! Receivers are seldom close enough to sample it, and an f-k filter misses what is aliased. So it is first cut
 //! down, band by band, to the level of the gather's other traces at the same time. The f-k filter takes the rest.
 
+use fissura_core::Order;
 use fissura_core::signal::{filter_traces, peak_amplitude, quantile, ramp, rms};
 use fissura_core::volumes::{Axis, Block};
 
@@ -31,7 +32,7 @@ pub fn remove_ground_roll(
         ramp(0.5 * behind_s * dominant_hz + 1.0) as f32
     });
     let mut live: Vec<usize> = (0..offsets.len()).filter(|trace| !is_dead(traces.trace(0, *trace))).collect();
-    live.sort_by(|a, b| offsets[*a].abs().total_cmp(&offsets[*b].abs()));
+    live.order_by(|a, b| offsets[*a].abs().total_cmp(&offsets[*b].abs()));
     let reached = |sample: usize| {
         let reach_m = BODY_WAVES * speed * time.value_at(sample as f64) / 1e3;
         &live[..live

@@ -1,6 +1,7 @@
 //! The one mechanism that runs every job: an estimate, then rounds of independent tasks whose results are reduced
 //! in a fixed order. It names no method. A method implements [`Workflow`] for its parameters and [`Work`] for its tasks.
 
+mod calibrating;
 mod data;
 mod execution;
 mod host;
@@ -18,6 +19,7 @@ mod tiling;
 mod work;
 mod workflow;
 
+pub use calibrating::{Automatic, NoiseEditing, StationCorrections, calibrate};
 pub use data::{MoreData, SurveyFiles, open_alone, open_data, open_files, open_survey};
 pub use execution::{Execution, Needs, Running};
 pub use host::{Estimate, Event, Host};

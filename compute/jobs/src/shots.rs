@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use conditioning::{Calibration, Conditioner, Steps};
 use fissura_core::signal::RealFftPlanner;
 use fissura_core::volumes::{Axis, AxisKind, Block, MapTransform, MapUnit, Point, Region, Volume};
 use fissura_core::{Error, Result};
 use formats::{Survey, TraceGeometry, channels_by_shot};
 
+use crate::calibrating::calibrate;
+use crate::execution::Execution;
 use crate::kills::killed_channels;
 use crate::rows::{Rows, random_share};
 
@@ -169,6 +172,24 @@ impl Shots {
             *value = if value.is_finite() { (*value * self.gain).clamp(-1e6, 1e6) } else { 0.0 }
         });
         Ok(block)
+    }
+
+    /// Measures what the traces need. Those whose source and receiver fail the test take no part.
+    pub async fn conditioner(
+        &self,
+        execution: &mut Execution<'_>,
+        steps: Steps,
+        is_wanted: &dyn Fn([Point; 2]) -> bool,
+    ) -> Result<Conditioner> {
+        let is_used = |trace: usize| self.is_used(trace) && is_wanted(self.places[trace]);
+        let calibration = Calibration::new(&self.places, &is_used, self.time(), steps);
+        calibrate(execution, calibration, &self.pieces, &|traces| self.read(traces)).await
+    }
+
+    /// Whether it is live, and in the share of the shots that was drawn.
+    pub fn is_used(&self, trace: usize) -> bool {
+        let piece = self.pieces.get(self.pieces.partition_point(|piece| piece.end <= trace));
+        piece.is_some_and(|piece| piece.contains(&trace)) && self.are_silent.get(trace) != Some(&true)
     }
 
     /// Takes another component's gain, so that the two can be added.

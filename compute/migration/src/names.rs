@@ -10,6 +10,7 @@ pub const TIME: &str = "time";
 pub const AFTER_STEP: &str = "steps/";
 pub const RAW: &str = "raw";
 pub const KILL: &str = "kill";
+pub const STATIONS: &str = "stations";
 pub const GROUND_ROLL: &str = "ground_roll";
 pub const POINT_SOURCE: &str = "point_source";
 pub const BAND: &str = "band";

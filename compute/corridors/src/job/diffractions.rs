@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use conditioning::{Conditioner, ConditioningSummary, Steps};
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Lattice, Point, Region};
 use fissura_core::{Error, Result};
 use formats::{Findings, Format, Import, Storage, depth_image_segy, is_line};
 use jobs::{
-    Execution, Interim, Kills, ModelDomain, MoreData, Needs, Results, Running, Shots, Work, WorkKind,
-    Workflow, open_data, read_velocity,
+    Execution, Interim, Kills, ModelDomain, MoreData, Needs, NoiseEditing, Results, RunSummary, Running,
+    Shots, StationCorrections, Work, WorkKind, Workflow, open_data, read_velocity,
 };
 use parameters::ParameterKind::Numbers;
 use parameters::{Given, Parameters};
@@ -61,6 +62,10 @@ pub struct DiffractionsJob {
     #[parameter(label = "Stack's origin", absent = "0,0,0", unit = "m, m, ms")]
     pub data_origin: Option<[f64; 3]>,
     #[parameter(group)]
+    pub editing: NoiseEditing,
+    #[parameter(group)]
+    pub corrections: StationCorrections,
+    #[parameter(group)]
     pub kills: Kills,
     #[parameter(group)]
     pub model_domain: ModelDomain,
@@ -80,6 +85,9 @@ pub struct DiffractionsSummary {
     pub trace_spacing_m: f64,
     /// What was done to the traces, in a sentence.
     pub filters: String,
+    /// If any of its steps was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditioning: Option<ConditioningSummary>,
 }
 
 /// Gives each tile's correction for a velocity that changes sideways.
@@ -134,7 +142,10 @@ impl Workflow for DiffractionsJob {
                 imaging.peak_hz
             ));
         }
-        let full = Arc::new(migrate(&imaging, &shots, execution).await?);
+        let steps = self.editing.added_to(self.corrections.steps(), imaging.velocity.at(lattice.centre()));
+        let conditioner = shots.conditioner(execution, steps, &|_| true).await?;
+        execution.warnings.extend(conditioner.warning());
+        let full = Arc::new(migrate(&imaging, &shots, &conditioner, execution).await?);
         let task =
             SelectAngles { image: full.clone(), lattice, selection: imaging.selection, wavelength_m: None };
         let image = select(execution, task).await?;
@@ -144,6 +155,7 @@ impl Workflow for DiffractionsJob {
             peak_hz: (10.0 * imaging.peak_hz).round() / 10.0,
             trace_spacing_m: imaging.trace_spacing_m.round(),
             filters: "The traces were weighted by frequency, low-passed where the sum would alias, and faded toward the survey's edges.".into(),
+            conditioning: (steps != Steps::default()).then_some(conditioner.summary),
         };
         let mut files = Vec::new();
         for (name, block) in [(names::IMAGE, image), (names::FULL_IMAGE, Arc::unwrap_or_clone(full))] {
@@ -161,10 +173,19 @@ impl Workflow for DiffractionsJob {
         }
         Ok(Results { files, ..Results::of(summary) })
     }
+
+    fn describe(summary: &DiffractionsSummary, _: &RunSummary) -> Vec<String> {
+        summary.conditioning.iter().map(ConditioningSummary::sentence).collect()
+    }
 }
 
 /// The Kirchhoff sum of all the traces, with the reflectors still in it.
-async fn migrate(imaging: &Imaging, shots: &Shots, execution: &mut Execution<'_>) -> Result<Block> {
+async fn migrate(
+    imaging: &Imaging,
+    shots: &Shots,
+    conditioner: &Conditioner,
+    execution: &mut Execution<'_>,
+) -> Result<Block> {
     let (lattice, survey) = (imaging.lattice, extent(shots.places.as_flattened()));
     let wavelength_m = imaging.velocity.at([survey[0][0], survey[0][1], imaging.datum_m]) / imaging.peak_hz;
     let (weights, tiles) = (weights(&shots.places, EDGE_WAVELENGTHS * wavelength_m), imaging.tiles());
@@ -193,11 +214,9 @@ async fn migrate(imaging: &Imaging, shots: &Shots, execution: &mut Execution<'_>
     let work = |(traces, part): &(Range<usize>, Range<usize>)| {
         if part.start == 0 {
             let (places, weights) = (shots.places[traces.clone()].to_vec(), weights[traces.clone()].to_vec());
-            latest.replace(Some(Arc::new(TraceBatch {
-                places,
-                weights,
-                samples: shots.read(traces.clone())?,
-            })));
+            let mut samples = shots.read(traces.clone())?;
+            conditioner.apply(traces.start, &mut samples);
+            latest.replace(Some(Arc::new(TraceBatch { places, weights, samples })));
         }
         let (batch, corrections) = (
             latest.borrow().clone().expect("the first part came first"),

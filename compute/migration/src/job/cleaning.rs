@@ -1,9 +1,12 @@
 //! The steps that a line's gathers go through, with one shot kept as it was after each.
 
-use conditioning::{BandPass, is_dead, noisy_traces, remove_ground_roll, to_line_source};
+use std::ops::Range;
+
+use conditioning::{BandPass, Calibration, Steps, is_dead, noisy_traces, remove_ground_roll, to_line_source};
+use fissura_core::signal::peak_amplitude;
 use fissura_core::volumes::Block;
 use fissura_core::{Error, Result};
-use jobs::Execution;
+use jobs::{Execution, calibrate};
 
 use super::outputs::Outputs;
 use super::parameters::{CleaningOptions, Switch};
@@ -68,6 +71,9 @@ pub(super) async fn clean(
         return Err(Error::Unsuitable("every trace is dead or killed".into()));
     }
     outputs.summary.killed_traces = killed;
+    if options.corrections.steps() != Steps::default() {
+        cleaning.correct_stations(execution, outputs, options.corrections.steps()).await?;
+    }
     if let Some(speed) = options.ground_roll {
         let dominant_hz = cleaning.line.dominant_hz();
         let remove = |shot: usize, gather: &Block| {
@@ -106,6 +112,36 @@ impl Cleaning {
         execution.time("Cleaning", started);
         self.keep(outputs, name);
         Ok(())
+    }
+
+    async fn correct_stations(
+        &mut self,
+        execution: &mut Execution<'_>,
+        outputs: &mut Outputs<'_>,
+        steps: Steps,
+    ) -> Result<()> {
+        let (line, mut places, mut runs) = (&self.line, Vec::new(), Vec::new());
+        for spread in &line.spreads {
+            runs.push(places.len()..places.len() + spread.receivers.len());
+            places.extend(
+                spread.receivers.iter().map(|receiver| [spread.source, *receiver].map(|[x, z]| [x, 0.0, z])),
+            );
+        }
+        // Powers of traces in their own units could fall outside an `f32`.
+        let peak = line.gathers.iter().fold(0.0, |most, gather| peak_amplitude(&gather.values).max(most));
+        let read = |traces: Range<usize>| {
+            Ok(line.gathers[runs.partition_point(|run| run.end <= traces.start)].map(|it| it / peak))
+        };
+        let calibration = Calibration::new(&places, &|_| true, line.time, steps);
+        let conditioner = calibrate(execution, calibration, &runs, &read).await?;
+        execution.warnings.extend(conditioner.warning());
+        outputs.summary.conditioning = Some(conditioner.summary.clone());
+        let correct = |shot: usize, gather: &Block| {
+            let mut gather = gather.map(|it| it / peak);
+            conditioner.apply(runs[shot].start, &mut gather);
+            gather.map(|it| it * peak)
+        };
+        self.step(execution, outputs, names::STATIONS, correct).await
     }
 
     pub fn finish(self, outputs: &mut Outputs) -> SeismicLine {

@@ -2,7 +2,7 @@
 
 use fissura_core::{Error, Result};
 use jobs::rows::Rows;
-use jobs::{KILL_COLUMNS, ModelDomain};
+use jobs::{KILL_COLUMNS, ModelDomain, StationCorrections};
 use parameters::{Given, ParameterKind, Parameters};
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +56,8 @@ pub struct CleaningOptions {
     /// Corrects a point source's phase and spreading to a line source's, as field data need.
     #[parameter(label = "3D to 2D", choice)]
     pub point_source: Switch,
+    #[parameter(group)]
+    pub corrections: StationCorrections,
 }
 
 #[derive(Parameters)]

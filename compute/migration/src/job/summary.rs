@@ -1,5 +1,6 @@
 //! What the jobs on 2D lines write in `summary.json`, and say of it in a terminal.
 
+use conditioning::ConditioningSummary;
 use serde::{Deserialize, Serialize};
 
 use super::parameters::VelocityMethod;
@@ -58,6 +59,9 @@ pub struct GathersSummary {
     pub line: LineGeometry,
     pub shown: ShownShot,
     pub killed_traces: usize,
+    /// If any of its steps was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditioning: Option<ConditioningSummary>,
     /// The names of the gathers in `steps.npy`.
     pub steps: Vec<String>,
 }
@@ -211,12 +215,15 @@ impl GathersSummary {
     fn describe(&self) -> Vec<String> {
         let (LineGeometry { shots, traces, x_m: [first, last], .. }, killed) =
             (&self.line, self.killed_traces);
-        vec![
+        [
             format!(
                 "Shots: {shots}. Traces: {traces}, {killed} of them killed. x from {first:.1} to {last:.1} m"
             ),
             format!("Steps: {}", self.steps.join(", ")),
         ]
+        .into_iter()
+        .chain(self.conditioning.iter().map(ConditioningSummary::sentence))
+        .collect()
     }
 }
 

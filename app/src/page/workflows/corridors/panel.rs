@@ -1,7 +1,7 @@
 //! The parameters of the Corridors workflow's three jobs, and where their results can go.
 
 use corridors::{Angles, CorridorsJob, DfnJob, DiffractionsJob, Export, ImageFile, ImageGrid};
-use jobs::{ModelDomain, Running};
+use jobs::{ModelDomain, NoiseEditing, Running, StationCorrections};
 use leptos::prelude::*;
 use plot::Rows;
 
@@ -51,6 +51,7 @@ fn Imaging(job: RwSignal<compute::Job>, invalid: InvalidKeys) -> impl IntoView {
         <small>"Migrates 3D shot gathers, zero-offset traces or an unmigrated stack, and leaves the reflectors out."</small>
         <div class="terse"><Form job keys=keys![DiffractionsJob::{DATA, VELOCITY, OPENING}, ImageGrid::{SHAPE, SPACING, ORIGIN}, Angles::{DIP, AZIMUTH}] invalid /></div>
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
+        <details><summary>"Conditioning steps"</summary><Form job keys=keys![NoiseEditing::{NOISY_TRACES, GROUND_ROLL}, StationCorrections::{HUM, AMPLITUDES, STATICS}] invalid /></details>
         <details><summary>"Trace kills"</summary><KillField job /></details>
     }
 }

@@ -1,5 +1,6 @@
 //! The parameters of the Migrate workflow's three jobs, and where their results can go.
 
+use jobs::StationCorrections;
 use leptos::prelude::*;
 use migration::{
     CleaningOptions, GeometryOptions, InversionOptions, ModelOptions, ShotFiles, VelocityJob, WaveletOptions,
@@ -14,6 +15,7 @@ use crate::state::{Controls, InvalidKeys, STORAGE_KEYS, Step};
 
 const CLEANING: &[&str] = keys![
     CleaningOptions::{BAND, GROUND_ROLL, KILL_NOISY, POINT_SOURCE},
+    StationCorrections::{HUM, AMPLITUDES, STATICS},
     WeightingOptions::{MUTE, MUTE_VELOCITY, MUTE_LENGTH, GAIN, BALANCE},
 ];
 const GEOMETRY: &[&str] = keys![GeometryOptions::{LINE, SPREAD, SHOT_STEP, ELEVATIONS, DATUM}];

@@ -122,6 +122,23 @@ fn prestack_traces_do_too() {
 }
 
 #[test]
+fn noisy_traces_are_left_out_when_that_is_asked_for() {
+    let mut traces = zero_offset([0.0, 0.0, 1.0]);
+    for (number, trace) in traces.bytes[3600..].chunks_exact_mut(240 + 4 * TIME.count).enumerate().step_by(37)
+    {
+        let noise = |k: usize| (((number + k) * (k + 7) % 23) as f32 - 11.0).to_be_bytes();
+        trace[240..].as_chunks_mut().0.iter_mut().enumerate().for_each(|(k, sample)| *sample = noise(k));
+    }
+    let settings =
+        [("velocity", "velocity.csv"), ("dip", "25,35"), ("opening", "0"), ("noisy_traces", "auto")];
+    let outcome =
+        TestHost::new([traces, table()]).run::<DiffractionsJob>(&[&GRID[..], &settings].concat()).unwrap();
+    assert_eq!(outcome.summary["conditioning"]["noisy_traces"], (77 * 77_usize).div_ceil(37));
+    let largest = |name| peak(&image(&outcome, name, IMAGE.shape), |_| true);
+    assert!((largest("full.npy").1[2] - REFLECTOR_M).abs() <= 20.0);
+}
+
+#[test]
 fn a_velocity_grid_that_changes_sideways_is_followed() {
     let (gradient, spacing) = ([0.5, 0.0, 0.8], 40.0);
     let speed = |[x, _, z]: [usize; 3]| {

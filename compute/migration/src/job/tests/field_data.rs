@@ -238,6 +238,26 @@ fn aliased_ground_roll_goes_and_the_reflections_under_it_stay() {
 }
 
 #[test]
+fn statics_and_hum_are_corrected_when_that_is_asked_for() {
+    let shots = level_line(&[0.0, 130.0, 290.0, 410.0, 570.0, 710.0], 48, 15.0);
+    // Stations are 3 ms early, on time and 3 ms late in turn.
+    let static_s = |receiver: Point| 0.003 * (receiver[0] / 15.0 % 3.0 - 1.0);
+    let host = TestHost::new([segy("a", time(300, 4.0), &shots, |a, b, time_s| {
+        reflections(a, b, time_s - static_s(b)) + 0.3 * (TAU * 60.0 * time_s + a[0] + b[0]).sin()
+    })]);
+    assert!(host.run::<PrepareJob>(&[("mute", "none")]).unwrap().summary.get("conditioning").is_none());
+    let outcome = host
+        .run::<PrepareJob>(&[("statics", "auto"), ("hum", "auto"), ("mute", "none"), ("shot", "1")])
+        .unwrap();
+    let clean = Block::from_fn([1, 48, 300], |[_, k, n]| {
+        reflections(shots[0].0, shots[0].1[k], 0.004 * n as f64) as f32
+    });
+    let [before, after] =
+        ["steps/raw", "steps/stations"].map(|name| correlation(&preview(&host, name).values, &clean.values));
+    assert!(before < 0.6 && after > 0.995, "{before} and {after}: {}", outcome.summary["conditioning"]);
+}
+
+#[test]
 fn a_real_land_shot_loses_its_ground_roll_and_keeps_its_first_arrivals() {
     let Some(shot) = shared_file("shots/land_shot3360.su") else { return };
     let host = TestHost::new([shot]);

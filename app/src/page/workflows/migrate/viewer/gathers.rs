@@ -12,9 +12,10 @@ use crate::workflows::migrate::rasters::{Raster, Rasters};
 use crate::workflows::migrate::state::Migration;
 
 const UNCLIPPED: f64 = 0.97;
-const STEP_TITLES: [(&str, &str); 9] = [
+const STEP_TITLES: [(&str, &str); 10] = [
     (names::RAW, "As recorded"),
     (names::KILL, "Trace kills"),
+    (names::STATIONS, "Hum, amplitudes, statics"),
     (names::GROUND_ROLL, "Ground roll"),
     (names::POINT_SOURCE, "3D to 2D"),
     (names::BAND, "Band-pass"),
