@@ -65,6 +65,10 @@ pub(crate) async fn stack_all(
     Ok(sums.values.as_chunks().0.iter().map(stack).collect())
 }
 
+pub(crate) fn length([x, y]: Wavenumber) -> f32 {
+    x.hypot(y)
+}
+
 pub(crate) fn opposite(k: Wavenumber) -> Wavenumber {
     k.map(|part| -part)
 }

@@ -6,7 +6,7 @@ use learning::{Layer, Regressor};
 use rand::RngExt;
 
 use super::preset::Preset;
-use super::view::View;
+use super::view::{PIXELS, View};
 use crate::pattern::Pattern;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +16,25 @@ pub(crate) struct Network {
     /// That it has been trained for.
     pub epochs: usize,
     pub(super) perceptron: Regressor,
+}
+
+/// Each pixel's expected value, and its standard deviation.
+pub(crate) struct FractureMap {
+    pub mean: Vec<f32>,
+    pub deviation: Vec<f32>,
+}
+
+impl FractureMap {
+    /// For fractures that may as well lie anywhere between those that are drawn.
+    pub fn allow_for_other_places(&mut self) {
+        let [level, power] = [1, 2].map(|exponent| {
+            self.mean.iter().map(|it| it.powi(exponent)).sum::<f32>() / self.mean.len() as f32
+        });
+        for (deviation, mean) in self.deviation.iter_mut().zip(&self.mean) {
+            *deviation =
+                (deviation.powi(2) + 0.5 * (mean * mean - 2.0 * mean * level + power).max(0.0)).sqrt();
+        }
+    }
 }
 
 impl Network {
@@ -49,7 +68,30 @@ impl Network {
         device: &Device,
         patterns: impl Iterator<Item = &'a Pattern>,
     ) -> Result<Vec<f32>> {
+        Ok(self.maps_with_uncertainty(device, patterns).await?.into_iter().flat_map(|map| map.mean).collect())
+    }
+
+    /// The paper's network gives no mean square. The most that it could be is the mean.
+    pub async fn maps_with_uncertainty<'a>(
+        &self,
+        device: &Device,
+        patterns: impl Iterator<Item = &'a Pattern>,
+    ) -> Result<Vec<FractureMap>> {
         let inputs: Vec<f32> = patterns.flat_map(|pattern| self.preset.inputs(&self.view, pattern)).collect();
-        self.perceptron.predict(device, &inputs).await
+        let moments = if self.preset == Preset::Compact { 2 } else { 1 };
+        let map = |outputs: &[f32]| FractureMap {
+            mean: outputs.iter().copied().step_by(moments).collect(),
+            deviation: outputs
+                .chunks(moments)
+                .map(|it| (it[moments - 1] - it[0] * it[0]).max(0.0).sqrt())
+                .collect(),
+        };
+        Ok(self
+            .perceptron
+            .predict(device, &inputs)
+            .await?
+            .chunks(moments * PIXELS * PIXELS)
+            .map(map)
+            .collect())
     }
 }

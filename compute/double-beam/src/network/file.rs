@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Network, Preset, View};
 
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 /// The paper's network is 100 MB.
 const LARGEST_FILE_BYTES: u64 = 128 << 20;
 const KIND: &str = "double-beam";
@@ -25,7 +25,7 @@ struct Description {
 }
 
 impl Network {
-    /// Made by `fissura train`, with every default.
+    /// Made by `fissura train --models 30000 --epochs 40`.
     pub fn built_in() -> Self {
         Self::from_bytes("the built-in network", include_bytes!("built_in.safetensors")).expect("it is sound")
     }
@@ -54,7 +54,7 @@ impl Network {
 }
 
 fn parse(bytes: &[u8]) -> std::result::Result<Network, String> {
-    let (Description { preset, epochs, normalisation, view, .. }, file) =
+    let (Description { format_version, preset, epochs, normalisation, view, .. }, file) =
         Stored::open(bytes, KIND, FORMAT_VERSION)?;
     let expected = preset.view();
     let lengths = |view: &View| {
@@ -81,23 +81,55 @@ fn parse(bytes: &[u8]) -> std::result::Result<Network, String> {
             "its inputs are normalised by “{normalisation}”, and this Fissura's by their {NORMALISATION}"
         ));
     }
-    let widths = preset.widths();
+    let (mut widths, has_only_a_mean) = (preset.widths(), format_version == 1 && preset == Preset::Compact);
+    widths[3] -= usize::from(has_only_a_mean);
     let layer = |k: usize| {
         let biases = file.tensor(&format!("layers.{k}.bias"), widths[k + 1]..=widths[k + 1])?;
         let count = widths[k] * widths[k + 1];
         Ok(Layer { weights: file.tensor(&format!("layers.{k}.weight"), count..=count)?, biases })
     };
-    Ok(Network {
-        preset,
-        view: expected,
-        epochs,
-        perceptron: preset.perceptron((0..3).map(layer).collect::<std::result::Result<_, String>>()?),
-    })
+    let mut layers: Vec<Layer> = (0..3).map(layer).collect::<std::result::Result<_, String>>()?;
+    // The mean stands in for the mean square, which it bounds.
+    if has_only_a_mean {
+        let Layer { weights, biases } = &layers[2];
+        layers[2] =
+            Layer { weights: weights.iter().flat_map(|it| [*it; 2]).collect(), biases: biases.repeat(2) };
+    }
+    Ok(Network { preset, view: expected, epochs, perceptron: preset.perceptron(layers) })
 }
 
 #[cfg(test)]
 mod tests {
+    use fissura_core::devices::Device;
+    use pollster::block_on;
+
     use super::*;
+    use crate::network::Conditions;
+    use crate::network::models::Model;
+
+    #[test]
+    fn a_network_of_each_version_maps_a_pattern_as_it_did() {
+        let versions: [(&[u8], [f32; 2]); 2] = [
+            (
+                include_bytes!("../../../../tests/fixtures/version-1/double-beam.safetensors"),
+                [73.548, 10.494],
+            ),
+            (
+                include_bytes!("../../../../tests/fixtures/version-2/double-beam.safetensors"),
+                [73.273, 10.5725],
+            ),
+        ];
+        for (bytes, expected) in versions {
+            let network = Network::from_bytes("n", bytes).unwrap();
+            let Model { pattern, .. } = Model::random(&network.view, Conditions::Ideal, 7);
+            let map = block_on(network.maps(&Device::cpu(), [&pattern].into_iter())).unwrap();
+            let sums = [map.iter().sum::<f32>(), map.iter().step_by(5).map(|it| it * it).sum()];
+            assert!(
+                sums.iter().zip(expected).all(|(sum, expected)| (sum - expected).abs() < 1e-3),
+                "{sums:?}"
+            );
+        }
+    }
 
     #[test]
     fn a_network_survives_a_round_trip_and_one_that_does_not_fit_is_refused_with_the_reason() {

@@ -6,6 +6,7 @@
 
 use std::f32::consts::TAU;
 
+use fissura_core::Order;
 use realfft::num_complex::Complex32;
 
 use super::view::View;
@@ -44,7 +45,7 @@ pub(super) fn compact(view: &View, pattern: &Pattern, pixels: impl Iterator<Item
             (near[1], angle as f32 + 0.5 * (after - before) / (2.0 * here - before - after).max(1e-6))
         })
         .collect();
-    peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
+    peaks.order_by(|a, b| b.0.total_cmp(&a.0));
     let mut profiles = [0, 1].map(|k| {
         Profile::along(peaks.get(k).map_or(peaks[0].1 + 0.5 * angles as f32, |it| it.1), view, pattern)
     });

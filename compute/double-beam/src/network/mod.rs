@@ -3,6 +3,7 @@
 
 mod dbnn;
 mod file;
+mod flaws;
 mod inputs;
 mod models;
 mod preset;
@@ -10,7 +11,7 @@ mod scoring;
 mod training;
 mod view;
 
-pub(crate) use dbnn::Network;
+pub(crate) use dbnn::{FractureMap, Network};
 pub(crate) use models::Conditions;
 pub use preset::Preset;
 pub use scoring::{Correlations, Validation};

@@ -5,6 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use realfft::num_complex::Complex32;
 
+use super::flaws::add_flaws;
 use super::view::View;
 use crate::pattern::Pattern;
 
@@ -19,7 +20,8 @@ pub(crate) enum Conditions {
     Ideal,
     /// The same, with spacings under 20 m hidden and 30% noise.
     Degraded,
-    /// What real surveys do: gaps, noise, uneven gain, a narrowed window, irregular sets and none.
+    /// What real surveys do: gaps, noise, uneven gain, a narrowed window, irregular sets and none, and the
+    /// flaws of elastic shots.
     Varied,
 }
 
@@ -111,6 +113,10 @@ impl Model {
             .filter(|(_, coverage)| noise > 0.0 && **coverage > 0.0)
         {
             *value = value.map(|part| part + noise * rms.max(1e-4) * random.sample::<f32, _>(StandardNormal));
+        }
+
+        if conditions == Conditions::Varied {
+            add_flaws(&mut pattern, view, random);
         }
 
         let distance = |[x, y]: [f32; 2]| {

@@ -10,6 +10,7 @@ use crate::pattern::{Pattern, Scan};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Preset {
+    /// For each pixel it gives the true map's mean and its mean square, and so its uncertainty.
     Compact,
     /// 1860, 4000, 4000 and 441 nodes, all sigmoid, with half of them dropped in training.
     Paper,
@@ -30,7 +31,7 @@ impl Preset {
 
     pub(super) fn widths(self) -> [usize; 4] {
         match self {
-            Self::Compact => [inputs::COMPACT_INPUTS, 96, 48, 1],
+            Self::Compact => [inputs::COMPACT_INPUTS, 96, 48, 2],
             Self::Paper => [2 * self.view().scan.len(), 4000, 4000, PIXELS * PIXELS],
         }
     }

@@ -75,3 +75,22 @@ fn the_built_in_network_maps_unseen_models() {
     assert!(full.network > 0.97 && degraded.network > 0.865, "{validation:?}");
     assert!((full.fourier - 0.77).abs() < 0.005 && (degraded.fourier - 0.61).abs() < 0.005, "{validation:?}");
 }
+
+#[test]
+fn the_built_in_network_errs_by_as_much_as_it_says() {
+    let network = Network::built_in();
+    let models = unseen(&network.view, Conditions::Varied, 300);
+    let device = Device::cpu();
+    let maps = network.maps_with_uncertainty(&device, models.iter().map(|model| &model.pattern));
+    // In classes of the stated deviation: the summed squares of that, and of the error.
+    let mut classes = [[0.0; 2]; 3];
+    for (map, model) in pollster::block_on(maps).unwrap().iter().zip(&models) {
+        for ((mean, deviation), truth) in map.mean.iter().zip(&map.deviation).zip(&model.truth) {
+            let [stated, found] = &mut classes[((deviation / 0.125) as usize).min(2)];
+            (*stated, *found) = (*stated + deviation * deviation, *found + (mean - truth).powi(2));
+        }
+    }
+    let ratios = classes.map(|[stated, found]| (found / stated).sqrt());
+    println!("{ratios:?}");
+    assert!(ratios.iter().all(|ratio| (0.9..1.15).contains(ratio)), "{ratios:?}");
+}

@@ -37,7 +37,7 @@ impl TrainingSet {
             let Model { pattern, truth } = Model::random(&view, Conditions::Varied, seed);
             let pixels =
                 rand::seq::index::sample(&mut Random::seed_from_u64(!seed), truth.len(), PIXELS_A_MODEL);
-            let outputs = pixels.iter().map(|pixel| truth[pixel]).collect();
+            let outputs = pixels.iter().flat_map(|pixel| [truth[pixel], truth[pixel].powi(2)]).collect();
             training_set.append(Self { inputs: inputs::compact(&view, &pattern, pixels.iter()), outputs });
         }
         training_set
