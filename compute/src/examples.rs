@@ -74,6 +74,11 @@ impl Example {
             title: "One earth, every method",
             description: "One fractured model is shot, migrated and searched. The section hides fractures that double beams find.",
         },
+        Self {
+            name: "field-survey",
+            title: "Fractures in a land survey",
+            description: "Bedding, sparse lines, statics, noisy stations and a wrong velocity, all at once. See what each one does.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -113,6 +118,7 @@ impl Example {
                 ],
             ),
             "corridors" => listed(corridors::examples::crossing_families(seed))?,
+            "field-survey" => listed(double_beam::examples::field_survey(seed))?,
             "dbnn" => listed(double_beam::examples::crossing_sets())?,
             "soda-lake-fractures" => with(
                 listed(double_beam::examples::soda_lake(seed))?,

@@ -1,6 +1,6 @@
 // Methods: double-beam, elastic, faults
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
@@ -35,6 +35,42 @@ test("the first versions of a model's job file and of the double-beam network st
   assert.match(fissura("run", "kept-beams/job.toml", "--out", "kept-beams/job"), /normal 30°/);
   assert.match(fissura("run", join(checkout, "examples/double-beam-shots.toml"), "--dry-run"), /Shots: 9/);
 });
+
+test("a dry run gives what a layout sees and its aliases, and a land survey is conditioned or said to be inconclusive", () => {
+  assert.match(fissura("example", "field-survey", "--out", "land"), /noisy traces; corrected statics.*flat reflections[^]*velocity changed by -[12]\.\d%/);
+  const design = fissura("run", "land/job.toml", "--dry-run", "--out", "land/unwritten");
+  assert.match(design, /normal {2}20°: spacings down to 2\d m[^]*aliases reflections to [45]\d m at (8[4-9]|9[0-6])°/);
+  assert.ok(!existsSync(join(scratch, "land/unwritten")));
+  const flags = ["--velocity", "2700", "--target", "0,0,260", "--statics", "off", "--out", "land/uncorrected"];
+  assert.match(fissura("fractures", "land/field_shots.sgy", ...flags), /inconclusive[^]*Delays of 4\.\d ms rms/);
+  assert.match(oracle("describe", "land/conditioning.npy"), /float32 3 200 121/);
+});
+
+test("the land survey's page shows its traces before and after, its design, and its doubts", () =>
+  withApp(
+    async (app) => {
+      await finding(app, /normal 35°/);
+      await app.page.getByText(/In focus at a depth of 2[56]\d ± \d m/).waitFor();
+      assert.ok(await app.plot("Uncertainty").isVisible());
+      await app.button("Conditioning").click();
+      assert.notEqual((await app.pixels("As recorded")).checksum, (await app.pixels("Corrected")).checksum);
+      await app.button("Design").click();
+      await app.page.getByText(/aliases reflections to/).waitFor();
+      assert.deepEqual(await app.seriousFindings(), []);
+
+      await app.page.getByText("More options").click();
+      await app.field("focus").selectOption("off");
+      await app.run();
+      await finding(app, /Their places are uncertain/);
+      assert.ok(await app.page.locator(".mapped.uncertain").getAttribute("d"));
+      await app.page.getByText("Conditioning steps").click();
+      await app.field("statics").selectOption("off");
+      await app.run();
+      await finding(app, /Inconclusive/);
+      await app.page.getByText(/Correct the statics first/).waitFor();
+    },
+    { hash: "#/example/field-survey" },
+  ));
 
 test("the playground's pattern follows its sliders and a drag, and the network trains, stops and goes on", () =>
   withApp(
@@ -81,6 +117,8 @@ test("dropped shots give on WebGPU what they give natively, and a click chooses 
       await app.button("Run").click();
       await app.page.getByRole("alert").getByText("the middle of the survey is at 5000,8000").waitFor();
       await app.button("+ Target").click();
+      await app.button("What can this survey see?").click();
+      await app.page.getByText(/At 5000, 8000, 300, 26796 traces see.*does not alias/).waitFor();
       await app.page.getByText("More options").click();
       await app.field("device").selectOption("gpu");
       for (const [name, text] of [['"target.1.x_end"', "7000"], ['"target.1.x_step"', "2000"], ["frequency", "60,70"]]) {

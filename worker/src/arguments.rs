@@ -19,9 +19,17 @@ pub fn command() -> clap::Command {
         subcommand(command.name(), command.declaration().about).args(job_arguments(command))
     };
     let switch = |name, help| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
-    let dry_run = || switch("dry-run", "Check a modelling job and print its size, without running it");
-    let runnable =
-        |&command: &Command| job(command).args(running()).args((command == Command::Model).then(dry_run));
+    let dry_run = || {
+        switch(
+            "dry-run",
+            "Check the job without running it, and print a model's size or what double beams can see",
+        )
+    };
+    let runnable = |&command: &Command| {
+        job(command)
+            .args(running())
+            .args([Command::Model, Command::Fractures].contains(&command).then(dry_run))
+    };
     let path = |name, value_name| Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf));
     let overrides = || {
         let is_common = |argument: &Arg| ["device", "seed"].contains(&argument.get_id().as_str());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fissura_core::models::Property;
 use fissura_core::volumes::Point;
-use rays::Wave;
+use rays::{Rays, Wave};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,12 +19,19 @@ pub(crate) struct Beamforming {
     pub slopes: [f64; 2],
     /// 1, or −1 for data of reversed polarity.
     pub polarity: f32,
+    /// Whether a set is measured at the depth and the velocity that focus it best.
+    pub may_refocus: bool,
 }
 
 impl Beamforming {
     /// The wavelength that sets what can be seen: a P wave's, or for P to S the harmonic mean of the two.
     pub fn wavelength_m(&self, target: Point, hertz: f64) -> f64 {
         2.0 * self.velocity.at(target) / (1.0 + self.upgoing_slowness_ratio()) / hertz
+    }
+
+    /// Of a P wave, from a target straight up to a depth.
+    pub fn vertical_time_s(&self, target: Point, top: f64) -> Option<f64> {
+        Rays::new(&self.velocity, 1.0, target, top).to([target[0], target[1], top]).map(|ray| ray.time_s)
     }
 
     /// A little more than any pair of rays can have along the horizon.

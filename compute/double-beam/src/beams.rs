@@ -16,7 +16,8 @@ use fissura_core::Result;
 use fissura_core::devices::Device;
 use realfft::num_complex::Complex32;
 
-use crate::spectrum::{Bin, Spectrum, Sums};
+use crate::sampling::WINDOW_PERIODS;
+use crate::spectrum::{Bin, GROUPS, Spectrum, Sums};
 use crate::stacking::{BeamSample, LEAST_EXPONENT, Stack, Wavenumber, stack_all};
 
 /// The rays' reach is kept for this many azimuths.
@@ -24,10 +25,14 @@ const SECTORS: usize = 72;
 /// A wavenumber with less than this share of the most coverage is not seen.
 const LEAST_COVERAGE: f32 = 0.01;
 const LEAST_BIN_WEIGHT: f32 = 1e-20;
+/// The width that a set is taken to have.
+const SET_OVER_BEAM: f32 = 2.0;
 
 /// At one frequency and one width.
 pub(crate) struct Beams {
     pub hertz: f32,
+    /// 2/b².
+    window: f32,
     cells: Vec<Cell>,
     /// The longest q in each sector.
     reach: [f32; SECTORS],
@@ -40,8 +45,24 @@ struct Cell {
     curvature: [f32; 3],
     /// ∂D/∂T, with the same phase correction as the sample's value.
     time_derivative: Complex32,
-    /// A source and a receiver, on the map.
-    stations: [[f64; 2]; 2],
+    correction: Complex32,
+    /// T and ∂T/∂z.
+    timing: [f32; 2],
+    group: usize,
+    /// A source and a receiver, from the target.
+    stations: [[f32; 2]; 2],
+}
+
+/// What one group of shots adds to a stack.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PartialStack {
+    pub stack: Stack,
+    /// ∇S.
+    pub gradient: [Complex32; 2],
+    /// The S of an even set at k, with a fracture at the target. Where the stations end under the beams, it is not real.
+    pub of_even_set: Complex32,
+    /// The T and the ∂T/∂z that its phase follows.
+    pub timing: [f32; 2],
 }
 
 impl Beams {
@@ -58,7 +79,7 @@ impl Beams {
             let longest = &mut reach[sector_of(q)];
             *longest = (q[0] * q[0] + q[1] * q[1]).sqrt().max(*longest);
         }
-        Self { hertz, cells, reach }
+        Self { hertz, window, cells, reach }
     }
 
     /// The longest wavenumber that rays give this way, which is ω (sin θₛ + sin θᵣ) / v for the widest of them.
@@ -77,33 +98,42 @@ impl Beams {
         Ok(stacks)
     }
 
-    /// S and ∇S at one wavenumber.
-    pub fn stack_with_gradient(&self, k: Wavenumber) -> (Stack, [Complex32; 2]) {
-        let (mut stack, mut gradient) =
-            (Stack { is_seen: self.reaches(k), ..Stack::default() }, [Complex32::ZERO; 2]);
+    /// S and ∇S at one wavenumber, for each group of shots.
+    pub fn partial_stacks(&self, k: Wavenumber) -> [PartialStack; GROUPS] {
+        let (mut parts, mut timings) = ([PartialStack::default(); GROUPS], [[Complex32::ZERO; 2]; GROUPS]);
         for (cell, exponent) in self.under_beams(k) {
+            let PartialStack { stack, gradient, of_even_set, .. } = &mut parts[cell.group];
             let taper = (0.5 * (exponent.re - LEAST_EXPONENT)).min(1.0);
             let magnitude = exponent.re.exp() * taper;
-            let weight = Complex32::from_polar(magnitude, exponent.im);
+            let (weight, coverage) =
+                (Complex32::from_polar(magnitude, exponent.im), magnitude * cell.sample.weight);
             for (sum, term) in gradient.iter_mut().zip(cell.gradient_terms(k, TAU * self.hertz)) {
                 *sum += weight * term;
             }
+            let expected = weight * cell.sample.weight * cell.of_even_set(k, self.window);
+            *of_even_set += expected;
+            timings[cell.group].iter_mut().zip(cell.timing).for_each(|(sum, term)| *sum += expected * term);
             stack.value += weight * cell.sample.value;
-            stack.coverage += magnitude * cell.sample.weight;
+            stack.coverage += coverage;
             stack.noise += magnitude * magnitude * cell.sample.power;
         }
-        (stack, gradient)
+        for (part, sums) in
+            parts.iter_mut().zip(timings).filter(|(part, _)| part.of_even_set.norm_sqr() > 1e-30)
+        {
+            part.timing = sums.map(|sum| (sum / part.of_even_set).re);
+        }
+        parts
     }
 
-    /// Of the source beam and the receiver beam, on the map.
-    pub fn centres(&self, k: Wavenumber) -> Option<[[f64; 2]; 2]> {
+    /// Of the source beam and the receiver beam, from the target.
+    pub fn centres(&self, k: Wavenumber) -> Option<[[f32; 2]; 2]> {
         let centrality = |(cell, exponent): &(&Cell, Complex32)| 4.0 * exponent.re + cell.sample.weight.ln();
         self.under_beams(k)
             .max_by(|a, b| centrality(a).total_cmp(&centrality(b)))
             .map(|(cell, _)| cell.stations)
     }
 
-    fn reaches(&self, k: Wavenumber) -> bool {
+    pub fn reaches(&self, k: Wavenumber) -> bool {
         k[0].hypot(k[1]) <= self.reach(k)
     }
 
@@ -139,8 +169,26 @@ impl Cell {
             sample,
             curvature,
             time_derivative: corrected(sums.time_derivative),
+            correction,
+            timing: bin.timing.map(|sum| sum / bin.weight),
+            group: bin.group(),
             stations: bin.strongest.stations,
         }
+    }
+
+    /// D, for an even set at k that reaches well beyond the beams, as far as the time window lets it.
+    fn of_even_set(&self, k: Wavenumber, window: f32) -> Complex32 {
+        let (q, [x, y], [xx, xy, yy]) = (self.sample.q, self.offset_to(k), self.curvature);
+        let (extent, per_cycle) = (window / SET_OVER_BEAM.powi(2), (TAU * WINDOW_PERIODS as f32).powi(-2));
+        let [n_xx, n_xy, n_yy] = [
+            (extent + per_cycle * q[0] * q[0], xx),
+            (per_cycle * q[0] * q[1], xy),
+            (extent + per_cycle * q[1] * q[1], yy),
+        ]
+        .map(|(re, im)| Complex32::new(re, im));
+        let determinant = n_xx * n_yy - n_xy * n_xy;
+        let exponent = -0.5 * (n_yy * x * x - 2.0 * n_xy * x * y + n_xx * y * y) / determinant;
+        exponent.exp() * phase_of_inverse_root(determinant.conj()).conj() * self.correction
     }
 
     /// k − q.

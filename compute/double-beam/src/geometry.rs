@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use conditioning::GroundRollCone;
 use fissura_core::volumes::{Axis, Point};
 use rays::{Ray, Rays, Wave};
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use crate::beamforming::Beamforming;
 /// In target depths. Further stations record too much else at the target's time.
 const WIDEST_OFFSET: f64 = 2.5;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct TraceGeometry {
     /// Each place once, so that one ray serves all its traces.
     pub stations: Vec<Point>,
@@ -20,6 +21,8 @@ pub(crate) struct TraceGeometry {
     pub time: Axis,
     /// The axis along which they recorded the motion.
     pub component: usize,
+    /// Where it lies over the frequencies in use.
+    pub ground_roll: Option<GroundRollCone>,
 }
 
 /// From one target to each station that a ray reaches.
@@ -47,24 +50,29 @@ impl TraceGeometry {
         };
         let traces =
             places.iter().map(|[source, receiver]| [number(0, *source), number(1, *receiver)]).collect();
-        Self { stations, traces, time, component }
+        Self { stations, traces, time, component, ground_roll: None }
     }
 
-    pub fn on_map(&self, station: u32) -> [f64; 2] {
-        let [x, y, _] = self.stations[station as usize];
-        [x, y]
+    /// A trace's source and receiver on the map, from a target.
+    pub fn ends_from(&self, target: Point, trace: [u32; 2]) -> [[f32; 2]; 2] {
+        trace.map(|station| [0, 1].map(|axis| (self.stations[station as usize][axis] - target[axis]) as f32))
     }
+}
+
+/// Whether a station is near enough to a target to be used for it.
+pub(crate) fn is_near(target: Point, [x, y, z]: Point) -> bool {
+    (x - target[0]).powi(2) + (y - target[1]).powi(2) < (WIDEST_OFFSET * (target[2] - z)).powi(2)
 }
 
 impl RayFan {
     pub fn new(beamforming: &Beamforming, target: Point, stations: &[Point]) -> Self {
         let top = stations.iter().map(|station| station[2]).fold(target[2], f64::min);
-        let is_near = |[x, y, z]: Point| {
-            (x - target[0]).powi(2) + (y - target[1]).powi(2) < (WIDEST_OFFSET * (target[2] - z)).powi(2)
-        };
         let fan = |share_of_vp: f64| {
             let rays = Rays::new(&beamforming.velocity, share_of_vp, target, top);
-            stations.iter().map(|&station| if is_near(station) { rays.to(station) } else { None }).collect()
+            stations
+                .iter()
+                .map(|&station| if is_near(target, station) { rays.to(station) } else { None })
+                .collect()
         };
         Self {
             p_wave: fan(1.0),

@@ -2,7 +2,7 @@
 
 use fissura_core::volumes::{Point, difference, dot, moved};
 
-use crate::sets::angle_between;
+use crate::pattern::angle_between;
 
 const SAME_DIRECTION_DEG: f32 = 8.0;
 /// Two pieces are one fracture if they lie within this share of the spacing, side by side.
@@ -18,6 +18,8 @@ pub(crate) struct FractureTrace {
     pub strength: f64,
     /// How many targets saw it.
     pub targets: usize,
+    /// Whether it may lie elsewhere between its neighbours, as far as any of them can tell.
+    pub is_ambiguous: bool,
 }
 
 impl FractureTrace {
@@ -75,6 +77,7 @@ fn merged(chain: &[&FractureTrace]) -> FractureTrace {
         spacing_m: mean(&|piece| piece.spacing_m),
         strength: mean(&|piece| piece.strength),
         targets: chain.len(),
+        is_ambiguous: chain.iter().all(|piece| piece.is_ambiguous),
     };
     let strike = trace.axes()[0];
     let distances =

@@ -19,16 +19,20 @@
 //!
 //! 1. `sampling` makes each trace one sample of the target's `spectrum`, at q = kₛ − kᵣ = ω∇(Tₛ + Tᵣ).
 //! 2. `beams` turns the Gaussian beams into weights in q, and `stacking` sums them into the `pattern` S.
-//! 3. `sets` picks the bright spots, and `bright_spot` measures each one's spacing, normal and position.
+//! 3. `sets` picks the bright spots, and `bright_spot` measures each one's spacing, normal and position, at the depth
+//!    and the velocity that `focus` finds. A set must stand above the `background` and the layout's `aliases`.
 //! 4. `network` is the double-beam neural network (DBNN), which turns S into a map of single fractures.
 //! 5. `joining` makes one map of the maps of neighbouring targets.
 
+mod aliases;
 mod analysis;
+mod background;
 mod beamforming;
 mod beams;
 mod bright_spot;
 mod demodulate;
 pub mod examples;
+mod focus;
 mod geometry;
 mod job;
 mod joining;
@@ -41,8 +45,8 @@ mod spectrum;
 mod stacking;
 
 pub use job::{
-    CurvePoint, FracturesJob, FracturesSummary, MapScore, Polarity, SetSummary, TargetSummary, TrainJob,
-    TrainSummary, Verdict,
+    Alias, CurvePoint, Design, FocusSummary, FracturesJob, FracturesSummary, MapScore, Polarity, SetSummary,
+    TargetSummary, TrainJob, TrainSummary, Verdict,
 };
 pub use network::{Correlations, Preset, Validation};
 pub use rays::Wave;

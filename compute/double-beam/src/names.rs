@@ -4,15 +4,22 @@
 pub const SOURCES: &str = "sources";
 pub const RECEIVERS: &str = "receivers";
 pub const TARGETS: &str = "targets";
-/// Both ends of each joined fracture.
+/// Both ends of each joined fracture: those whose places are known, and those whose places are ambiguous.
 pub const LINES: &str = "lines";
+pub const UNCERTAIN_LINES: &str = "uncertain_lines";
+
+/// Some traces as they were recorded, as they were corrected, and without their reflections.
+pub const CONDITIONING: &str = "conditioning";
 
 // Each target's patterns, at each frequency.
 pub const DBI: &str = "dbi";
 pub const COVERAGE: &str = "coverage";
+/// In a plan, the share of a reflection that the layout aliases to each point of the scan.
+pub const ALIASES: &str = "aliases";
 
-// Each target's maps: the network's, the Fourier picture and the known fractures.
+// Each target's maps: the network's, its uncertainty, the Fourier picture and the known fractures.
 pub const DFN: &str = "dfn";
+pub const UNCERTAINTY: &str = "uncertainty";
 pub const FOURIER: &str = "fourier";
 pub const TRUTH: &str = "truth";
 

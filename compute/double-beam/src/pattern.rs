@@ -2,13 +2,16 @@
 
 use std::f32::consts::TAU;
 
+use fissura_core::signal::ramp;
 use realfft::num_complex::Complex32;
 use serde::{Deserialize, Serialize};
 
-use crate::stacking::{Stack, Wavenumber, opposite};
+use crate::stacking::{Stack, Wavenumber, length, opposite};
 
 /// Keeps a thinly covered value from being amplified without limit.
-const COVERAGE_FLOOR: f32 = 0.05;
+pub(crate) const COVERAGE_FLOOR: f32 = 0.05;
+/// About a set's normal, which the network's window spreads so far.
+const KEPT_DEG: f32 = 14.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scan {
@@ -56,6 +59,21 @@ impl Scan {
         (0..self.angles).flat_map(ray).collect()
     }
 
+    /// The point of the scan that is nearest to ±k.
+    pub(super) fn nearest(&self, k: Wavenumber) -> usize {
+        let angle = (k[1].atan2(k[0]).to_degrees().rem_euclid(180.0) / self.angle_step_deg).round() as usize;
+        let finer = self.spacings_m.array_windows().filter(|[a, b]| 0.5 * (a + b) < TAU / length(k)).count();
+        angle % self.angles * self.spacings_m.len() + finer
+    }
+
+    /// 1 for a point of the scan that lies along any of these normals, fading to 0 away from them.
+    pub(super) fn share_along(&self, normals_deg: &[f32], index: usize) -> f32 {
+        let angle_deg = (index / self.spacings_m.len()) as f32 * self.angle_step_deg;
+        let apart =
+            normals_deg.iter().fold(90.0, |least, normal| angle_between(*normal, angle_deg).min(least));
+        ramp(f64::from(2.0 - apart / KEPT_DEG)) as f32
+    }
+
     /// Each k, and then each −k.
     pub(super) fn both_sides(&self) -> Vec<Wavenumber> {
         let one_side = self.wavenumbers();
@@ -91,6 +109,14 @@ impl Pattern {
         }
     }
 
+    /// Faded away from these normals.
+    pub(super) fn along(&self, normals_deg: &[f32], scan: &Scan) -> Self {
+        let faded = |(index, value): (usize, &[f32; 2])| {
+            value.map(|part| part * scan.share_along(normals_deg, index))
+        };
+        Self { values: self.values.iter().enumerate().map(faded).collect(), coverage: self.coverage.clone() }
+    }
+
     pub fn at(&self, index: usize) -> Complex32 {
         Complex32::new(self.values[index][0], self.values[index][1])
     }
@@ -98,4 +124,9 @@ impl Pattern {
     pub fn peak(&self) -> f32 {
         self.values.iter().map(|[re, im]| re.hypot(*im)).fold(0.0, f32::max)
     }
+}
+
+/// Between two normals, which have no sign.
+pub(crate) fn angle_between(a_deg: f32, b_deg: f32) -> f32 {
+    ((a_deg - b_deg + 90.0).rem_euclid(180.0) - 90.0).abs()
 }

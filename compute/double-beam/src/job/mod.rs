@@ -3,5 +3,8 @@
 mod fractures;
 mod training;
 
-pub use fractures::{FracturesJob, FracturesSummary, MapScore, Polarity, SetSummary, TargetSummary, Verdict};
+pub use fractures::{
+    Alias, Design, FocusSummary, FracturesJob, FracturesSummary, MapScore, Polarity, SetSummary,
+    TargetSummary, Verdict,
+};
 pub use training::{CurvePoint, TrainJob, TrainSummary};

@@ -2,6 +2,7 @@
 
 mod checks;
 mod panel;
+mod plan;
 mod report;
 mod run;
 mod state;
@@ -24,6 +25,7 @@ use crate::state::{
 };
 use panel::{Analysis, Training};
 pub use state::DoubleBeam;
+use state::Shown;
 use viewer::BeamViewer;
 
 const PLAYGROUND: &str = "dbi-playground";
@@ -109,7 +111,7 @@ impl Workflow for DoubleBeam {
     }
 
     fn has_result(&self) -> bool {
-        self.result.read().is_some() || self.layout.read().is_some()
+        self.result.read().is_some() || self.layout.read().is_some() || self.shown.get() == Shown::Design
     }
 
     fn job_for_gathers(&self) -> Option<Job> {

@@ -2,11 +2,11 @@
 
 use compute::Job;
 use double_beam::{FracturesJob, TrainJob};
-use jobs::{ModelDomain, Running};
+use jobs::{ModelDomain, NoiseEditing, Running, StationCorrections};
 use leptos::prelude::*;
 use plot::Rows;
 
-use super::state::DoubleBeam;
+use super::state::{DoubleBeam, Shown};
 use crate::frame::{Form, KillField, ReadingOptions, RowsField};
 use crate::keys::keys;
 use crate::state::InvalidKeys;
@@ -31,16 +31,23 @@ pub fn Analysis(beams: DoubleBeam, invalid: InvalidKeys) -> impl IntoView {
     };
     let new_row = Callback::new(|rows: Rows| format!("z={}", rows.text(0, "z").unwrap_or("300")));
     let folded = keys![
-        FracturesJob::{WAVE, DATA_Y, VP_VS, DIP, DIP_DIRECTION, POLARITY, SHOT_SHARE, SPACING, ORIGIN, NETWORK, TRUTH},
+        FracturesJob::{WAVE, DATA_Y, VP_VS, DIP, DIP_DIRECTION, POLARITY, FOCUS, SHOT_SHARE, SPACING, ORIGIN, NETWORK, TRUTH},
         ModelDomain::{MODEL_DOMAIN},
         Running::{DEVICE, SEED},
     ];
+    let show_design = move |_| {
+        beams.shown.set(Shown::Design);
+        beams.workspace.run.shows_gathers.set(false);
+    };
+    let steps = keys![NoiseEditing::{NOISY_TRACES, GROUND_ROLL}, StationCorrections::{HUM, AMPLITUDES, STATICS}, FracturesJob::{REFLECTIONS}];
     view! {
         {sliders}
         <p class="message warning" hidden=move || !beams.has_born_data()>"These are Born data: single scattering from the fractures, with no reflections and no noise."</p>
         <div class="terse"><Form job keys=keys![FracturesJob::{DATA, VELOCITY, FREQUENCY, SCAN, BEAM_WIDTH}] invalid /></div>
         <RowsField job key=FracturesJob::TARGET.name selected=RwSignal::new(None) hidden=Signal::stored(&[][..]) new_row on_edit=Callback::new(drop) />
+        <button class="small" hidden=move || beams.analysis().data().is_none() on:click=show_design>"What can this survey see?"</button>
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
+        <details><summary>"Conditioning steps"</summary><Form job keys=steps invalid /></details>
         <details><summary>"Trace kills"</summary><KillField job /></details>
         <ReadingOptions job invalid />
     }

@@ -11,7 +11,7 @@ use leptos::prelude::*;
 use parameters::Key;
 use web_sys::File;
 
-use super::state::DoubleBeam;
+use super::state::{DoubleBeam, places_of};
 use crate::browser::file_named;
 use crate::engine::Ticket;
 use crate::state::{Finished, NamedArray, Report, Runner, Step};
@@ -68,10 +68,9 @@ impl Runner for AnalysisRun {
     fn preview(&mut self, name: String, _: Region, values: Float32Array) {
         NamedArray::replace_in(&mut self.arrays, name, values);
         if let [sources, receivers, targets] = &self.arrays[..] {
-            let places = |array: &NamedArray| {
-                array.values.to_vec().as_chunks().0.iter().map(|it| it.map(f64::from)).collect()
-            };
-            self.beams.layout.set(Some([sources, receivers, targets].map(places)));
+            self.beams
+                .layout
+                .set(Some([sources, receivers, targets].map(|array| places_of(&array.values.to_vec()))));
         }
     }
 

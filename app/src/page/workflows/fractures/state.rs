@@ -3,12 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use compute::{Command, Job};
+use compute::{Axis, Command, Job};
 use double_beam::examples::BORN_SHOTS;
 use double_beam::{FracturesJob, FracturesSummary, TargetSummary};
 use leptos::prelude::*;
 
 use crate::state::{Report, Screen, Step, Workspace};
+
+/// The sources, the receivers and the targets, from the first target.
+pub type Layout = [Vec<[f64; 2]>; 3];
 
 #[derive(Clone, Copy)]
 pub struct DoubleBeam {
@@ -16,13 +19,21 @@ pub struct DoubleBeam {
     pub steps: [Step; 2],
     pub tab: RwSignal<usize>,
     pub result: RwSignal<Option<Arc<BeamResult>>>,
-    /// The sources, receivers and targets of a job that has no result yet, from its first target.
-    pub layout: RwSignal<Option<[Vec<[f64; 2]>; 3]>>,
+    /// Of a job that has no result yet.
+    pub layout: RwSignal<Option<Layout>>,
     pub target: RwSignal<usize>,
+    pub shown: RwSignal<Shown>,
     /// The playground's spacing and angle, while that example is open.
     pub playground: RwSignal<Option<[f64; 2]>>,
     /// For a few models in turn: the truth, the Fourier picture and the network's.
     pub samples: RwSignal<Arc<Vec<f32>>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shown {
+    Results,
+    Conditioning,
+    Design,
 }
 
 pub struct BeamResult {
@@ -30,6 +41,9 @@ pub struct BeamResult {
     pub frequencies_hz: Vec<f64>,
     pub spacings_m: Vec<f64>,
     pub angle_step_deg: f64,
+    pub time: Option<Axis>,
+    /// What was done to the traces, as a sentence.
+    pub conditioning: String,
     /// By the names of the job's previews. Places on the map count from the first target.
     arrays: HashMap<String, Vec<f32>>,
 }
@@ -47,6 +61,7 @@ impl DoubleBeam {
             result: RwSignal::default(),
             layout: RwSignal::default(),
             target: RwSignal::default(),
+            shown: RwSignal::new(Shown::Results),
             playground: RwSignal::default(),
             samples: RwSignal::default(),
         }
@@ -70,6 +85,7 @@ impl DoubleBeam {
         self.analysis().job.set(job);
         self.analysis().report.set(None);
         self.result.set(None);
+        self.shown.set(Shown::Results);
         self.playground.set(None);
         self.tab.set(Self::ANALYSIS);
         self.workspace.show(Self::SCREEN);
@@ -91,17 +107,34 @@ impl DoubleBeam {
             );
         }
         self.result.set(Some(Arc::new(result)));
+        if self.shown.get_untracked() == Shown::Design {
+            self.shown.set(Shown::Results);
+        }
     }
+}
+
+pub fn places_of(values: &[f32]) -> Vec<[f64; 2]> {
+    values.as_chunks().0.iter().map(|it| it.map(f64::from)).collect()
 }
 
 impl BeamResult {
     /// `None` unless it has a target.
     fn of(report: &Report) -> Option<Self> {
-        let FracturesSummary { targets, frequencies_hz, spacings_m, angle_step_deg, .. } =
-            report.summary.read().ok()?;
+        let FracturesSummary {
+            targets, frequencies_hz, spacings_m, angle_step_deg, time, conditioning, ..
+        } = report.summary.read().ok()?;
         let arrays = report.arrays.iter().map(|array| (array.name.clone(), array.values.to_vec())).collect();
-        let angle_step_deg = angle_step_deg.into();
-        (!targets.is_empty()).then_some(Self { targets, frequencies_hz, spacings_m, angle_step_deg, arrays })
+        let (angle_step_deg, conditioning) =
+            (angle_step_deg.into(), conditioning.unwrap_or_default().sentence());
+        (!targets.is_empty()).then_some(Self {
+            targets,
+            frequencies_hz,
+            spacings_m,
+            angle_step_deg,
+            time,
+            conditioning,
+            arrays,
+        })
     }
 
     pub fn array(&self, name: &str) -> &[f32] {

@@ -1,33 +1,42 @@
-//! Double-beam analysis. The gathers stream past groups of targets, and then each target is a task.
+//! Double-beam analysis. The gathers are conditioned and stream past groups of targets, and then each target is a task.
 
+mod band;
+mod design;
+mod gathers;
 mod parameters;
+mod previews;
 mod results;
+mod rounding;
 mod setup;
 mod summary;
 mod target;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod verdict;
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
+pub use design::{Alias, Design};
 use fissura_core::Result;
 use fissura_core::volumes::Point;
-use jobs::{Execution, Needs, Results, RunSummary, Shots, WorkKind, Workflow};
+use futures::FutureExt;
+use gathers::Gathers;
+use jobs::{Execution, Needs, Results, RunSummary, WorkKind, Workflow};
 pub use parameters::{FracturesJob, Polarity};
 use setup::Setup;
-pub use summary::{FracturesSummary, MapScore, SetSummary, TargetSummary, Verdict};
+pub use summary::{FocusSummary, FracturesSummary, MapScore, SetSummary, TargetSummary, Verdict};
 use tasks::{Piece, SampleSpectra, StackBeams};
 
 use crate::geometry::TraceGeometry;
 use crate::spectrum::Spectrum;
 
 /// Their spectra are held while the gathers are read once.
-const TARGETS_A_READING: usize = 256;
+const TARGETS_A_READING: usize = 48;
 const TARGETS_A_TASK: usize = 16;
 /// Generous figures: the numbers in a target's spectrum, and the memory to work on one piece of the gathers.
-const NUMBERS_A_SPECTRUM: usize = 200_000;
+const NUMBERS_A_SPECTRUM: usize = 600_000;
 const BYTES_PER_TASK: u64 = 60_000_000;
 
 impl Workflow for FracturesJob {
@@ -43,14 +52,18 @@ impl Workflow for FracturesJob {
         let (count, beamforming) = (setup.targets.len(), &setup.beamforming);
         let traces: usize = setup.files.iter().map(|file| file.places.len()).sum();
         let kept = count as u64 * (6 * (beamforming.frequencies.len() + 2) * setup.scan.len()) as u64;
-        let samples = 12 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
+        let samples = 24 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
         execution.open_device().await?;
         execution.estimate(Needs { samples, volumes: 1, tasks: count, bytes_per_task: BYTES_PER_TASK })?;
-        results::show_survey(execution, &setup);
+        previews::show_survey(execution, &setup);
+        let mut gathers = Vec::new();
+        for shots in &setup.files {
+            gathers.push(Gathers::calibrated(execution, &setup, shots).await?);
+        }
 
         let mut analyses = Vec::new();
         for targets in setup.targets.chunks(TARGETS_A_READING) {
-            let spectra = RefCell::new(sample_spectra(execution, &setup, targets).await?);
+            let spectra = RefCell::new(sample_spectra(execution, &setup, &gathers, targets).await?);
             let work = |&number: &usize| StackBeams {
                 beamforming: beamforming.clone(),
                 spectrum: std::mem::take(&mut spectra.borrow_mut()[number]),
@@ -61,9 +74,16 @@ impl Workflow for FracturesJob {
             execution.round("Stacking beams", &numbers, work, |_, analysis| analyses.push(analysis)).await?;
         }
         let started = execution.host.seconds();
-        let results = results::gather(execution, &setup, analyses).await;
+        let results = results::gather(execution, &setup, &gathers[0], analyses).await;
         execution.time("Mapping", started);
         results
+    }
+
+    fn plan(self, execution: &mut Execution<'_>) -> Result<FracturesSummary> {
+        let setup = Setup::new(self, execution)?;
+        let design =
+            design::design(execution, &setup).now_or_never().expect("the CPU keeps nobody waiting")?;
+        Ok(FracturesSummary { design: Some(design), ..results::outline(&setup) })
     }
 
     fn describe(summary: &FracturesSummary, _: &RunSummary) -> Vec<String> {
@@ -74,17 +94,24 @@ impl Workflow for FracturesJob {
 async fn sample_spectra(
     execution: &mut Execution<'_>,
     setup: &Setup,
+    gathers: &[Gathers<'_>],
     targets: &[Point],
 ) -> Result<Vec<Spectrum>> {
-    let pieces = setup.files.iter().flat_map(|file| file.pieces.iter().map(move |traces| (file, traces)));
+    let pieces = gathers.iter().flat_map(|file| file.shots.pieces.iter().map(move |traces| (file, traces)));
     let items: Vec<_> = pieces
         .flat_map(|piece| (0..targets.len()).step_by(TARGETS_A_TASK).map(move |first| (piece, first)))
         .collect();
     // A piece is read for its first group of targets, and kept for the others.
     let latest = RefCell::new(None);
-    let work = |&((file, traces), first): &((&Shots, &std::ops::Range<usize>), usize)| {
+    let work = |&((file, traces), first): &((&Gathers, &std::ops::Range<usize>), usize)| {
         if first == 0 {
-            let geometry = TraceGeometry::new(&file.places[traces.clone()], file.time(), file.component);
+            let geometry = TraceGeometry::new(
+                &file.shots.places[traces.clone()],
+                file.shots.time(),
+                file.shots.component,
+            );
+            let geometry =
+                TraceGeometry { ground_roll: file.conditioner.ground_roll_left.clone(), ..geometry };
             latest.replace(Some(Arc::new(Piece { geometry, samples: file.read(traces.clone())? })));
         }
         let piece = latest.borrow().clone().expect("the first group came first");

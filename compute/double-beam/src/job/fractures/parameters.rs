@@ -2,7 +2,7 @@
 
 use fissura_core::{Error, Result};
 use formats::Storage;
-use jobs::{Kills, ModelDomain, MoreData, Running, rows};
+use jobs::{Automatic, Kills, ModelDomain, MoreData, NoiseEditing, Running, StationCorrections, rows};
 use parameters::ParameterKind::{Numbers, Rows};
 use parameters::{Given, Parameter, Parameters, column};
 use rays::Wave;
@@ -30,7 +30,7 @@ pub struct FracturesJob {
     /// Where to look, as X,Y,Z, or a grid of such places.
     #[parameter(label = "Target", kind = Rows(TARGET))]
     pub target: rows::Rows,
-    /// They check each other. From the data's band when absent.
+    /// They check each other. From the band at the target's time when absent.
     #[parameter(label = "Frequencies", absent = "auto", unit = "Hz", kind = Numbers { fewest: 1, most: 8 })]
     pub frequency: Option<Vec<f64>>,
     /// The finest and the widest to try. From the wavelength when absent.
@@ -73,6 +73,16 @@ pub struct FracturesJob {
     /// A fracture table. The finished maps are scored against it.
     #[parameter(label = "Known fractures")]
     pub truth: Option<String>,
+    /// Scans depth and velocity for each set's focus, and places its fractures there.
+    #[parameter(label = "Focus", choice, default = Automatic::Auto)]
+    pub focus: Automatic,
+    #[parameter(group, default = NoiseEditing::AUTO)]
+    pub editing: NoiseEditing,
+    #[parameter(group, default = StationCorrections::AUTO)]
+    pub corrections: StationCorrections,
+    /// Removes the first arrivals and the flat reflections, which sparse lines would alias into sets.
+    #[parameter(label = "Reflections", choice, default = Automatic::Auto)]
+    pub reflections: Automatic,
     #[parameter(group)]
     pub kills: Kills,
     #[parameter(group)]

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use conditioning::{Conditioner, Steps};
 use fissura_core::models::{Property, slopes_of};
 use fissura_core::signal::span;
-use fissura_core::volumes::{Lattice, Point};
+use fissura_core::volumes::{Lattice, Point, offset};
 use fissura_core::{Error, Result};
 use formats::{Findings, Import, Storage, Survey, is_line};
 use jobs::rows::each;
-use jobs::{Execution, OwnPlace, Shots, open_alone, open_data, read_velocity};
+use jobs::{Automatic, Execution, OwnPlace, Shots, open_alone, open_data, read_velocity};
 use rays::Wave;
 
+use super::band::TargetBand;
 use super::parameters::{FracturesJob, Polarity};
 use crate::beamforming::Beamforming;
 use crate::network::{Network, View};
@@ -25,10 +27,14 @@ const SPACINGS: usize = 24;
 /// In wavelengths.
 const USUAL_BEAM_WIDTH: f64 = 2.4;
 const USUAL_SCAN: [f64; 2] = [0.45, 1.4];
-/// Of the data's peak frequency. Higher ones see finer spacings.
+/// Of the frequency at which fractures scatter most. Higher ones see finer spacings.
 const USUAL_FREQUENCIES: [f64; 2] = [1.1, 1.3];
 /// A single frequency is checked against one this much lower.
 const CHECKING_FREQUENCY: f64 = 0.87;
+/// Of the lowest frequency. The time window hears nothing below it.
+const SPARED_BAND: f64 = 0.8;
+/// How long before its time a target's wavelet starts.
+const LEAD_PERIODS: f64 = 2.0;
 
 pub(super) struct Setup {
     pub files: Vec<Shots>,
@@ -37,6 +43,11 @@ pub(super) struct Setup {
     pub checks: usize,
     pub scan: Scan,
     pub targets: Vec<Point>,
+    /// The least and the greatest of their coordinates.
+    pub bounds: [Point; 2],
+    pub steps: Steps,
+    /// The amplitude of the traces' spectrum about the targets' time.
+    pub recorded: f32,
     pub network: Network,
     pub truth: Option<String>,
 }
@@ -102,17 +113,36 @@ impl Setup {
 
         let slopes = slopes_of(settings.dip, settings.dip_direction);
         let targets = targets(&settings, &files[0], slopes)?;
-        let velocity = velocity(&settings, &targets, execution)?;
-        let (frequencies, checks) = frequencies(&settings, &files[0])?;
+        let bounds =
+            [0, 1].map(|end| [0, 1, 2].map(|axis| span(targets.iter().map(|target| target[axis]))[end]));
+        let (velocity, middle) = (velocity(&settings, bounds, execution)?, middle_of(&targets, bounds));
         let polarity = if settings.polarity == Polarity::Reversed { -1.0 } else { 1.0 };
         let mut beamforming = Beamforming {
             velocity: Arc::new(velocity),
             vp_vs: settings.vp_vs,
             wave: settings.wave,
-            frequencies,
+            frequencies: Vec::new(),
             beam_width_m: 0.0,
             slopes,
             polarity,
+            may_refocus: settings.focus == Automatic::Auto,
+        };
+        let band = TargetBand::measure(&files[0], &beamforming, middle)?;
+        let checks;
+        (beamforming.frequencies, checks) = frequencies(&settings, &files[0], band.as_ref())?;
+        let recorded = band.map_or(0.0, |band| {
+            let frequencies = &beamforming.frequencies;
+            frequencies.iter().map(|hertz| band.amplitude_at(*hertz) as f32).sum::<f32>()
+                / frequencies.len() as f32
+        });
+        let shallowest = [middle[0], middle[1], bounds[0][2]];
+        let echo_s =
+            beamforming.vertical_time_s(shallowest, files[0].places[0][1][2]).map(|down_s| 2.0 * down_s);
+        let steps = Steps {
+            specular: settings.reflections == Automatic::Auto,
+            spared_hz: Some(SPARED_BAND * beamforming.frequencies[0]),
+            overburden_ms: echo_s.map(|time_s| 1e3 * (time_s - LEAD_PERIODS / beamforming.frequencies[0])),
+            ..settings.editing.added_to(settings.corrections.steps(), beamforming.velocity.at(middle))
         };
         let wavelength = wavelength_m(&beamforming, checks, targets[0]);
         beamforming.beam_width_m =
@@ -138,15 +168,37 @@ impl Setup {
             checks,
             scan: Scan::between([finest, widest], spacings, ANGLES),
             targets,
+            bounds,
+            steps,
+            recorded,
             network,
             truth: settings.truth,
         })
+    }
+
+    pub fn middle_target(&self) -> Point {
+        middle_of(&self.targets, self.bounds)
+    }
+
+    /// How far a target's fractures are moved along x and y, if the tilt of its statics is really the layers' dip.
+    pub fn shift_by_statics(&self, conditioner: &Conditioner, target: Point) -> [f32; 2] {
+        let depth_m = target[2] - self.files[0].places[0][1][2];
+        // The rays that see a set are about one and a half depths long.
+        let radius_m = 1.5 * depth_m;
+        conditioner
+            .tilt_of_statics(target, radius_m)
+            .map(|tilt| (tilt * radius_m * self.beamforming.velocity.at(target)) as f32)
     }
 
     /// The network's, scaled to the wavelength at a target.
     pub fn view_at(&self, target: Point) -> View {
         self.network.view.at_wavelength(wavelength_m(&self.beamforming, self.checks, target))
     }
+}
+
+fn middle_of(targets: &[Point], [least, most]: [Point; 2]) -> Point {
+    let distance = |target: &Point| offset(*target, [0, 1, 2].map(|axis| 0.5 * (least[axis] + most[axis])));
+    targets.iter().fold(targets[0], |best, it| if distance(it) < distance(&best) { *it } else { best })
 }
 
 /// At the mean of the frequencies that were asked for.
@@ -166,7 +218,7 @@ fn warning_of_component(shots: &Shots) -> Option<String> {
     })
 }
 
-fn velocity(settings: &FracturesJob, targets: &[Point], execution: &mut Execution) -> Result<Property> {
+fn velocity(settings: &FracturesJob, bounds: [Point; 2], execution: &mut Execution) -> Result<Property> {
     let place = |shape: [usize; 3], own: Option<&OwnPlace>, warnings: &mut Vec<String>| {
         if let Some(OwnPlace { lattice, .. }) = own {
             warnings.extend(
@@ -189,8 +241,7 @@ fn velocity(settings: &FracturesJob, targets: &[Point], execution: &mut Executio
         };
         Ok(Lattice { shape, spacing, origin: settings.origin.unwrap_or_default() })
     };
-    let reach = [0, 1].map(|end| [0, 1, 2].map(|axis| span(targets.iter().map(|target| target[axis]))[end]));
-    read_velocity(settings.velocity.as_ref(), reach, execution, place)
+    read_velocity(settings.velocity.as_ref(), bounds, execution, place)
 }
 
 fn targets(settings: &FracturesJob, shots: &Shots, slopes: [f64; 2]) -> Result<Vec<Point>> {
@@ -222,11 +273,20 @@ fn targets(settings: &FracturesJob, shots: &Shots, slopes: [f64; 2]) -> Result<V
     }
 }
 
-fn frequencies(settings: &FracturesJob, shots: &Shots) -> Result<(Vec<f64>, usize)> {
+fn frequencies(
+    settings: &FracturesJob,
+    shots: &Shots,
+    band: Option<&TargetBand>,
+) -> Result<(Vec<f64>, usize)> {
     let [low, high] = shots.band_hz();
+    let high = band.map_or(high, |band| band.highest_hz().max(high));
+    let peak_hz = band
+        .and_then(TargetBand::peak_hz)
+        .unwrap_or_else(|| shots.peak_hz())
+        .max(low / USUAL_FREQUENCIES[0] + 0.1);
     let usual = || {
         USUAL_FREQUENCIES
-            .map(|share| ((share * shots.peak_hz()).min(high * share / 1.3) * 10.0).floor() / 10.0)
+            .map(|share| ((share * peak_hz).min(high * share / 1.3) * 10.0).floor() / 10.0)
             .to_vec()
     };
     let mut frequencies = settings.frequency.clone().unwrap_or_else(usual);

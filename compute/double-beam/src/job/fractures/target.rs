@@ -1,65 +1,96 @@
-//! One target's result: its sets, its map, its verdict and the doubts about it.
+//! One target's result: its sets, its map, and the doubts about it.
 
 use fissura_core::models::Fracture;
 use fissura_core::volumes::{Point, difference, dot, moved, offset};
 
-use super::summary::{SetSummary, TargetSummary, Verdict};
-use crate::analysis::TargetAnalysis;
+use super::rounding::rounded;
+use super::summary::{FocusSummary, SetSummary, TargetSummary, Verdict};
+use super::verdict::{Evidence, LEAST_SHARE_SEEN};
+use crate::analysis::{Sight, TargetAnalysis};
 use crate::bright_spot::PickedSet;
 use crate::joining::FractureTrace;
-use crate::network::View;
+use crate::network::{FractureMap, View};
 
-/// With less of the scan than this in sight, finding nothing says nothing.
-const LEAST_SHARE_SEEN: f32 = 0.15;
 /// Of the job's strongest set. In quiet data that one shows this faintly at targets well away from it.
 const LEAST_STRENGTH: f32 = 0.02;
+/// Of the fractures' lying elsewhere than the focus puts them.
+const MOST_CHANCE: f32 = 0.03;
+/// With less, the background moves a fracture by a tenth of the spacing or more.
+const LEAST_SIGNIFICANCE: f32 = 7.0;
 /// Beyond this, a phase common to both sides might as well be its opposite.
-const DOUBTFUL_PHASE_DEG: f32 = 60.0;
+const DOUBTFUL_PHASE_DEG: f32 = 50.0;
+/// Of the spacing: how far the statics may have moved the fractures, and how far the map may have them from their phase.
+const MOST_SHIFT: f32 = 0.08;
+const MOST_DISAGREEMENT: f32 = 0.15;
 
 pub(super) struct Target {
     place: Point,
     pub view: View,
     pub analysis: TargetAnalysis,
-    pub map: Vec<f32>,
-    /// Of each set's fractures.
-    offsets: Vec<Vec<f32>>,
+    pub map: FractureMap,
+    placings: Vec<Placing>,
+    /// The strength of the job's strongest set.
+    strongest: f32,
+}
+
+/// Where one set's fractures are.
+struct Placing {
+    offsets_m: Vec<f32>,
+    /// Why they may be elsewhere.
+    doubt: Option<&'static str>,
 }
 
 impl Target {
-    /// `strongest` is the strength of the job's strongest set.
+    /// The statics may have moved everything by `shift_m`.
     pub fn new(
         place: Point,
         view: View,
         mut analysis: TargetAnalysis,
-        mut map: Vec<f32>,
+        mut map: FractureMap,
         strongest: f32,
+        shift_m: [f32; 2],
     ) -> Self {
-        analysis.sets.iter_mut().for_each(|set| set.strength /= strongest);
-        analysis.sets.retain(|set| set.strength >= LEAST_STRENGTH);
+        analysis.sets.retain(|set| set.strength >= LEAST_STRENGTH * strongest);
         // The network scales whatever it is shown, so it would make something even of noise.
         if !analysis.sets.iter().any(|set| set.is_seen) {
-            map.fill(0.0);
+            map.mean.iter_mut().chain(&mut map.deviation).for_each(|value| *value = 0.0);
         }
-        let offsets = analysis.sets.iter().map(|set| offsets(set, &view, &map)).collect();
-        Self { place, view, analysis, map, offsets }
-    }
-
-    fn sets(&self) -> impl Iterator<Item = (&PickedSet, &Vec<f32>)> {
-        self.analysis.sets.iter().zip(&self.offsets).filter(|(set, _)| set.is_seen)
-    }
-
-    pub fn summary(&self, checks: usize) -> TargetSummary {
-        let TargetAnalysis { sets, finest_m, share_seen, traces, .. } = &self.analysis;
-        let verdict = match self.sets().count() {
-            0 if sets.is_empty() && *share_seen >= LEAST_SHARE_SEEN => Verdict::NoFractures,
-            0 => Verdict::CannotBeSeen,
-            _ => Verdict::Fractures,
+        let placing = |set: &PickedSet| {
+            let offsets_m = offsets(set, &view, &map.mean);
+            Placing { doubt: doubt(set, &analysis.sets[0], &offsets_m, shift_m), offsets_m }
         };
-        let set = |(set, offsets): (&PickedSet, &Vec<f32>)| SetSummary {
+        let placings: Vec<Placing> = analysis.sets.iter().map(placing).collect();
+        if analysis.sets.iter().zip(&placings).any(|(set, placing)| set.is_seen && placing.doubt.is_some()) {
+            map.allow_for_other_places();
+        }
+        Self { place, view, analysis, map, placings, strongest }
+    }
+
+    fn sets(&self) -> impl Iterator<Item = (&PickedSet, &Placing)> {
+        self.analysis.sets.iter().zip(&self.placings).filter(|(set, _)| set.is_seen)
+    }
+
+    /// A blank map says that there are no fractures, and is not sure of that unless the verdict is.
+    pub fn uncertainty(&self, verdict: Verdict) -> impl Iterator<Item = f32> {
+        let is_unknown = matches!(verdict, Verdict::Inconclusive | Verdict::CannotBeSeen);
+        self.map.deviation.iter().map(move |deviation| if is_unknown { 1.0 } else { *deviation })
+    }
+
+    pub fn summary(&self, checks: usize, evidence: &Evidence) -> TargetSummary {
+        let (analysis, [x, y, z]) = (&self.analysis, self.place);
+        let Sight { finest_m, share_seen, traces, .. } = &analysis.sight;
+        let (verdict, mut reasons) = evidence.verdict(analysis);
+        reasons.extend(self.sets().find_map(|(_, placing)| placing.doubt).map(str::to_owned));
+        let set = |(set, placing): (&PickedSet, &Placing)| SetSummary {
             spacing_m: rounded(&set.spacing_m),
             normal_deg: rounded(&set.normal_deg) % 180.0,
-            strength: rounded(&set.strength),
-            offsets_m: offsets.iter().map(rounded).collect(),
+            spacing_uncertainty_m: Some(rounded(&(set.uncertainty[0] * set.spacing_m))),
+            normal_uncertainty_deg: Some(rounded(&set.uncertainty[1].to_degrees())),
+            significance: Some(rounded(&set.significance)),
+            strength: rounded(&(set.strength / self.strongest)),
+            level_db: Some(rounded(&evidence.decibels(set.amplitude(), analysis))),
+            offsets_m: placing.offsets_m.iter().map(rounded).collect(),
+            offsets_ambiguous: placing.doubt.is_some(),
             contrast: rounded(&set.contrast),
             frequencies_agree: set.frequencies_agree,
             spacing_by_frequency_m: set.spacings_m[checks..]
@@ -67,21 +98,37 @@ impl Target {
                 .map(|it| it.as_ref().map(rounded))
                 .collect(),
             common_phase_deg: set.common_phases_deg[checks..].iter().map(|it| it.round()).collect(),
-            beams: set.beams.clone(),
+            beams: set
+                .beams
+                .iter()
+                .map(|ends| ends.map(|[east, north]| [x + rounded(&east), y + rounded(&north)]))
+                .collect(),
         };
-        let [x, y, z] = self.place;
+        let focus = |(PickedSet { focus, .. }, _): (&PickedSet, _)| FocusSummary {
+            depth_m: z + rounded(&focus.deeper_m),
+            depth_uncertainty_m: rounded(&focus.depth_uncertainty_m),
+            velocity_factor: rounded(&(1.0 + focus.faster)),
+        };
+        let [best, worst] =
+            finest_m.iter().fold([f32::MAX, 0.0], |[least, most], it| [it.min(least), it.max(most)]);
         TargetSummary {
             x,
             y,
             z,
             verdict,
+            reasons,
             sets: self.sets().map(set).collect(),
-            too_fine_normals_deg: sets
+            offsets_ambiguous: self.sets().any(|(_, placing)| placing.doubt.is_some()),
+            focus: self.sets().next().map(focus),
+            weakest_set_db: (verdict != Verdict::CannotBeSeen)
+                .then(|| rounded(&evidence.decibels(analysis.weakest, analysis))),
+            too_fine_normals_deg: analysis
+                .sets
                 .iter()
                 .filter(|set| !set.is_seen)
                 .map(|set| set.normal_deg.round())
                 .collect(),
-            finest_spacing_m: finest_m.map(|range| range.each_ref().map(rounded)),
+            finest_spacing_m: worst.is_finite().then(|| [&best, &worst].map(rounded)),
             share_seen: rounded(share_seen),
             traces: *traces,
             pixel_m: rounded(&self.view.pixel_m),
@@ -97,16 +144,17 @@ impl Target {
             .fold(f64::MAX, f64::min);
         let reach = f64::from(self.view.reach_m()).min(0.6 * neighbour);
         let mut pieces = Vec::new();
-        for (set, offsets) in self.sets() {
+        for (set, Placing { offsets_m, doubt }) in self.sets() {
             let (sin, cos) = f64::from(set.normal_deg).to_radians().sin_cos();
-            pieces.extend(offsets.iter().map(|it| f64::from(*it)).filter(|it| it.abs() <= reach).map(
+            pieces.extend(offsets_m.iter().map(|it| f64::from(*it)).filter(|it| it.abs() <= reach).map(
                 |distance| FractureTrace {
                     centre: moved(self.place, [cos, sin, 0.0], distance),
                     length_m: 2.0 * reach,
                     normal_deg: set.normal_deg.into(),
                     spacing_m: set.spacing_m.into(),
-                    strength: set.strength.into(),
+                    strength: (set.strength / self.strongest).into(),
                     targets: 1,
+                    is_ambiguous: doubt.is_some(),
                 },
             ));
         }
@@ -132,27 +180,25 @@ impl Target {
     }
 }
 
-pub(super) fn warn(warnings: &mut Vec<String>, targets: &[Target]) {
-    let is_doubtful = |target: &Target| {
-        target.sets().any(|(set, _)| set.common_phases_deg.iter().all(|it| it.abs() > DOUBTFUL_PHASE_DEG))
-    };
-    type Test<'a> = &'a dyn Fn(&Target) -> bool;
-    let troubles: [(Test, &str); 4] = [
+pub(super) fn warn(warnings: &mut Vec<String>, targets: &[TargetSummary]) {
+    type Test = fn(&TargetSummary) -> bool;
+    let troubles: [(Test, &str); 5] = [
         (
-            &|target| target.analysis.traces > 0 && target.analysis.share_seen < LEAST_SHARE_SEEN,
+            |target| target.traces > 0 && target.share_seen < LEAST_SHARE_SEEN.into(),
             "the rays are too steep to see the spacings of the scan. Try a higher frequency, or wider spacings",
         ),
         (
-            &|target| target.analysis.traces == 0,
+            |target| target.traces == 0,
             "no trace has rays to the target within its recorded time. Check the coordinates, the depth and the velocity",
         ),
         (
-            &|target| target.analysis.sets.iter().any(|set| !set.is_seen),
+            |target| !target.too_fine_normals_deg.is_empty(),
             "a set finer than the survey can see leaks in. Try a higher frequency, or P to S",
         ),
+        (|target| target.offsets_ambiguous, "the fractures may lie half a spacing from where they are drawn"),
         (
-            &is_doubtful,
-            "the phase is far from that of a zero-phase wavelet at this depth, so the fractures may lie half a spacing from where they are drawn",
+            |target| target.verdict == Verdict::Inconclusive,
+            "the data cannot tell whether there are fractures. Each of them has its reasons",
         ),
     ];
     for (has_it, trouble) in troubles {
@@ -161,8 +207,33 @@ pub(super) fn warn(warnings: &mut Vec<String>, targets: &[Target]) {
     }
 }
 
-pub(super) fn rounded(value: &f32) -> f64 {
-    (f64::from(*value) * 1e3).round() / 1e3
+/// The map is drawn at the focus of the target's `first` set.
+fn doubt(set: &PickedSet, first: &PickedSet, offsets_m: &[f32], [x, y]: [f32; 2]) -> Option<&'static str> {
+    let (sin, cos) = set.normal_deg.to_radians().sin_cos();
+    let from_phase =
+        |offset: &f32| (((offset - set.nearest_m) / set.spacing_m + 0.5).rem_euclid(1.0) - 0.5).abs();
+    let mut inner = offsets_m.iter().filter(|offset| offset.abs() < 0.9 * set.spacing_m).peekable();
+    if set.focus.chance_of_other_places.max(first.focus.chance_of_other_places) > MOST_CHANCE
+        || set.focused_phases.iter().all(|phase| phase.abs().to_degrees() > DOUBTFUL_PHASE_DEG)
+    {
+        Some(
+            "Another depth or velocity fits about as well, and puts the fractures half a spacing away. Tie the depth to a well, or add shots at other offsets",
+        )
+    } else if set.significance < LEAST_SIGNIFICANCE {
+        Some(
+            "The set stands too little above the background to place its fractures. Suppress the noise, or use more shots",
+        )
+    } else if (x * cos + y * sin).abs() > MOST_SHIFT * set.spacing_m {
+        Some(
+            "The statics tilt across the survey, as a slight dip would make them seem to. If it is dip, the fractures lie to one side of where they are drawn",
+        )
+    } else if inner.peek().is_none() || inner.any(|offset| from_phase(offset) > MOST_DISAGREEMENT) {
+        Some(
+            "The network's map and the set's phase put the fractures in different places. They are irregular, or the pattern is noisy",
+        )
+    } else {
+        None
+    }
 }
 
 /// A set that is off the network's scan is placed by its phase, as if it were regular.

@@ -45,7 +45,9 @@ impl Work for SampleSpectra {
     async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Spectrum>> {
         let (samples, mut spectra) = (device.upload(&self.piece.samples), Vec::new());
         for target in &self.targets {
-            spectra.push(sample_spectrum(&self.beamforming, *target, &self.piece.geometry, &samples).await?);
+            spectra.push(
+                sample_spectrum(&self.beamforming, *target, &self.piece.geometry, Some(&samples)).await?,
+            );
         }
         Ok(spectra)
     }

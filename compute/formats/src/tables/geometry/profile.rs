@@ -1,7 +1,7 @@
 //! A surveyed line: the place on the map and the elevation at each distance along it.
 
-use fissura_core::Result;
 use fissura_core::signal::span;
+use fissura_core::{Order, Result};
 
 use super::layout::{Places, Recording, Station};
 use crate::trace_geometry::TraceGeometry;
@@ -21,7 +21,7 @@ pub(super) fn header_distances(traces: &[TraceGeometry]) -> bool {
 
 impl Profile {
     pub fn new(mut stations: Vec<(f64, Station)>) -> Option<Self> {
-        stations.sort_by(|a, b| a.0.total_cmp(&b.0));
+        stations.order_by(|a, b| a.0.total_cmp(&b.0));
         stations.dedup_by(|a, b| a.0 == b.0);
         (stations.len() > 1).then_some(Self(stations))
     }

@@ -1,8 +1,8 @@
 //! Lists of sources and of receivers, with no row for each trace.
 
-use fissura_core::Result;
 use fissura_core::signal::span;
 use fissura_core::volumes::{Point, offset};
+use fissura_core::{Order, Result};
 
 use super::layout::{Places, Recording, Spread, Station};
 use super::profile::{Profile, header_distances};
@@ -77,7 +77,7 @@ impl Stations {
         let (count, channels, files) = (self.receivers.len(), recording.most_channels(), &recording.geometry);
         let live = || recording.traces.iter().filter(|it| !it.is_dead);
         let mut in_headers: Vec<[f64; 2]> = live().map(|it| [it.receiver[0], it.receiver[1]]).collect();
-        in_headers.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        in_headers.order_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
         in_headers.dedup();
         let rolls = in_headers.len() > channels;
         if rolls && in_headers.len() == count && header_distances(recording.traces) {

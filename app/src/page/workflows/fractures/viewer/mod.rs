@@ -1,16 +1,22 @@
-//! The fractures screen: the survey's map, one target's pattern and pictures, and the network's training.
+//! The fractures screen: the survey's map, one target's pattern and pictures, the conditioning, the survey's design, and the network's training.
 
+mod conditioning_view;
+mod design_view;
 mod pattern_view;
 mod pictures;
+mod polar_figure;
 mod survey_map;
 
 use std::sync::Arc;
 
-use double_beam::Verdict;
+use double_beam::{TargetSummary, Verdict};
 use leptos::prelude::*;
 use plot::number_text;
 
-use super::state::{BeamResult, DoubleBeam};
+use super::state::{BeamResult, DoubleBeam, Shown};
+use crate::figures::Segments;
+use conditioning_view::ConditioningView;
+use design_view::DesignView;
 use pattern_view::PatternView;
 use pictures::{TargetPictures, TrainingPictures};
 use survey_map::{LayoutMap, Rose, SurveyMap};
@@ -28,26 +34,48 @@ impl DoubleBeam {
 pub fn BeamViewer(beams: DoubleBeam) -> impl IntoView {
     let run = beams.workspace.run;
     let has_result = Memo::new(move |_| beams.result.read().is_some());
-    let results = move || {
-        view! {
-            <div class="toolbar"><TargetChoice beams /></div>
+    let shown = beams.shown;
+    let notes = move || beams.chosen().map(|(result, number)| notes(&result.targets[number]));
+    let figures = move || match shown.get() {
+        Shown::Results => view! {
+            <p class="notes">{notes}</p>
             <div class="views beams">
                 <div class="band"><SurveyMap beams /><PatternView beams /></div>
                 <div class="band"><TargetPictures beams /><Rose beams /></div>
             </div>
         }
+        .into_any(),
+        Shown::Conditioning => {
+            beams.result.get().map(|result| view! { <ConditioningView result /> }).into_any()
+        }
+        Shown::Design => view! { <DesignView beams /> }.into_any(),
     };
-    move || {
-        match (beams.tab.get() == DoubleBeam::TRAINING, has_result.get()) {
+    let results = move || {
+        let choices = vec![
+            ("Results", Shown::Results),
+            ("Conditioning", Shown::Conditioning),
+            ("Design", Shown::Design),
+        ];
+        view! {
+            <div class="toolbar"><Segments label="Figures" choices chosen=shown choose=move |it| shown.set(it) /><TargetChoice beams /></div>
+            {figures}
+        }
+    };
+    move || match (beams.tab.get() == DoubleBeam::TRAINING, has_result.get()) {
         (true, _) => view! { <TrainingPictures beams /> }.into_any(),
         (false, true) => results().into_any(),
         (false, false) => match beams.layout.get() {
-            Some(layout) => view! { <LayoutMap layout /> }.into_any(),
+            Some(layout) => view! { <div class="views beams waiting"><LayoutMap layout /></div> }.into_any(),
             None if run.is_running() => ().into_any(),
-            None => view! { <p class="empty">"Choose 3D shot gathers, a velocity and a target's depth, and press Run."</p> }.into_any(),
+            None => view! { <DesignView beams /> }.into_any(),
         },
     }
-    }
+}
+
+fn notes(target: &TargetSummary) -> String {
+    let sureness =
+        target.sets.iter().filter_map(|set| Some(format!("{:.1} m {}", set.spacing_m, set.sureness()?)));
+    sureness.chain(target.notes()).map(|note| note + ". ").collect()
 }
 
 #[component]
@@ -76,7 +104,11 @@ fn TargetChoice(beams: DoubleBeam) -> impl IntoView {
             format!(". Spacings under {range} m are out of sight")
         });
         let found = match target.verdict {
+            Verdict::Fractures if target.offsets_ambiguous => {
+                sets.join("; ") + ". Their places are uncertain"
+            }
             Verdict::Fractures => sets.join("; "),
+            Verdict::Inconclusive => "Inconclusive".into(),
             Verdict::NoFractures => format!("No fractures{}", sight.unwrap_or_default()),
             Verdict::CannotBeSeen => format!("This survey cannot see that{}", sight.unwrap_or_default()),
         };

@@ -10,6 +10,12 @@ use crate::figures::{ColourBar, MapFigure, MapLayer};
 use crate::workflows::fractures::state::DoubleBeam;
 
 const PAINT: Paint = Paint { map: ColourMap::Viridis, range: [0.0, 1.0], opacity: 1.0, fades_out: false };
+const PICTURES: [(&str, &str); 4] = [
+    ("Network", names::DFN),
+    ("Uncertainty", names::UNCERTAINTY),
+    ("Fourier", names::FOURIER),
+    ("Truth", names::TRUTH),
+];
 const PIXELS: usize = 21;
 const TRAINING_PIXEL_M: f64 = 4.5;
 const TRAINING_SAMPLES: usize = 4;
@@ -17,10 +23,12 @@ const TRAINING_SAMPLES: usize = 4;
 #[component]
 pub fn TargetPictures(beams: DoubleBeam) -> impl IntoView {
     let layout = Memo::new(move |_| {
-        beams.chosen().map(|(result, k)| (result.targets[k].pixel_m, !result.array(names::TRUTH).is_empty()))
+        beams.chosen().map(|(result, k)| {
+            (result.targets[k].pixel_m, PICTURES.map(|(_, name)| !result.array(name).is_empty()))
+        })
     });
     move || {
-        let (pixel_m, has_truth) = layout.get()?;
+        let (pixel_m, are_there) = layout.get()?;
         let picture = |(title, name): (&'static str, &'static str)| {
             let values = move |()| {
                 beams
@@ -29,8 +37,14 @@ pub fn TargetPictures(beams: DoubleBeam) -> impl IntoView {
             };
             view! { <Picture title pixel_m values=Callback::new(values) /> }
         };
-        let pictures = [("Network", names::DFN), ("Fourier", names::FOURIER), ("Truth", names::TRUTH)];
-        Some(pictures.into_iter().take(2 + usize::from(has_truth)).map(picture).collect_view())
+        Some(
+            PICTURES
+                .into_iter()
+                .zip(are_there)
+                .filter(|(_, is_there)| *is_there)
+                .map(|(it, _)| picture(it))
+                .collect_view(),
+        )
     }
 }
 
@@ -71,7 +85,7 @@ fn Picture(title: &'static str, pixel_m: f64, values: Callback<(), Vec<f32>>) ->
     };
     view! {
         <section class="view">
-            <header title="Yellow is a fracture.">{title}</header>
+            <header title="From 0, which is violet, to 1, which is yellow and a fracture.">{title}</header>
             <div class="for-saving"><ColourBar paint=PAINT unit=String::new() /></div>
             <MapFigure label=title titles=["x from target (m)", "y (m)"] centre=[0.0; 2] reach layers=Callback::new(layers) />
         </section>

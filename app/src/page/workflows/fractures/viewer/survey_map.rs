@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use plot::square_around;
 
 use crate::figures::{MapFigure, RoseFigure, Segments, ToScreen, path_through};
-use crate::workflows::fractures::state::{BeamResult, DoubleBeam};
+use crate::workflows::fractures::state::{BeamResult, DoubleBeam, Layout};
 
 const DOT: &str = "h0";
 const SMALL_RING: &str = "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0";
@@ -33,7 +33,7 @@ pub fn SurveyMap(beams: DoubleBeam) -> impl IntoView {
     };
     view! {
         <section class="view">
-            <header title="Click a target. Filled ones have fractures, open ones have none, and crosses cannot be seen.">
+            <header title="Click a target. Filled ones have fractures, open ones have none, diamonds are inconclusive, and crosses cannot be seen. Dashed fractures may lie half a spacing away.">
                 "Map"<Segments label="Extent" choices=vec![("Survey", true), ("Targets", false)] chosen=shows_all choose=move |it| shows_all.set(it) />
             </header>
             {figure}
@@ -41,9 +41,9 @@ pub fn SurveyMap(beams: DoubleBeam) -> impl IntoView {
     }
 }
 
-/// The survey alone, while its gathers are being read.
+/// The survey alone, while there is no result.
 #[component]
-pub fn LayoutMap(layout: [Vec<[f64; 2]>; 3]) -> impl IntoView {
+pub fn LayoutMap(layout: Layout) -> impl IntoView {
     let (centre, reach) = square_around(layout.iter().flatten().copied());
     let marks = move |screen: ToScreen| {
         let drawn =
@@ -52,12 +52,10 @@ pub fn LayoutMap(layout: [Vec<[f64; 2]>; 3]) -> impl IntoView {
     };
     let (titles, layers) = (["x from the first target (m)", "y (m)"], Callback::new(|()| Vec::new()));
     view! {
-        <div class="views beams waiting">
-            <section class="view">
-                <header>"Shots, receivers and targets"</header>
-                <MapFigure label="Layout" titles centre reach=reach.max(1.0) layers marks=Callback::new(marks) />
-            </section>
-        </div>
+        <section class="view">
+            <header>"Shots, receivers and targets"</header>
+            <MapFigure label="Layout" titles centre reach=reach.max(1.0) layers marks=Callback::new(marks) />
+        </section>
     }
 }
 
@@ -88,7 +86,10 @@ fn marks(result: &BeamResult, chosen: usize, screen: &ToScreen) -> Vec<(&'static
     let with = |verdict: Verdict, shape: &str| {
         result.targets.iter().filter(|it| it.verdict == verdict).map(|it| of(it, shape)).collect()
     };
-    let ends: Vec<[f64; 2]> = result.places(names::LINES).map(screen).collect();
+    let lines = |name: &str| {
+        let ends: Vec<[f64; 2]> = result.places(name).map(screen).collect();
+        ends.chunks(2).map(|line| path_through(line.iter().copied())).collect()
+    };
     let target = &result.targets[chosen];
     let legs = |end: usize| {
         let beams = target.sets.iter().flat_map(|set| &set.beams);
@@ -97,12 +98,14 @@ fn marks(result: &BeamResult, chosen: usize, screen: &ToScreen) -> Vec<(&'static
     vec![
         ("stations", dots(names::RECEIVERS)),
         ("shots", dots(names::SOURCES)),
-        ("mapped", ends.chunks(2).map(|line| path_through(line.iter().copied())).collect()),
+        ("mapped", lines(names::LINES)),
+        ("mapped uncertain", lines(names::UNCERTAIN_LINES)),
         ("beam down", legs(0)),
         ("beam up", legs(1)),
         ("target found", with(Verdict::Fractures, SMALL_RING)),
         ("target", with(Verdict::NoFractures, SMALL_RING)),
         ("target", with(Verdict::CannotBeSeen, "m-3 -3l6 6m0 -6l-6 6")),
+        ("target doubtful", with(Verdict::Inconclusive, "m-5 0l5 -5l5 5l-5 5z")),
         ("chosen", of(target, "m-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0")),
     ]
 }

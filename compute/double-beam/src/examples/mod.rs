@@ -1,14 +1,21 @@
 //! Surveys of Born data over known fractures, for the double-beam examples.
 
+mod recording;
+
 use fissura_core::models::{DepthTable, Fracture, FractureSet, Property};
-use fissura_core::volumes::{Axis, AxisKind, Point, offset};
+use fissura_core::signal::rms;
+use fissura_core::volumes::{Axis, AxisKind, Block, Point, offset};
 use fissura_core::{Error, Random, Result};
-use formats::{File, ShotWriter, fractures_csv};
+use formats::{File, fractures_csv};
 use jobs::{Job, Workflow};
 use rand::SeedableRng;
 use rays::{BornSurvey, Wave};
 
 use crate::FracturesJob;
+use recording::BEDDING;
+pub(crate) use recording::Recording;
+#[cfg(test)]
+pub(crate) use recording::normal;
 
 /// The file that holds each example's gathers.
 pub const BORN_SHOTS: &str = "born_shots.sgy";
@@ -145,25 +152,77 @@ pub fn soda_lake(seed: u64) -> Result<(Job, Vec<File>)> {
     ])
 }
 
-impl Scene {
+/// A land survey's troubles, all at once: bedding under receiver lines, statics, noisy stations and a velocity that is
+/// 2% too fast.
+pub fn field_survey(seed: u64) -> Result<(Job, Vec<File>)> {
+    let random = &mut Random::seed_from_u64(seed);
+    let shot = |k: u32| {
+        let (angle, radius) = ((30.0 * f64::from(k)).to_radians(), [130.0, 290.0, 210.0][k as usize % 3]);
+        [(radius * angle.cos()).round(), (radius * angle.sin()).round(), 0.0]
+    };
+    let is_on_a_line = |station: &Point| station[1] % 96.0 == 0.0;
+    let mut scene = Scene {
+        velocity: vec![[0.0, 2700.0]],
+        vp_vs: 1.8,
+        patches: vec![Patch {
+            centre: [0.0, 0.0, 260.0],
+            side_m: 360.0,
+            height_m: 10.0,
+            spacing_m: 36.0,
+            normal_deg: 35.0,
+            offset_m: 9.0,
+        }],
+        sources: (0..12).map(shot).collect(),
+        receivers: grid([-384.0; 2], [384.0; 2], 12.0).into_iter().filter(is_on_a_line).collect(),
+        peak_hz: 40.0,
+        record_ms: [0.0, 480.0],
+    };
+    let mut recording = scene.recording(Wave::Pp, 2);
+    // As in elastic shots over fractures of 1e-10 m/Pa: a reflection coefficient of 4% gives some thirty times their rms.
+    let reflection = 30.0 * rms(&recording.traces.values);
+    let unit = reflection * 2.0 * scene.patches[0].centre[2] / BEDDING;
+    recording.add_bedding(
+        &Property::Constant(scene.velocity[0][1]),
+        [80.0, 440.0],
+        scene.peak_hz,
+        unit,
+        random,
+    );
+    recording.add_statics(3.0, random);
+    recording.add_noise(0.01, 10.0 * reflection, random);
+    scene.velocity[0][1] *= 1.02;
+    let targets = "x=-60,y=-60,z=260,x_end=60,x_step=60,y_end=60,y_step=60";
+    let settings = [("target", targets), ("frequency", "60,70"), ("scan", "20,60")];
+    scene.job_on(recording.file("field_shots.sgy", 2)?, &settings)
+}
+
+impl Patch {
     pub fn fractures(&self) -> Vec<Fracture> {
-        let set = |&Patch { centre, side_m, height_m, spacing_m, normal_deg, offset_m }: &Patch| {
-            let middle = Fracture {
-                centre,
-                length_m: side_m,
-                height_m,
-                normal_deg,
-                dip_deg: 90.0,
-                normal_compliance: 1e-10,
-                tangential_compliance: 1e-10,
-            };
-            let set = FractureSet { middle, spacing_m, width_m: side_m, offset_m, irregularity: 0.0 };
-            set.fractures(&mut Random::seed_from_u64(0)).expect("the scene's sets are sound")
+        let &Self { centre, side_m, height_m, spacing_m, normal_deg, offset_m } = self;
+        let middle = Fracture {
+            centre,
+            length_m: side_m,
+            height_m,
+            normal_deg,
+            dip_deg: 90.0,
+            normal_compliance: 1e-10,
+            tangential_compliance: 1e-10,
         };
-        self.patches.iter().flat_map(set).collect()
+        let set = FractureSet { middle, spacing_m, width_m: side_m, offset_m, irregularity: 0.0 };
+        set.fractures(&mut Random::seed_from_u64(0)).expect("the scene's sets are sound")
+    }
+}
+
+impl Scene {
+    fn fractures(&self) -> Vec<Fracture> {
+        self.patches.iter().flat_map(Patch::fractures).collect()
     }
 
     pub fn shots(&self, name: &str, wave: Wave, component: usize) -> Result<File> {
+        self.recording(wave, component).file(name, component)
+    }
+
+    fn recording(&self, wave: Wave, component: usize) -> Recording {
         let Self { vp_vs, sources, receivers, peak_hz, record_ms: [first, last], .. } = self;
         let time = Axis::new(AxisKind::Time, ((last - first) / 4.0) as usize + 1, *first, 4.0);
         let (velocity, fractures) = (&Property::Table(DepthTable(self.velocity.clone())), &self.fractures());
@@ -178,18 +237,18 @@ impl Scene {
             wave,
             component,
         };
-        let mut writer = ShotWriter::new(name, component, time, 1e4)?;
-        let mut file = File::new(name, writer.file_header());
-        for (number, (source, values)) in (1..).zip(sources.iter().zip(survey.gathers())) {
-            file.bytes.extend(writer.shot(number, *source, receivers, &values));
-        }
-        Ok(file)
+        let traces = Block::new([sources.len(), receivers.len(), time.count], survey.gathers().concat());
+        Recording { sources: sources.clone(), receivers: receivers.clone(), time, traces }
     }
 
     pub fn job(&self, settings: &[(&str, &str)]) -> Result<(Job, Vec<File>)> {
+        self.job_on(self.shots(BORN_SHOTS, Wave::Pp, 2)?, settings)
+    }
+
+    fn job_on(&self, shots: File, settings: &[(&str, &str)]) -> Result<(Job, Vec<File>)> {
         let rows: String = self.velocity.iter().map(|[depth, vp]| format!("{depth},{vp}\n")).collect();
         let files = vec![
-            self.shots(BORN_SHOTS, Wave::Pp, 2)?,
+            shots,
             File::new("velocity.csv", format!("depth_m,vp_m_s\n{rows}")),
             File::new("true_fractures.csv", fractures_csv(&self.fractures())),
         ];

@@ -1,5 +1,9 @@
 //! Double beams, on another solver's data, on this project's elastic data and on Born data.
 
+mod conditions;
+mod field;
+mod surveys;
+
 use elastic::ModelJob;
 use fissura_core::Random;
 use fissura_core::volumes::Block;
@@ -23,7 +27,7 @@ type Tolerance = [f64; 3];
 const RING: &str = "135,0,0; 67,117,0; -67,117,0; -135,0,0; -67,-117,0; 67,-117,0";
 /// Fractures further from the target may fall off its map.
 const CHECKED_REACH_M: f64 = 30.0;
-const LOOSE: Tolerance = [2.5, 3.0, 5.0];
+const CLOSE: Tolerance = [1.1, 0.8, 2.5];
 
 fn analyse(files: &[File], settings: &[(&str, &str)]) -> Outcome {
     TestHost::new(files).run::<FracturesJob>(settings).unwrap()
@@ -84,7 +88,7 @@ fn assert_correlations(summary: &FracturesSummary, least_for_network: f64, for_f
     let score = summary.score.unwrap();
     println!("{score:?}");
     let [network, fourier] = [score.map_correlation, score.fourier_correlation].map(Option::unwrap);
-    assert!(network > least_for_network && (fourier - for_fourier).abs() < 1.01, "{score:?}");
+    assert!(network > least_for_network && (fourier - for_fourier).abs() < 0.02, "{score:?}");
 }
 
 /// Vertical velocity over a target at 150 m, under a reflector.
@@ -162,20 +166,20 @@ fn the_set_in_another_solvers_survey_is_found_and_placed_on_both_devices() {
     let run = |more: &[(&str, &str)]| {
         analyse(&files, &[&[("velocity", &*files[1].name), ("target", "5000,8000,300")], more].concat())
     };
-    for (frequency, tolerance) in [("60", LOOSE), ("70", LOOSE), ("60,70", LOOSE)] {
+    for (frequency, tolerance) in [("60", CLOSE), ("70", CLOSE), ("60,70", CLOSE)] {
         let target = first_target(&run(&[("frequency", frequency), ("scan", "20,60")]));
         assert_found(&target, &[[35.0, 25.0, 10.0]], tolerance);
         assert!(target.sets[0].frequencies_agree);
     }
     let reversed = first_target(&run(&[("frequency", "60,70"), ("polarity", "reversed")]));
-    assert_found(&reversed, &[[35.0, 25.0, -7.5]], LOOSE);
+    assert_found(&reversed, &[[35.0, 25.0, -7.5]], CLOSE);
     let unseen = first_target(&run(&[("frequency", "30"), ("scan", "20,45")]));
     assert_eq!(unseen.verdict, Verdict::CannotBeSeen);
 
     let [cpu, gpu] = ["cpu", "gpu"]
         .map(|device| run(&[("frequency", "60,70"), ("shot_share", "0.5"), ("device", device)]));
     assert_eq!(gpu.summary["device"], "gpu");
-    for (name, tolerance) in [("dbi.npy", 1e-2), ("dfn.npy", 1e-1)] {
+    for (name, tolerance) in [("dbi.npy", 1e-3), ("dfn.npy", 1e-2)] {
         let [cpu, gpu] = [&cpu, &gpu].map(|outcome| -> Vec<f32> {
             let bytes = &outcome.files.iter().find(|file| file.name == name).unwrap().bytes[128..];
             bytes.as_chunks().0.iter().map(|it| f32::from_le_bytes(*it)).collect()
@@ -195,7 +199,7 @@ fn an_oblique_set_is_found_in_a_random_fifth_of_elastic_shots() {
         ("source_grid", "x=-180,y=-180,x_end=180,x_step=60,y_end=180,y_step=60"),
         ("shot_share", "0.2"),
     ];
-    assert_found(&target_in(elastic(&layout)), &[[38.0, 32.0, -9.0]], LOOSE);
+    assert_found(&target_in(elastic(&layout)), &[[38.0, 32.0, -9.0]], CLOSE);
 }
 
 #[test]
@@ -205,7 +209,7 @@ fn two_crossing_sets_are_told_apart_in_elastic_shots() {
     assert_found(
         &target_in(elastic(&[("fracture_set", sets)])),
         &[[35.0, 20.0, 8.0], [44.0, 95.0, -13.0]],
-        LOOSE,
+        CLOSE,
     );
 }
 
@@ -219,12 +223,16 @@ fn strong_fractures_that_scatter_many_times_give_their_spacing_and_angle() {
 
 #[test]
 fn unfractured_layers_give_no_set_whether_flat_or_dipping() {
-    for layers in ["top=80,vp=2750; top=150,vp=3100", "top=80,vp=2750; top=150,vp=3100,dip=33,direction=60"] {
+    // A steep reflector is not removed, and could hide a set.
+    for (layers, verdict) in [
+        ("top=80,vp=2750; top=150,vp=3100", Verdict::NoFractures),
+        ("top=80,vp=2750; top=150,vp=3100,dip=33,direction=60", Verdict::Inconclusive),
+    ] {
         let shots =
             elastic(&[("layer", layers), ("source_grid", "135,0,0; -40,130,0; -135,0,0; -40,-130,0")]);
         for share in [0.0, 0.3, 3.0] {
             let target = target_in(noisy(shots.clone(), share));
-            assert_eq!(target.verdict, Verdict::NoFractures, "{layers}, with noise {share}: {target:?}");
+            assert_eq!(target.verdict, verdict, "{layers}, with noise {share}: {target:?}");
         }
     }
 }
@@ -245,7 +253,7 @@ fn converted_waves_see_a_spacing_that_p_waves_cannot() {
         [("x.sgy", 0), ("y.sgy", 1)].map(|(name, component)| scene.shots(name, Wave::Ps, component).unwrap());
     let converted =
         analyse(&[x, y, files[1].clone()], &[&common[..], &[("wave", "ps"), ("data_y", "y.sgy")]].concat());
-    assert_found(&first_target(&converted), &[[19.0, 70.0, 6.0]], LOOSE);
+    assert_found(&first_target(&converted), &[[19.0, 70.0, 6.0]], CLOSE);
 }
 
 #[test]
@@ -265,7 +273,7 @@ fn a_velocity_grid_and_a_dipping_horizon_give_the_set_and_neighbouring_maps_join
     let outcome = analyse(&files, &settings);
     let targets = summary(&outcome).targets;
     assert_eq!(targets.len(), 3);
-    targets.iter().for_each(|target| assert_found(target, &[[36.0, 0.0, 6.0]], LOOSE));
+    targets.iter().for_each(|target| assert_found(target, &[[36.0, 0.0, 6.0]], CLOSE));
     assert!((targets[2].z - 251.09).abs() < 0.01);
     let map: Value = serde_json::from_slice(
         &outcome.files.iter().find(|file| file.name.ends_with("geojson")).unwrap().bytes,
@@ -278,26 +286,57 @@ fn a_velocity_grid_and_a_dipping_horizon_give_the_set_and_neighbouring_maps_join
 #[test]
 fn the_stacking_papers_two_targets_give_their_sets() {
     let targets = run_example(examples::two_targets().unwrap()).targets;
-    assert_found(&targets[0], &[[50.0, 20.0, 0.0]], LOOSE);
-    assert_found(&targets[1], &[[50.0, 0.0, 0.0]], LOOSE);
+    assert_found(&targets[0], &[[50.0, 20.0, 0.0]], CLOSE);
+    assert_found(&targets[1], &[[50.0, 0.0, 0.0]], CLOSE);
 }
 
 #[test]
 fn the_network_maps_the_example_of_crossing_sets() {
     let summary = run_example(examples::crossing_sets().unwrap());
-    assert_correlations(&summary, 0.0, 0.0);
-    assert_found(&summary.targets[4], &[[31.0, 35.0, 8.0], [39.0, 115.0, -12.0]], LOOSE);
+    assert_correlations(&summary, 0.84, 0.58);
+    assert_found(&summary.targets[4], &[[31.0, 35.0, 8.0], [39.0, 115.0, -12.0]], CLOSE);
 }
 
 #[test]
 fn the_soda_lake_example_has_its_set_inside_the_zone_and_none_outside() {
     let summary = run_example(examples::soda_lake(0).unwrap());
-    assert_correlations(&summary, 0.0, 0.0);
+    assert_correlations(&summary, 0.65, 0.65);
     let inside: Vec<_> = summary.targets.iter().filter(|target| target.x.abs() < 150.0).collect();
     let outside: Vec<_> = summary.targets.iter().filter(|target| target.x.abs() > 300.0).collect();
     assert_eq!([inside.len(), outside.len()], [25, 10]);
-    inside.iter().for_each(|target| assert_found(target, &[[22.5, 0.0, 0.0]], LOOSE));
+    inside.iter().for_each(|target| assert_found(target, &[[22.5, 0.0, 0.0]], CLOSE));
     outside.iter().for_each(|target| assert_eq!(target.verdict, Verdict::NoFractures, "{target:?}"));
+}
+
+#[test]
+fn the_land_survey_example_gives_its_one_set_and_the_velocitys_error() {
+    let summary = run_example(examples::field_survey(0).unwrap());
+    assert_correlations(&summary, 0.78, 0.58);
+    assert!(summary.targets.iter().all(|target| target.sets.len() == 1), "{summary:?}");
+    assert_found(&summary.targets[4], &[[36.0, 35.0, 9.0]], CLOSE);
+    let factors: Vec<f64> =
+        summary.targets.iter().map(|target| target.focus.unwrap().velocity_factor).collect();
+    assert!(factors.iter().all(|factor| (factor * 1.02 - 1.0).abs() < 0.007), "{factors:?}");
+}
+
+#[test]
+fn a_plan_gives_the_reach_of_the_rays_and_the_aliases_of_receiver_lines() {
+    let design = |(job, files): (Job, Vec<File>)| {
+        summary(&jobs::plan::<FracturesJob>(&job, &TestHost::new(files)).unwrap()).design.unwrap()
+    };
+    // A ring of shots at 240 m and stations out to 360 m, over a target at 250 m, at 2700 m/s and 65 Hz.
+    let dense = design(examples::playground(35.0, 30.0).unwrap());
+    let finest_m =
+        2700.0 / 65.0 / [240.0, 360.0].map(|radius: f64| radius / radius.hypot(250.0)).iter().sum::<f64>();
+    assert!(dense.finest_spacing_m.iter().all(|it| (it.unwrap() / finest_m - 1.0).abs() < 0.06), "{dense:?}");
+    assert_eq!(dense.aliases, []);
+
+    // Lines along x, 96 m apart, alias to about half of that and to a quarter.
+    let lines = design(examples::field_survey(0).unwrap());
+    assert!(
+        (lines.aliases[0].spacing_m - 48.0).abs() < 9.0 && (lines.aliases[0].normal_deg - 90.0).abs() < 9.0,
+        "{lines:?}"
+    );
 }
 
 #[test]
