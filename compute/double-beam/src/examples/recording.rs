@@ -38,7 +38,7 @@ impl Recording {
     }
 
     /// `change` is given each trace's shot and station, and its offset.
-    pub fn change(&mut self, change: &mut dyn FnMut([usize; 2], f64, &mut [f32])) {
+    pub fn change(&mut self, mut change: impl FnMut([usize; 2], f64, &mut [f32])) {
         let stations = self.receivers.len();
         for (number, trace) in self.traces.traces_mut().enumerate() {
             let (shot, station) = (number / stations, number % stations);
@@ -49,12 +49,12 @@ impl Recording {
     /// Each shot's delay and each station's, in seconds.
     pub fn delay(&mut self, delays_s: &[Vec<f64>; 2]) {
         let (time, stations) = (self.time, self.receivers.len());
-        for station in 0..stations {
+        for (station, delay_s) in delays_s[1].iter().enumerate() {
             // A shot's delay serves all its traces, and a station's all of its, so each is one filter.
             let gather = Block::from_fn([1, self.sources.len(), time.count], |[_, shot, k]| {
                 self.traces.at([shot, station, k])
             });
-            let delayed = delayed(&gather, time, delays_s[1][station]);
+            let delayed = delayed(&gather, time, *delay_s);
             (0..)
                 .zip(delayed.traces())
                 .for_each(|(shot, trace)| self.traces.trace_mut(shot, station).copy_from_slice(trace));
@@ -74,7 +74,7 @@ impl Recording {
     /// White noise, on this share of the stations.
     pub fn add_noise(&mut self, share: f64, rms: f64, random: &mut Random) {
         let are_noisy: Vec<bool> = self.receivers.iter().map(|_| random.random::<f64>() < share).collect();
-        self.change(&mut |[_, station], _, trace| {
+        self.change(|[_, station], _, trace| {
             trace
                 .iter_mut()
                 .filter(|_| are_noisy[station])
@@ -117,7 +117,7 @@ impl Recording {
                 }
             }
         }
-        self.change(&mut |_, offset_m, trace| {
+        self.change(|_, offset_m, trace| {
             let (nearer, share) = ((offset_m / STEP_M) as usize, (offset_m / STEP_M).fract());
             add_scaled(trace, 1.0 - share, by_offset.trace(0, nearer));
             add_scaled(trace, share, by_offset.trace(0, nearer + 1));

@@ -135,7 +135,7 @@ impl<'a> Degraded<'a> {
                 let gains = counts.map(|count| {
                     (0..count).map(|_| (0.4 * normal(&mut self.random)).exp() as f32).collect::<Vec<_>>()
                 });
-                self.recording.change(&mut |[shot, station], _, trace| {
+                self.recording.change(|[shot, station], _, trace| {
                     trace.iter_mut().for_each(|value| *value *= gains[0][shot] * gains[1][station]);
                 });
             }
@@ -165,7 +165,7 @@ impl<'a> Degraded<'a> {
             .map(|_| 0.3 * survey.reflection * (0.7 * normal(random)).exp())
             .collect();
         let rate = TAU * hertz * recording.time.step / 1e3;
-        recording.change(&mut |[_, station], _, trace| {
+        recording.change(|[_, station], _, trace| {
             let phase = random.random_range(0.0..TAU);
             (0..).zip(trace).for_each(|(k, value)| {
                 *value += (levels[station] * (rate * f64::from(k) + phase).cos()) as f32
@@ -252,7 +252,7 @@ impl<'a> Degraded<'a> {
             ((0..count).map(wave).sum::<f64>() / count as f64) as f32
         };
         let responses = Block::from_fn([1, count, count], response);
-        self.recording.change(&mut |_, _, trace| {
+        self.recording.change(|_, _, trace| {
             let mut attenuated = vec![0.0; count];
             trace
                 .iter()
@@ -268,7 +268,7 @@ impl<'a> Degraded<'a> {
         let (time, wavelet) = (recording.time, Wavelet::Ricker { peak_hz: 18.0 });
         let soil = [recording.sources.len(), recording.receivers.len()]
             .map(|count| (0..count).map(|_| 0.03 * normal(random)).collect::<Vec<_>>());
-        recording.change(&mut |[shot, station], offset_m, trace| {
+        recording.change(|[shot, station], offset_m, trace| {
             let arrival_s = offset_m / speed * (1.0 + soil[0][shot] + soil[1][station]);
             let amplitude = 20.0 * survey.reflection * (50.0 / (offset_m + 20.0)).sqrt();
             (0..).zip(trace).for_each(|(k, value)| {

@@ -81,7 +81,7 @@ impl Survey {
         let line = modelled(layers, &line.map(|(key, text)| (key, text.to_owned())));
         let traces = Block::zeros([fractured.sources.len(), fractured.receivers.len(), line.time.count]);
         let mut twin = Recording { time: line.time, traces, ..fractured.clone() };
-        twin.change(&mut |_, offset_m, trace| {
+        twin.change(|_, offset_m, trace| {
             let (nearer, share) = ((2.0 * offset_m) as usize, (2.0 * offset_m).fract());
             add_scaled(trace, 1.0 - share, line.traces.trace(0, nearer));
             add_scaled(trace, share, line.traces.trace(0, nearer + 1));
@@ -114,7 +114,7 @@ impl Survey {
         // After the reflection's converted wave, short offsets hold nothing but the scattered waves.
         let late = fractured.time.index_of(2.2e3 * target[2] / layers[1]) as usize;
         let mut quiet = Vec::new();
-        fractured.clone().change(&mut |_, offset_m, trace| {
+        fractured.clone().change(|_, offset_m, trace| {
             quiet.extend(trace[late..].iter().filter(|_| (0.2..0.5).contains(&(offset_m / target[2]))));
         });
         let (reflection, scattered) = (reflection(&fractured, layers), rms(&quiet));
