@@ -29,6 +29,7 @@ mod analysis;
 mod background;
 mod beamforming;
 mod beams;
+mod bedding;
 mod bright_spot;
 mod demodulate;
 pub mod examples;

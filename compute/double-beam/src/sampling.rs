@@ -16,8 +16,8 @@ use fissura_core::volumes::{Axis, Block, Point, dot};
 use rays::{Ray, receiver_response, traction};
 use realfft::num_complex::Complex32;
 
-use crate::aliases::Bedding;
 use crate::beamforming::Beamforming;
+use crate::bedding::Bedding;
 use crate::demodulate::demodulate;
 use crate::geometry::{RayFan, TraceGeometry};
 use crate::spectrum::{Bin, GROUPS, GROUPS_ACROSS, Spectrum, StrongestTrace, Sums};

@@ -70,7 +70,7 @@ fn reason(analysis: &TargetAnalysis, weakest_db: f32) -> String {
             "A peak with its normal at {normal_deg:.0}° lies where this layout aliases reflections or a stronger set, and is left out. It takes closer lines to tell it from a set"
         ),
         Some(Rejection::Edge { normal_deg }) => format!(
-            "There is scattering that is real but not periodic: that of one edge, such as a fault's, with its normal at {normal_deg:.0}°. Image it with diffractions, or move the target away from it"
+            "There is scattering that is real but not periodic: that of one edge, such as a fault's, or of fractures with no regular spacing, with the normal at {normal_deg:.0}°. Image it with diffractions, or move the target away from it"
         ),
         Some(Rejection::NotPeriodic) if analysis.usual_signal_to_noise > REAL_SCATTERING => {
             "The scattering is real but not periodic, as that of karst or other point diffractors is. Image it with diffractions. A wider beam would bring out a set among them".into()
