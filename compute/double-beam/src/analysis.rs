@@ -17,6 +17,8 @@ use crate::sets::{LEAST_PROMINENCE, Picking, Rejection};
 use crate::spectrum::Spectrum;
 use crate::stacking::{Stack, opposite};
 
+/// In wavelengths. Across a set the time window is about this wide, however wide the beams are.
+const WIDEST_WINDOW: f32 = 2.6;
 /// Of the strongest set's amplitude. The network would draw anything stronger as another set.
 const MOST_CLUTTER: f32 = 0.2;
 
@@ -75,7 +77,7 @@ pub(crate) async fn analyse(
         },
         aliases: &aliases,
         specular_amplitude: specular_amplitude(device, &beams, scan).await?,
-        beam_width_m: width_m as f32,
+        window_m: (width_m as f32).min(WIDEST_WINDOW * view.wavelength_m),
     };
     let (sets, rejection) = picking.pick();
 

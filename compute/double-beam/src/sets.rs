@@ -61,7 +61,8 @@ pub(crate) struct Picking<'a> {
     pub aliases: &'a Aliases,
     /// What is left of the reflections, about k = 0.
     pub specular_amplitude: f32,
-    pub beam_width_m: f32,
+    /// The b that decides how sharp a peak is.
+    pub window_m: f32,
 }
 
 impl Picking<'_> {
@@ -98,10 +99,10 @@ impl Picking<'_> {
         let prominence = background.prominence(self.scan.nearest(k)).max(background.prominence(index));
         let amplitude = set.amplitude();
         let ridge = self.ridge(if set.is_seen { k } else { peak });
-        let aliased = self.aliases.near(k, self.scan, self.beam_width_m) * self.specular_amplitude;
+        let aliased = self.aliases.near(k, self.scan, self.window_m) * self.specular_amplitude;
         let ghost_of = |other: &PickedSet| {
             let is_harmonic = angle_between(other.normal_deg, normal_deg) < SAME_DIRECTION_DEG;
-            let share = self.aliases.of_set(other.wavenumber(), k, self.scan, self.beam_width_m);
+            let share = self.aliases.of_set(other.wavenumber(), k, self.scan, self.window_m);
             if is_harmonic { 0.0 } else { share * other.amplitude() }
         };
         let ghost = clearer.iter().map(ghost_of).fold(0.0, f32::max);
@@ -116,7 +117,7 @@ impl Picking<'_> {
             Err(Rejection::Aliased { normal_deg })
         } else {
             let significance = (LN_2 * prominence).min(ratio).sqrt();
-            let of_background = 2.0 / (self.beam_width_m * length(k) * (LN_2 * prominence).sqrt());
+            let of_background = 2.0 / (self.window_m * length(k) * (LN_2 * prominence).sqrt());
             let uncertainty =
                 [0, 1].map(|part| set.uncertainty[part].hypot(of_background).hypot(LEAST_UNCERTAINTY[part]));
             Ok(PickedSet { significance, uncertainty, ..set })
@@ -128,7 +129,7 @@ impl Picking<'_> {
         let at = |factor: f32| self.measuring.amplitude(k.map(|part| part * factor));
         let least = |side: f32| {
             let factors =
-                RIDGE_STEPS.map(|steps| 1.0 + side * (steps * 2.0 / self.beam_width_m / length(k)).min(0.5));
+                RIDGE_STEPS.map(|steps| 1.0 + side * (steps * 2.0 / self.window_m / length(k)).min(0.5));
             let seen: Vec<f32> = factors.into_iter().filter_map(at).collect();
             seen.iter()
                 .copied()

@@ -36,8 +36,11 @@ use crate::spectrum::Spectrum;
 const TARGETS_A_READING: usize = 48;
 const TARGETS_A_TASK: usize = 16;
 /// Generous figures: the numbers in a target's spectrum, and the memory to work on one piece of the gathers.
-const NUMBERS_A_SPECTRUM: usize = 600_000;
+const NUMBERS_A_SPECTRUM: usize = 200_000;
 const BYTES_PER_TASK: u64 = 60_000_000;
+/// Held only while the gathers are read: what conditioning knows of a trace, and a spectrum's groups of shots.
+const PASSING_BYTES_A_TRACE: u64 = 70;
+const PASSING_BYTES_A_SPECTRUM: usize = 1_600_000;
 
 impl Workflow for FracturesJob {
     const NAME: &'static str = "fractures";
@@ -52,9 +55,16 @@ impl Workflow for FracturesJob {
         let (count, beamforming) = (setup.targets.len(), &setup.beamforming);
         let traces: usize = setup.files.iter().map(|file| file.places.len()).sum();
         let kept = count as u64 * (6 * (beamforming.frequencies.len() + 2) * setup.scan.len()) as u64;
-        let samples = 24 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
+        let samples = 12 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
         execution.open_device().await?;
-        execution.estimate(Needs { samples, volumes: 1, tasks: count, bytes_per_task: BYTES_PER_TASK })?;
+        let passing = PASSING_BYTES_A_TRACE * traces as u64
+            + (count.min(TARGETS_A_READING) * PASSING_BYTES_A_SPECTRUM) as u64;
+        execution.estimate(Needs {
+            samples,
+            volumes: 1,
+            tasks: count,
+            bytes_per_task: BYTES_PER_TASK + passing,
+        })?;
         previews::show_survey(execution, &setup);
         let mut gathers = Vec::new();
         for shots in &setup.files {

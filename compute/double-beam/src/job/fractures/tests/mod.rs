@@ -171,6 +171,8 @@ fn the_set_in_another_solvers_survey_is_found_and_placed_on_both_devices() {
         assert_found(&target, &[[35.0, 25.0, 10.0]], tolerance);
         assert!(target.sets[0].frequencies_agree);
     }
+    let wide = first_target(&run(&[("frequency", "60,70"), ("beam_width", "600")]));
+    assert_found(&wide, &[[35.0, 25.0, 10.0]], [1.1, 1.5, 2.5]);
     let reversed = first_target(&run(&[("frequency", "60,70"), ("polarity", "reversed")]));
     assert_found(&reversed, &[[35.0, 25.0, -7.5]], CLOSE);
     let unseen = first_target(&run(&[("frequency", "30"), ("scan", "20,45")]));
