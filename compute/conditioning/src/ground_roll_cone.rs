@@ -112,21 +112,30 @@ impl PowerMap {
 impl GroundRollCone {
     /// From 0, where it is far the loudest, to 1.
     pub fn gain(&self, offset_m: f32, sample: f32) -> f32 {
-        let between = |place: f32, count: usize, value: &dyn Fn(usize) -> f32| {
-            let [before, after] = [0, 1].map(|on| value((place as usize + on).min(count - 1)));
-            before + place.max(0.0).fract() * (after - before)
-        };
-        let (class, run) =
-            ((offset_m - self.offsets_m[0]) / self.offsets_m[1], (sample + 0.5) / RUN as f32 - 0.5);
-        between(class, self.gains.len(), &|class| {
-            between(run, self.gains[class].len(), &|run| self.gains[class][run])
-        })
+        between(run_of(sample), self.gains[0].len(), |run| self.gain_in_run(offset_m, run))
     }
 
     /// `band` is the part of the trace that may be weighted down.
     pub(crate) fn suppress(&self, offset_m: f32, trace: &mut [f32], band: &[f32]) {
+        let gains: Vec<f32> = (0..self.gains[0].len()).map(|run| self.gain_in_run(offset_m, run)).collect();
         for (sample, (value, part)) in trace.iter_mut().zip(band).enumerate() {
-            *value -= (1.0 - self.gain(offset_m, sample as f32)) * part;
+            *value -= (1.0 - between(run_of(sample as f32), gains.len(), |run| gains[run])) * part;
         }
     }
+
+    fn gain_in_run(&self, offset_m: f32, run: usize) -> f32 {
+        let class = (offset_m - self.offsets_m[0]) / self.offsets_m[1];
+        between(class, self.gains.len(), |class| self.gains[class][run])
+    }
+}
+
+fn run_of(sample: f32) -> f32 {
+    (sample + 0.5) / RUN as f32 - 0.5
+}
+
+/// Linear interpolation among so many values.
+fn between(place: f32, count: usize, value: impl Fn(usize) -> f32) -> f32 {
+    let whole = place as usize;
+    let (before, after) = (value(whole.min(count - 1)), value((whole + 1).min(count - 1)));
+    before + (place.max(0.0) - whole as f32) * (after - before)
 }

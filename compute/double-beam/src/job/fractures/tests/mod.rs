@@ -313,7 +313,7 @@ fn the_soda_lake_example_has_its_set_inside_the_zone_and_none_outside() {
 #[test]
 fn the_land_survey_example_gives_its_one_set_and_the_velocitys_error() {
     let summary = run_example(examples::field_survey(0).unwrap());
-    assert_correlations(&summary, 0.78, 0.58);
+    assert_correlations(&summary, 0.88, 0.58);
     assert!(summary.targets.iter().all(|target| target.sets.len() == 1), "{summary:?}");
     assert_found(&summary.targets[4], &[[36.0, 35.0, 9.0]], CLOSE);
     let factors: Vec<f64> =
