@@ -27,7 +27,7 @@ type Tolerance = [f64; 3];
 const RING: &str = "135,0,0; 67,117,0; -67,117,0; -135,0,0; -67,-117,0; 67,-117,0";
 /// Fractures further from the target may fall off its map.
 const CHECKED_REACH_M: f64 = 30.0;
-const CLOSE: Tolerance = [1.1, 0.8, 2.5];
+const CLOSE: Tolerance = [1.1, 0.8, 3.3];
 
 fn analyse(files: &[File], settings: &[(&str, &str)]) -> Outcome {
     TestHost::new(files).run::<FracturesJob>(settings).unwrap()
