@@ -1,5 +1,7 @@
 //! A merge tree laid out for drawing, less its branches under a noise volume.
 
+use fissura_core::Order;
+
 /// As the job gives them, children first: the parent, the highest level, the level at which it joins its
 /// parent, and its volume there.
 pub type Branch = [f32; 4];
@@ -90,7 +92,7 @@ fn spread(stems: &mut [Stem]) {
     }
     let mut starts = vec![0.0; stems.len()];
     for k in (0..stems.len()).rev() {
-        children[k].sort_by(|a: &usize, b| widths[*a].total_cmp(&widths[*b]));
+        children[k].order_by(|a: &usize, b| widths[*a].total_cmp(&widths[*b]));
         let [mut left, mut right] = [starts[k], starts[k] + widths[k]];
         for &child in &children[k] {
             if left < widths[stems.len() - 1] - right {
@@ -125,7 +127,7 @@ mod tests {
         let whole = Dendrogram::new(&BRANCHES, 0.0);
         let mut columns: Vec<f64> =
             whole.stems.iter().filter(|it| it.is_leaf).map(|it| 6.0 * it.across).collect();
-        columns.sort_by(f64::total_cmp);
+        columns.order_by(f64::total_cmp);
         assert_eq!((whole.stems.len(), columns), (5, vec![1.0, 3.0, 5.0]));
         assert_eq!(whole.within(3), [true, true, false, true, false]);
         assert_eq!(whole.nearest([whole.stems[2].across, 4.0], 9.0), Some(2));

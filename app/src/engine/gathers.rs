@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use compute::{Axis, Error, Job, Result, Survey};
 use fissura_app::{GatherChoice, GatherQuestion, Overview};
+use fissura_core::Order;
 use js_sys::Uint8Array;
 use plot::gathers::{Acquisition, BaseMap, SortedGather, Spectra};
 use serde::Serialize;
@@ -111,7 +112,7 @@ impl OpenGathers {
         let samples = self.time().count;
         let gather = self.acquisition.gather(sort, number, line, MOST_SAMPLES / samples);
         let mut in_file_order: Vec<_> = gather.traces.iter().map(|it| it.number).zip(0..).collect();
-        in_file_order.sort_unstable();
+        in_file_order.order_by(Ord::cmp);
         let mut values = vec![0.0; in_file_order.len() * samples];
         let runs = in_file_order.chunk_by(|a: &(usize, usize), b| a.0 + 1 == b.0);
         let count: usize = self.acquisition.channels().iter().sum();

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use fissura_core::Order;
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Region, Volume};
 use serde::{Deserialize, Serialize};
@@ -124,7 +125,7 @@ impl Conditioning {
             volume.present_traces().filter(|trace| trace.iter().any(|v| *v != trace[0])).collect();
         let stride = varying.len() / ENOUGH_TRACES + 1;
         let mut figures: Vec<f64> = varying.into_iter().step_by(stride).filter_map(figure_of).collect();
-        figures.sort_unstable_by(f64::total_cmp);
+        figures.order_by(f64::total_cmp);
         figures.get(figures.len() / 2).copied()
     }
 }

@@ -5,6 +5,7 @@
 //!
 //! Shots that light the target from different directions are binned apart, so that they can check each other.
 
+use fissura_core::Order;
 use serde::{Deserialize, Serialize};
 
 /// Of shots, by their slowness at the target, along x and along y.
@@ -66,7 +67,7 @@ impl Spectrum {
     /// Of the traces of both, with the bins in the order of their indices.
     pub fn merged(&self, other: &Self) -> Self {
         let mut all: Vec<(&Bin, &[Sums])> = self.iter().chain(other.iter()).collect();
-        all.sort_by_key(|(bin, _)| bin.index);
+        all.order_by_key(|(bin, _)| bin.index);
         Self::summed(all, 1, self.traces + other.traces)
     }
 

@@ -1,5 +1,6 @@
 //! Coordinate reference systems by their EPSG codes, and longitude and latitude from them.
 
+use fissura_core::Order;
 use fissura_core::volumes::{METRES_PER_FOOT, MapFrame, MapUnit};
 use fissura_core::{Error, Result};
 use proj4rs::Proj;
@@ -71,7 +72,7 @@ pub(crate) fn named_in(text: &str) -> Vec<(u16, Crs)> {
         rest[start..].split(|it: char| !it.is_ascii_digit()).next()?.parse().ok()
     };
     let mut codes: Vec<u16> = text.to_uppercase().split("EPSG").skip(1).filter_map(code_after).collect();
-    codes.sort_unstable();
+    codes.order_by(Ord::cmp);
     codes.dedup();
     codes.into_iter().filter_map(|code| Some((code, Crs::of(code)?))).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use fissura_core::Order;
 use fissura_core::signal::quantile;
 use fissura_core::volumes::{Point, offset};
 
@@ -52,7 +53,7 @@ pub fn survey_lines(traces: &[TraceGeometry]) -> Vec<SurveyLine> {
         let heard =
             live().filter(|it| receivers.contains(&key(it.receiver)) && is_along(run, sources[&it.shot]));
         let mut shots: Vec<usize> = heard.map(|it| it.shot).collect();
-        shots.sort_unstable();
+        shots.order_by(Ord::cmp);
         shots.dedup();
         SurveyLine { shots, receivers }
     };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fissura_core::Order;
 use fissura_core::volumes::Point;
 use fissura_core::{Error, Random, Result};
 use rand::SeedableRng;
@@ -78,6 +79,6 @@ pub fn random_share(count: usize, share: f64, seed: u64) -> Result<Vec<usize>> {
     }
     let wanted = ((share * count as f64).round() as usize).max(1);
     let mut chosen = rand::seq::index::sample(&mut Random::seed_from_u64(seed), count, wanted).into_vec();
-    chosen.sort_unstable();
+    chosen.order_by(Ord::cmp);
     Ok(chosen)
 }

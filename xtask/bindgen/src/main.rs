@@ -4,6 +4,7 @@
 //! generator inside the workspace lets Cargo.lock guarantee that.
 
 mod copies;
+mod foreign_exports;
 mod function_order;
 
 use std::fs;
@@ -24,7 +25,19 @@ fn main() -> Result<()> {
             .generate(&out_dir)?;
         let name = module.file_stem().context("a module is a file")?.display();
         let written = Path::new(&out_dir).join(format!("{name}_bg.wasm"));
-        fs::write(&written, function_order::group_by_name(&fs::read(&written)?)?)?;
+        fs::write(
+            &written,
+            function_order::group_by_name(&foreign_exports::without_proj4rs(&fs::read(&written)?)?)?,
+        )?;
+        let script = Path::new(&out_dir).join(format!("{name}.js"));
+        fs::write(&script, without_comments(&fs::read_to_string(&script)?))?;
     }
     Ok(())
+}
+
+/// wasm-bindgen writes each comment on lines of its own, and no string over two lines.
+fn without_comments(script: &str) -> String {
+    let is_code =
+        |line: &&str| !line.is_empty() && !["/**", "*", "//"].iter().any(|start| line.starts_with(start));
+    script.lines().map(str::trim_start).filter(is_code).flat_map(|line| [line, "\n"]).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
+use fissura_core::Order;
 use fissura_core::signal::{FftPlanner, RealFftPlanner};
 use serde::{Deserialize, Serialize};
 
@@ -99,9 +100,9 @@ fn band_of(powers: &[f32]) -> usize {
 /// The usual distance between the traces, and each one's node.
 fn even_spread(line: &[(usize, f64)]) -> (f64, Vec<usize>) {
     let mut places: Vec<f64> = line.iter().map(|(_, place)| *place).collect();
-    places.sort_unstable_by(f64::total_cmp);
+    places.order_by(f64::total_cmp);
     let mut steps: Vec<f64> = places.array_windows().map(|[a, b]| b - a).filter(|step| *step > 0.0).collect();
-    steps.sort_unstable_by(f64::total_cmp);
+    steps.order_by(f64::total_cmp);
     let Some(usual) = steps.get(steps.len() / 2) else { return (1.0, vec![0; line.len()]) };
     // Places are rounded in the headers, so the spacing is measured over the whole spread.
     let intervals: f64 = steps.iter().map(|step| (step / usual).round()).sum();

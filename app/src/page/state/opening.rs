@@ -1,6 +1,7 @@
 //! Opening surveys, picks, networks and job files, each where the screen has a use for it.
 
 use compute::{Command, Error, Job, Result};
+use fissura_core::Order;
 use formats::Storage;
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
@@ -45,7 +46,7 @@ impl Workspace {
     }
 
     async fn open_batch(self, mut files: Vec<File>, screen: Option<Screen>) {
-        files.sort_by_cached_key(|file| plot::natural_key(&file.name()));
+        files.order_by_key(|file| plot::natural_key(&file.name()));
         let mut known = Vec::new();
         for file in files {
             known.push((FileKind::of(&file).await, file));

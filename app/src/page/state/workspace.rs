@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use compute::{Command, Example, Job, Result};
+use fissura_core::Order;
 use info::InfoSummary;
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
@@ -176,7 +177,7 @@ impl Workspace {
     pub fn handovers(self, dataset: Dataset) -> Vec<Handover> {
         let mut handovers: Vec<_> =
             self.workflows().flat_map(|workflow| workflow.handovers(dataset)).collect();
-        handovers.sort_by_key(|handover| handover.place);
+        handovers.order_by_key(|handover| handover.place);
         handovers
     }
 

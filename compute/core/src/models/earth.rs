@@ -1,5 +1,6 @@
 //! An earth model: a background, layers that faults displace, and bodies that cut across both.
 
+use crate::Order;
 use serde::{Deserialize, Serialize};
 
 use super::{Extremes, Property, Rock};
@@ -173,7 +174,7 @@ impl Column<'_> {
             let throw = self.throw_at(*depth);
             depths.extend(self.layer_tops.iter().map(|top| top + throw));
         }
-        depths.sort_unstable_by(f64::total_cmp);
+        depths.order_by(f64::total_cmp);
         depths
     }
 

@@ -1,5 +1,6 @@
 //! A row of parallel fractures, at regular or random spacing.
 
+use crate::Order;
 use rand::Rng;
 use rand_distr::{Distribution, Gamma};
 
@@ -45,7 +46,7 @@ impl FractureSet {
             }
         }
         distances.retain(|distance| distance.abs() <= reach);
-        distances.sort_unstable_by(f64::total_cmp);
+        distances.order_by(f64::total_cmp);
 
         let (sin, cos) = self.middle.normal_deg.to_radians().sin_cos();
         let across = if self.middle.dip_deg % 180.0 == 0.0 { [0.0, 0.0, 1.0] } else { [cos, sin, 0.0] };

@@ -66,7 +66,7 @@ fn median_step(points: &[Located], metres: impl Fn([f64; 2]) -> f64) -> Option<f
         metres([0, 1].map(|k| run[span].1[k] - run[0].1[k])) / (run[span].0[1] - run[0].0[1])
     };
     let mut steps: Vec<f64> = points.windows(span + 1).map(step).collect();
-    steps.sort_unstable_by(f64::total_cmp);
+    steps.order_by(f64::total_cmp);
     steps.get(steps.len() / 2).copied()
 }
 

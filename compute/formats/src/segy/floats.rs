@@ -3,6 +3,7 @@
 //! The four bits after the first byte are the leading digit of an IBM float, which is never 0 once it is
 //! normalised. In an IEEE float they are 0 a little more often than they are 1.
 
+use fissura_core::Order;
 use fissura_core::Result;
 
 use super::traces::{Run, Traces};
@@ -34,7 +35,7 @@ pub(super) fn true_number(runs: &[Run]) -> Result<Option<Number>> {
     let is_fixed_point = words.iter().all(|word| word >> 24 == 0);
     // An IBM zero may have any exponent.
     words.retain(|word| word & 0x00ff_ffff != 0);
-    words.sort_unstable();
+    words.order_by(Ord::cmp);
     words.dedup();
     let share = |holds: &dyn Fn(u32) -> bool| {
         words.iter().filter(|it| holds(**it)).count() as f64 / words.len() as f64

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fissura_core::Order;
 use fissura_core::Result;
 use fissura_core::signal::quantile;
 use fissura_core::volumes::{Block, LocalMetres, MapFrame, MapUnit, offset};
@@ -68,7 +69,7 @@ pub(super) fn doubts(traces: &[TraceGeometry]) -> Vec<String> {
     let (mut doubts, live) = (Vec::new(), || traces.iter().filter(|it| !it.is_dead));
     let first_shot = || live().filter(|it| it.shot == traces[0].shot);
     let mut stations: Vec<_> = first_shot().map(|it| it.receiver.map(f64::to_bits)).collect();
-    stations.sort_unstable();
+    stations.order_by(Ord::cmp);
     stations.dedup();
     let times = first_shot().count() / stations.len().max(1);
     if stations.len() > 1 && times > 1 {

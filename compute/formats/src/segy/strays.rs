@@ -1,5 +1,6 @@
 //! Line numbers that belong to no grid: those of padding, and those of a damaged header.
 
+use fissura_core::Order;
 use fissura_core::volumes::AxisKind;
 
 use super::search::spanning;
@@ -33,7 +34,7 @@ fn stray_test(mut values: Vec<i32>) -> Option<impl Fn(i32) -> bool> {
     if values.len() < FEWEST_TRACES {
         return None;
     }
-    values.sort_unstable();
+    values.order_by(Ord::cmp);
     let few = values.len().div_ceil(TRACES_A_STRAY);
     let core = spanning(AxisKind::Inline, values[few..values.len() - few].iter().copied());
     // Where lines have many traces each, a number between them that only one trace has would halve the step.

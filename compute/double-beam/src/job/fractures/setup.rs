@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use conditioning::{Conditioner, Steps};
+use fissura_core::Order;
 use fissura_core::models::{Property, slopes_of};
 use fissura_core::signal::span;
 use fissura_core::volumes::{Lattice, Point, offset};
@@ -296,7 +297,7 @@ fn frequencies(
             format!("{outside} Hz is outside the data's band, which is {low:.0} to {high:.0} Hz"),
         ));
     }
-    frequencies.sort_unstable_by(f64::total_cmp);
+    frequencies.order_by(f64::total_cmp);
     frequencies.dedup();
     let checks = usize::from(frequencies.len() == 1);
     frequencies.splice(..0, (checks > 0).then(|| CHECKING_FREQUENCY * frequencies[0]));

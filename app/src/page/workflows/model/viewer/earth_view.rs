@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use elastic::GridSummary;
+use fissura_core::Order;
 use leptos::prelude::*;
 use plot::{ColourMap, Paint, Samples, Viewport, number_text};
 
@@ -231,7 +232,7 @@ impl Canvas {
         let dots = |points: &mut dyn Iterator<Item = [f64; 3]>, shape: &str| {
             let mut paths: Vec<String> =
                 points.map(|it| path_through([on_screen(self.project(it))]).replace("h0", shape)).collect();
-            paths.sort_unstable();
+            paths.order_by(Ord::cmp);
             paths.dedup();
             paths.concat()
         };
