@@ -1,5 +1,8 @@
 //! Round numbers for axes and colour bars.
 
+/// With so many significant digits, a large number is written out.
+const WHOLE_FROM_DIGITS: usize = 6;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tick {
     pub value: f64,
@@ -17,7 +20,9 @@ pub fn ticks(from: f64, to: f64, most: f64, finest_step: f64) -> Vec<Tick> {
     let step =
         power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough * 0.999).unwrap_or(10.0);
     let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
-    multiples.map(|k| k as f64 * step).map(|value| Tick { value, text: number_text(value, 9) }).collect()
+    // Large numbers that differ only in their last digits are places on a map.
+    let digits = if low.abs().max(high.abs()) > 50.0 * step { 12 } else { WHOLE_FROM_DIGITS - 1 };
+    multiples.map(|k| k as f64 * step).map(|value| Tick { value, text: number_text(value, digits) }).collect()
 }
 
 /// To so many significant digits, with an exponent only where that is clearly shorter.
@@ -26,6 +31,7 @@ pub fn number_text(value: f64, digits: usize) -> String {
     let text = match rounded.abs() {
         0.0 => "0".to_owned(),
         0.001..1e6 => rounded.to_string(),
+        1e6..1e10 if digits >= WHOLE_FROM_DIGITS => rounded.to_string(),
         _ => format!("{rounded:e}"),
     };
     text.replace('-', "−")
@@ -44,6 +50,12 @@ mod tests {
         assert_eq!(texts(1698.0, 2018.0, 5.0, 0.0), ["1700", "1800", "1900", "2000"]);
         assert_eq!(texts(0.35, -0.1, 5.0, 0.0), ["−0.1", "0", "0.1", "0.2", "0.3"]);
         assert_eq!(texts(0.0, 4e-5, 2.0, 0.0), ["0", "2e−5", "4e−5"]);
+    }
+
+    #[test]
+    fn map_coordinates_are_written_out_and_large_amplitudes_are_not() {
+        assert_eq!(texts(5_999_100.0, 6_001_200.0, 3.0, 0.0), ["6000000", "6001000"]);
+        assert_eq!(texts(0.0, 4e6, 2.0, 0.0), ["0", "2e6", "4e6"]);
     }
 
     #[test]

@@ -7,6 +7,8 @@ use plot::ticks;
 const MARGINS: [f64; 4] = [52.0, 6.0, 12.0, 32.0];
 /// With fewer, a small plot could be left with 0 alone.
 const FEWEST_TICKS: f64 = 5.0;
+/// In characters. Longer labels run along the upright axis, as a map's northings do.
+const LONGEST_BESIDE_A_TITLE: usize = 6;
 
 /// The plot's rectangle within its figure, in CSS pixels.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,17 +86,24 @@ pub(super) fn axes(frame: Frame, scales: &[AxisScale; 2]) -> impl IntoView + use
     let mut lines = format!("M{left} {top}H{right}V{bottom}H{left}Z");
     let mut labels = Vec::new();
     for (axis, scale) in scales.iter().enumerate() {
-        for tick in ticks(
-            scale.ends[0],
-            scale.ends[1],
-            (frame.size[axis] / [56.0, 32.0][axis]).max(FEWEST_TICKS),
-            scale.finest_step,
-        ) {
+        let at_most = |count: f64| ticks(scale.ends[0], scale.ends[1], count, scale.finest_step);
+        let mut marks = at_most((frame.size[axis] / [56.0, 32.0][axis]).max(FEWEST_TICKS));
+        let are_long = marks.iter().any(|tick| tick.text.chars().count() > LONGEST_BESIDE_A_TITLE);
+        if are_long {
+            marks = at_most((frame.size[axis] / 60.0).max(2.0));
+        }
+        for tick in marks {
             let [x, y] = frame.pixel_at([scale.fraction_of(tick.value); 2]);
             lines += &if axis == 0 { format!("M{x:.1} {bottom}v4") } else { format!("M{left} {y:.1}h-4") };
-            let (x, y, anchor) =
-                if axis == 0 { (x, bottom + 15.0, "middle") } else { (left - 6.0, y + 3.5, "end") };
-            labels.push(view! { <text x=x y=y text-anchor=anchor>{tick.text}</text> });
+            let (x, y, anchor) = match axis {
+                0 => (x, bottom + 15.0, "middle"),
+                // It would run into the first label of the other axis.
+                _ if are_long && y > bottom - 20.0 => continue,
+                _ if are_long => (left - 9.0, y, "middle"),
+                _ => (left - 6.0, y + 3.5, "end"),
+            };
+            let turn = (axis == 1 && are_long).then(|| format!("rotate(-90 {x} {y})"));
+            labels.push(view! { <text x=x y=y transform=turn text-anchor=anchor>{tick.text}</text> });
         }
     }
     let [middle_x, middle_y] = frame.pixel_at([0.5; 2]);
