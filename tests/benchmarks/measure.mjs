@@ -1,4 +1,8 @@
 // What the benchmarks share. They print figures and judge none.
+import { execFileSync } from "node:child_process";
+
+import { checkout } from "../support/fissura.mjs";
+
 const REPEATS = 3;
 
 export const print = (name, figure) => console.log(`${name.padEnd(58)}${figure}`);
@@ -14,4 +18,13 @@ export async function repeated(measure) {
   const figures = [];
   while (figures.length < REPEATS) figures.push(await measure());
   return figures;
+}
+
+/**
+ * Runs the test of a method's crate that is too long for CI, and prints its table.
+ * @param {string} name
+ */
+export function blindTable(name) {
+  const test = ["test", "--release", "--locked", "--package", name, "--", "--ignored", "--nocapture", "the_blind_table"];
+  execFileSync("cargo", test, { cwd: checkout, stdio: "inherit" });
 }

@@ -97,6 +97,41 @@ test("the example links its tree and its image, and its sliders and dial need no
     { hash: "#/example/corridors" },
   ));
 
+test("a cube in time is not run without a velocity, and what was rejected can be seen and saved", needsData, () =>
+  withApp(async (app) => {
+    await app.open(f3);
+    await app.button("Send to Corridors").click();
+    await app.page.getByText("This image is in time.").waitFor();
+    assert.match(await app.page.locator(".views.corridors").innerHTML(), />6079000</);
+    await app.button("Run").click();
+    await app.page.getByText("the image is in time, so give one").waitFor();
+    await app.type({ velocity: "2000" });
+    await app.run();
+    const { reflectors, detection, grid } = await app.summary();
+    assert.ok(reflectors.share > 0.9 && grid.spacing[2] === 4 && detection.rejected.some(({ reason }) => reason === "ripple"));
+    assert.match(await table(app), /rejected: a ripple on a reflector/);
+    await app.page.getByRole("checkbox", { name: "Rejected" }).check();
+    assert.ok((await app.page.locator("path.rejected[d^=M]").count()) > 1);
+    assert.match(readFileSync(await app.save("Save rejected.csv"), "utf8"), /,significance,reason\n/);
+  }));
+
+test("a raw line finds its velocity on the page as it does on the command line", needsData, () =>
+  withApp(
+    async (app) => {
+      const salt = data("stacks/salt_dome_unmigrated_1000x800.f32le");
+      await app.page.locator(".tabs").getByText("Image").click();
+      await app.page.locator("input[type=file]").first().setInputFiles(salt);
+      await app.page.getByText("More options").click();
+      await app.type({ data_shape: "1000,800", data_spacing: "12.5,4" });
+      await app.run();
+      assert.match(fissura("diffractions", salt, "--data-shape", "1000,800", "--data-spacing", "12.5,4", "--out", "salt"), /Velocity of the best focus/);
+      const [[, onPage], [, native]] = [await app.summary(), summaryOf("salt")].map((it) => it.velocity_scan.rms_velocity[1]);
+      assert.ok(Math.abs(onPage - native) < 10, `${onPage} and ${native}`);
+      assert.match(readFileSync(await app.save("Save velocity.csv"), "utf8"), /^depth,vp\n/);
+    },
+    { hash: "#/corridors" },
+  ));
+
 test("dropped shots are imaged on WebGPU as they are natively", needsData, () =>
   withApp(
     async (app) => {

@@ -12,9 +12,10 @@
 //!
 //! where S is [`smoothstep`] and e is the blur of an end. A map has no k_z, and takes exp(i kₕ n) for the cosine.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use fissura_core::signal::gaussian;
+use fissura_core::volumes::Lattice;
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, Zip, s};
 use rustfft::num_complex::Complex32;
 
@@ -26,6 +27,8 @@ use super::taper::smoothstep;
 const NOISE_FLOOR: f32 = 0.15;
 /// Of the mean k_z. Shorter waves would show a corridor's top and its base apart.
 const HIGHEST_KZ: f32 = 1.4;
+/// Of the Nyquist wavenumber. Shorter waves cannot be interpolated between traces.
+const HIGHEST_KH: f32 = 0.7;
 /// Wavenumbers are smoothed over this share of the dominant one, which evens out the corridors' interference.
 const SMOOTHING: f32 = 0.06;
 /// Of the table of P, in wavelengths: to the side, and up and down.
@@ -44,10 +47,14 @@ pub(super) struct PointSpread {
     pub wavelength_m: f64,
     /// The mean k_z in radians a metre, which is the analytic image's carrier wave.
     pub carrier: f64,
+    /// The mean kₕ.
+    pub across: f64,
     /// e: how far to either side of an end the image fades.
     pub end_blur_m: f64,
     /// G.
     passband: Rings,
+    /// A G.
+    passed: Rings,
     /// P(n, z), with the axis in the middle, where it is 1.
     section: Array2<Complex32>,
     /// Between the section's samples.
@@ -67,12 +74,63 @@ struct Rings {
 impl PointSpread {
     /// `None` where the sector is empty.
     pub fn of(spectrum: &Spectrum, sector: &Sector) -> Option<Self> {
-        let ([.., depths], [.., depth_step_m]) = (spectrum.lattice.shape, spectrum.lattice.spacing);
-        let is_map = depths == 1;
-        let power = Rings::power_in(spectrum, sector, is_map);
-        let dominant = Some(power.mean_of(f32::hypot)).filter(|it| it.is_normal())?;
-        let (passband, passed) = passband_and_amplitude(&power.smoothed(SMOOTHING * dominant));
+        Self::of_power(
+            &Rings::power_in(spectrum, sector, spectrum.lattice.shape[2] == 1),
+            &spectrum.lattice,
+            sector,
+        )
+    }
 
+    /// From the mean cross-section of some corridors, which is (n, z) with their axes in the middle, and with its samples as
+    /// far apart as the image's. Noise is as strong in a sector's power as corridors are, and cancels in this.
+    pub fn of_section(section: &Array2<Complex32>, spectrum: &Spectrum, sector: &Sector) -> Option<Self> {
+        let ([aside_m, _, down_m], steps) =
+            (spectrum.lattice.spacing.map(|it| it as f32), Rings::steps_of(spectrum));
+        let (rings, [middle, centre]) = (
+            (PI / (aside_m * steps[0])) as usize + 1,
+            [section.nrows(), section.ncols()].map(|it| (it / 2) as f32),
+        );
+        let taper = |from_middle: f32, reach: f32| smoothstep(2.0 - 3.0 * from_middle.abs() / (reach + 1.0));
+        let mut values = Array2::zeros((rings, spectrum.vertical_count()));
+        for (ring, mut powers) in values.rows_mut().into_iter().enumerate() {
+            let weight = |n: f32| (ring as f32 * steps[0] * n * aside_m).cos() * taper(n, middle);
+            let across = |column: ArrayView1<Complex32>| {
+                column.iter().enumerate().map(|(n, value)| value * weight(n as f32 - middle)).sum()
+            };
+            let by_depth: Vec<Complex32> = section.columns().into_iter().map(across).collect();
+            for (kz, power) in powers.iter_mut().enumerate() {
+                let term = |(z, value): (f32, &Complex32)| {
+                    (value * Complex32::cis(-(kz as f32) * steps[1] * z * down_m)).re * taper(z, centre)
+                };
+                *power = by_depth
+                    .iter()
+                    .enumerate()
+                    .map(|(z, value)| term((z as f32 - centre, value)))
+                    .sum::<f32>()
+                    .max(0.0)
+                    .powi(2);
+            }
+        }
+        Self::of_power(&Rings { values, steps }, &spectrum.lattice, sector)
+    }
+
+    /// The correlation of the two amplitude spectra that are passed.
+    pub fn likeness(&self, other: &Self) -> f32 {
+        let product = |a: &Self, b: &Self| -> f32 {
+            let rows = a.passed.values.rows().into_iter().zip(b.passed.values.rows());
+            rows.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>()).sum()
+        };
+        product(self, other) / (product(self, self) * product(other, other)).sqrt()
+    }
+
+    fn of_power(power: &Rings, lattice: &Lattice, sector: &Sector) -> Option<Self> {
+        let ([.., depths], [dx, dy, depth_step_m]) = (lattice.shape, lattice.spacing);
+        let is_map = depths == 1;
+        let dominant = Some(power.mean_of(f32::hypot)).filter(|it| it.is_normal())?;
+        let (passband, passed) =
+            passband_and_amplitude(&power.smoothed(SMOOTHING * dominant), PI / dx.max(dy) as f32);
+
+        Some(passed.total()).filter(|it| it.is_normal())?;
         let wavelength_m = TAU / dominant;
         let sample_m = wavelength_m / SAMPLES_A_WAVELENGTH;
         let section = cross_section(&passed, sample_m, is_map);
@@ -83,11 +141,13 @@ impl PointSpread {
         Some(Self {
             wavelength_m: wavelength_m.into(),
             carrier: passed.mean_of(|_, kz| kz).into(),
+            across: passed.mean_of(|kh, _| kh).into(),
             end_blur_m: (END_BLUR_RADIANS / along_strike)
                 .min(LONGEST_END_BLUR_WAVELENGTHS * wavelength_m)
                 .into(),
             columns: resampled(&section, sample_m, depth_step_m as f32, reach),
             passband,
+            passed,
             section,
             sample_m,
             depth_step_m,
@@ -97,7 +157,8 @@ impl PointSpread {
     /// Sets the gains down a trace of the spectrum to G times the sector's gain.
     pub fn set_gains(&self, horizontal: Horizontal, sector_gain: f32, gains: &mut [f32]) {
         let ring = horizontal.size / self.passband.steps[0];
-        let [inner, outer] = [0, 1].map(|next| self.passband.values.row(ring as usize + next));
+        let last = self.passband.values.nrows() - 1;
+        let [inner, outer] = [0, 1].map(|next| self.passband.values.row(last.min(ring as usize + next)));
         Zip::from(gains).and(inner).and(outer).for_each(|gain, inner, outer| {
             *gain = sector_gain * (inner + ring.fract() * (outer - inner));
         });
@@ -141,9 +202,13 @@ impl PointSpread {
 }
 
 impl Rings {
+    fn steps_of(spectrum: &Spectrum) -> [f32; 2] {
+        [spectrum.step(0).max(spectrum.step(1)), spectrum.step(2)]
+    }
+
     /// Each trace of the spectrum is shared between the two rings that it lies between.
     fn power_in(spectrum: &Spectrum, sector: &Sector, is_map: bool) -> Self {
-        let steps = [spectrum.step(0).max(spectrum.step(1)), spectrum.step(2)];
+        let steps = Self::steps_of(spectrum);
         let empty_ring = Array1::zeros(spectrum.vertical_count());
         let mut values = Array2::zeros((0, empty_ring.len()));
         for (horizontal, powers) in spectrum.powers() {
@@ -195,13 +260,14 @@ impl Rings {
 }
 
 /// G, and the amplitude spectrum A G that it passes, where A peaks at 1.
-fn passband_and_amplitude(power: &Rings) -> (Rings, Rings) {
+fn passband_and_amplitude(power: &Rings, nyquist: f32) -> (Rings, Rings) {
     let (steps, greatest) = (power.steps, power.values.iter().copied().fold(0.0, f32::max));
     let amplitude = power.values.mapv(|power| (power / greatest).sqrt());
     let mean_kz = power.mean_of(|_, kz| kz).max(1e-9);
     let gain = Array2::from_shape_fn(amplitude.dim(), |(ring, kz)| {
         let high_cut = smoothstep(2.0 * (HIGHEST_KZ - kz as f32 * steps[1] / mean_kz));
-        high_cut * smoothstep(2.0 * amplitude[[ring, kz]] / NOISE_FLOOR - 1.0)
+        let side_cut = smoothstep(5.0 * (HIGHEST_KH - ring as f32 * steps[0] / nyquist));
+        high_cut * side_cut * smoothstep(2.0 * amplitude[[ring, kz]] / NOISE_FLOOR - 1.0)
     });
     let passed = amplitude * &gain;
     (Rings { values: gain, steps }, Rings { values: passed, steps })

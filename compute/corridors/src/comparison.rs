@@ -18,6 +18,9 @@ pub struct NetworkStatistics {
     pub count: usize,
     pub mean_length_m: Option<f64>,
     pub mean_direction_deg: Option<f64>,
+    /// Of corridors that were found: the root of the sum of their significances' squares.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub significance: Option<f64>,
     /// The index against the side of a cell in metres.
     pub morisita: Vec<[f64; 2]>,
     /// Counts by direction, in equal steps from 0 to 180°.
@@ -93,7 +96,7 @@ fn lengths(corridors: &[Corridor]) -> Vec<f64> {
 
 fn describe(corridors: &[Corridor], lattice: &Lattice) -> NetworkStatistics {
     let (mut lengths_m, mut rose) = (lengths(corridors), vec![0; ROSE_PETALS]);
-    lengths_m.sort_unstable_by(f64::total_cmp);
+    lengths_m.order_by(f64::total_cmp);
     for corridor in corridors {
         rose[(corridor.direction_deg / 180.0 * ROSE_PETALS as f64) as usize % ROSE_PETALS] += 1;
     }
@@ -107,6 +110,9 @@ fn describe(corridors: &[Corridor], lattice: &Lattice) -> NetworkStatistics {
         mean_length_m: (!corridors.is_empty())
             .then(|| lengths_m.iter().sum::<f64>() / corridors.len() as f64),
         mean_direction_deg: mean_direction_deg(corridors),
+        significance: Some(corridors.iter().map(|it| it.significance.powi(2)).sum::<f64>())
+            .filter(|sum| *sum > 0.0)
+            .map(|sum| (10.0 * sum.sqrt()).round() / 10.0),
         morisita: CELLS_A_SIDE.into_iter().filter_map(point).collect(),
         rose,
         lengths_m: lengths_m.into_iter().map(f64::round).collect(),

@@ -19,6 +19,17 @@ pub(super) struct Transform {
     pub direction: FftDirection,
 }
 
+/// The least that is no shorter and has no prime factor above 5.
+pub(super) fn quick_length(count: usize) -> usize {
+    let without = |mut rest: usize, prime: usize| {
+        while rest.is_multiple_of(prime) {
+            rest /= prime;
+        }
+        rest
+    };
+    (count.max(1)..).find(|length| [2, 3, 5].into_iter().fold(*length, without) == 1).unwrap_or(count)
+}
+
 impl Transform {
     /// A line's length, and the complex numbers between its neighbouring samples.
     fn lines(&self, [nx, ny, parts]: Shape) -> (usize, usize) {

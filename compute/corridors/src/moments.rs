@@ -24,7 +24,7 @@ impl MergeTree {
             }
         });
         let mut order: Vec<usize> = (0..vertices.len()).collect();
-        order.sort_unstable_by_key(|&k| vertices[k]);
+        order.order_by_key(|&k| vertices[k]);
         for inner in order {
             let outer = self.parent(vertices[inner]).map(|parent| owners[parent] as usize);
             if let Some(outer) = outer.filter(|outer| *outer < vertices.len()) {

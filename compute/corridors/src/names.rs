@@ -8,6 +8,10 @@ pub const FULL_IMAGE: &str = "full";
 pub const FOUND: &str = "corridors";
 /// The stem of the tables of a network that was drawn.
 pub const DRAWN: &str = "fractures";
+/// The depth table that a scan for the best focus found.
+pub const VELOCITY_FILE: &str = "velocity.csv";
+/// The bodies that are not corridors, each with its reason.
+pub const REJECTED_FILE: &str = "rejected.csv";
 /// The ellipsoids and statistics at each noise volume.
 pub const READINGS_FILE: &str = "readings.json";
 

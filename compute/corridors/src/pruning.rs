@@ -39,10 +39,17 @@ impl MergeTree {
     /// For each vertex, the highest level in it.
     pub fn peak_levels(&self) -> Vec<u16> {
         let mut peaks: Vec<u16> = self.vertices.iter().map(|vertex| vertex.level).collect();
-        for (vertex, parent) in self.vertices.iter().map(|it| it.parent as usize).enumerate() {
-            peaks[parent] = peaks[parent].max(peaks[vertex]);
-        }
+        self.raise_parents(&mut peaks);
         peaks
+    }
+
+    /// Gives each vertex the greatest of its own value and its descendants'.
+    pub fn raise_parents<T: Copy + PartialOrd>(&self, values: &mut [T]) {
+        for (vertex, parent) in self.vertices.iter().map(|it| it.parent as usize).enumerate() {
+            if values[vertex] > values[parent] {
+                values[parent] = values[vertex];
+            }
+        }
     }
 
     pub fn peaks(&self) -> Vec<f32> {
@@ -71,15 +78,16 @@ pub(super) fn trial_volumes(voxels: usize) -> Vec<u32> {
     volumes.take_while(|volume| *volume <= most).map(|volume| volume.round() as u32).collect()
 }
 
-/// The first place where the curve flattens, or else where it is flattest, and on from there while nothing
-/// more is lost.
-pub(super) fn first_flat(counts: &[usize]) -> usize {
+/// The curve's start, if that is beyond the noise, or else the first place where it flattens, or where it is flattest.
+/// From there it goes on while nothing more is lost.
+pub(super) fn first_flat(counts: &[usize], starts_beyond_noise: bool) -> usize {
     let kept: Vec<f64> = counts
         .windows(STEPS_TO_DOUBLE + 1)
         .map(|run| (run[STEPS_TO_DOUBLE] as f64 + 1e-9) / (run[0] as f64 + 1e-9))
         .collect();
     let flattest = kept.iter().copied().fold(0.0, f64::max).min(FLAT);
-    let first = kept.iter().position(|share| *share >= flattest).unwrap_or(0);
+    let first =
+        if starts_beyond_noise { 0 } else { kept.iter().position(|share| *share >= flattest).unwrap_or(0) };
     first + counts.iter().skip(first + 1).take_while(|count| **count == counts[first] && **count > 0).count()
 }
 

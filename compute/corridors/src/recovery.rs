@@ -3,27 +3,37 @@
 use std::borrow::Cow;
 use std::f64::consts::FRAC_PI_6;
 
-use fissura_core::devices::Device;
+use fissura_core::devices::{Device, pointwise};
 use fissura_core::models::Corridor;
-use fissura_core::signal::{constant, mean_where};
+use fissura_core::signal::mean_where;
 use fissura_core::volumes::{Block, Lattice};
 use fissura_core::{Order, Result};
 use serde::{Deserialize, Serialize};
 
-use super::blur::PointSpread;
-use super::bodies::{outstanding, supports};
-use super::families::{AzimuthalPower, Sector};
-use super::noise::{Noise, is_speckled, is_wave};
+use super::bodies::{carried_over, outstanding, significances, supports};
+use super::families::{AzimuthalPower, Sector, with_the_rest};
+use super::fitting::{Fitted, Waves};
+use super::noise::{LocalNoise, Noise, is_speckled, is_wave};
+use super::preparation::Mask;
 use super::pruning::{first_flat, trial_volumes};
-use super::pursuit::matching_pursuit;
-use super::residual::Residual;
-use super::spectrum::{Sides, Spectrum, envelope};
+use super::pursuit::Fit;
+use super::screening::{Candidate, Reason, Search, Threshold};
+use super::spectrum::{Sides, Spectrum};
 use super::tree::MergeTree;
 
 /// With more leaves than this a noise volume is not worth reading, or drawing.
 const MOST_LEAVES: usize = 1500;
 /// In the whole image. Beyond that size the curve is flat only because a few bodies fill the image.
 const FEWEST_NOISE_VOLUMES: u64 = 128;
+/// The side of the least noise volume of the paper's method, in the image's wavelengths. A corridor's side lobes are
+/// leaves of every smaller size, so the curve is not flat below it.
+const SIDE_LOBE_WAVELENGTHS: f64 = 1.5;
+/// One of the paper's bodies takes its significance from a fitted corridor within so many wavelengths of its centre.
+const SUPPORT_WAVELENGTHS: f64 = 1.5;
+/// Of an image's voxels, which are not independent of their neighbours.
+const TRIALS_A_VOXEL: f64 = 0.5;
+/// Of the threshold. Bodies that reach it are listed as too faint.
+const LISTED_SHARE: f64 = 0.85;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -60,7 +70,16 @@ pub(crate) struct Recovered {
     pub leaf_counts: Vec<usize>,
     /// The same. `None` where there are too many to be anything but noise.
     pub corridors: Vec<Option<Vec<Corridor>>>,
-    pub is_noise: bool,
+    pub rejected: Vec<Candidate>,
+    /// Where corridors were fitted, and the threshold depends on how many there are.
+    pub search: Option<Search>,
+    pub threshold: Threshold,
+    /// The least amplitude that passes the threshold in the usual noise.
+    pub weakest: f32,
+    /// Of the corridors that were fitted, or 0.
+    pub usual_amplitude: f32,
+    /// Where corridors were fitted: the image's dominant wavelength.
+    pub wavelength_m: Option<f64>,
     /// Where corridors were fitted: the finest thickness and width that the image can tell.
     pub resolution_m: Option<[f64; 2]>,
     pub drawing: Drawing,
@@ -91,7 +110,7 @@ pub(crate) async fn sectors(
 ) -> Result<Vec<Sector>> {
     let azimuths = AzimuthalPower::of(&Spectrum::of(device, image, lattice, Sides::Empty).await?);
     Ok(if given.is_empty() {
-        azimuths.sectors()
+        with_the_rest(azimuths.sectors())
     } else {
         given.iter().map(|range| azimuths.sector_between(*range)).collect()
     })
@@ -117,46 +136,63 @@ impl Recovery {
             sectors.iter().map(|it| it.corridors[step].as_ref().map(Vec::len)).sum::<Option<usize>>()
         };
         let (volumes, largest) = (self.volumes(), self.lattice.node_count() / FEWEST_NOISE_VOLUMES);
-        let first = (0..volumes.len()).position(|step| count(step).is_some()).unwrap_or(volumes.len() - 1);
+        let wavelength_m =
+            sectors.first().and_then(|it| it.wavelength_m).filter(|_| self.preset == Preset::Paper);
+        let dimensions = self.lattice.shape.iter().filter(|count| **count > 1).count() as i32;
+        let least =
+            wavelength_m.map_or(0.0, |it| (SIDE_LOBE_WAVELENGTHS * it).powi(dimensions) / self.voxel_m3());
+        let is_readable = |step: usize| f64::from(volumes[step]) >= least && count(step).is_some();
+        let first = (0..volumes.len()).position(is_readable).unwrap_or(volumes.len() - 1);
         let steps = (first..volumes.len()).take_while(|&step| u64::from(volumes[step]) <= largest);
-        first + first_flat(&steps.filter_map(count).collect::<Vec<_>>())
+        first + first_flat(&steps.filter_map(count).collect::<Vec<_>>(), least > 0.0)
     }
 
-    pub async fn recover(&self, device: &Device, image: &Block, sector: Option<Sector>) -> Result<Recovered> {
+    pub async fn recover(
+        &self,
+        device: &Device,
+        image: &Block,
+        mask: &Mask,
+        sector: Option<Sector>,
+    ) -> Result<Recovered> {
         if !self.is_wave {
             return self.read_bodies(device, Cow::Borrowed(image)).await;
         }
-        let (spectrum, is_map) =
-            (Spectrum::of(device, image, &self.lattice, Sides::Empty).await?, image.shape[2] == 1);
-        let point_spread =
-            sector.filter(|_| self.preset == Preset::Default).and_then(|it| PointSpread::of(&spectrum, &it));
-        let parts = spectrum.filtered(device, |horizontal, gains| {
-            let one_side = f32::from(!is_map || horizontal.azimuth_deg >= 0.0);
-            let gain = sector.map_or(one_side, |sector| sector.gain(horizontal, is_map));
-            match &point_spread {
-                Some(point_spread) => point_spread.set_gains(horizontal, gain, gains),
-                None => gains.fill(gain),
-            }
-        });
-        let parts = parts.await?;
-        drop(spectrum);
-        let Some((point_spread, sector)) = point_spread.zip(sector) else {
-            return self.read_bodies(device, Cow::Owned(envelope(&parts))).await;
+        let waves = Waves::of(device, image, &self.lattice, mask).await?;
+        let fitted = match sector {
+            Some(sector) => waves.fit(sector, self.levels).await?,
+            None => None,
         };
-        let tree = MergeTree::of(&envelope(&parts), self.levels);
-        let residual = Residual::new(parts, &self.lattice, &point_spread, sector.peak_deg.into());
-        let sized = |it: Corridor| {
-            (
-                FRAC_PI_6 * it.length_m * it.thickness_m * if is_map { 1.5 } else { it.width_m }
-                    / self.voxel_m3(),
-                it,
-            )
+        let Some(Fitted { fit, tree, wavelength_m, resolution_m }) = fitted else {
+            return self.read_bodies(device, Cow::Owned(waves.envelope(sector).await?)).await;
         };
-        let found: Vec<_> =
-            matching_pursuit(residual, &tree, self.levels, &sector).into_iter().map(sized).collect();
+        let Fit { mut candidates, search, threshold, weakest, usual_amplitude } = fit;
+        let rejected = candidates.split_off(candidates.partition_point(|it| it.rejected.is_none()));
+        let recovered = if self.preset == Preset::Paper {
+            let tree = MergeTree::of(&waves.envelope(sector).await?, self.levels);
+            let supported = |_, body: Corridor| {
+                let reach_m = SUPPORT_WAVELENGTHS * wavelength_m;
+                let near = candidates.iter().filter(|it| it.corridor.distance_to_axis(body.centre) < reach_m);
+                near.map(|it| it.corridor.significance).reduce(f64::max)
+            };
+            self.finish(tree, |tree, counts| self.support_ellipsoids(tree, counts, &supported))
+        } else {
+            let sized = |Candidate { corridor: it, .. }: &Candidate| {
+                let volume_m3 =
+                    FRAC_PI_6 * it.length_m * it.thickness_m * if waves.is_map() { 1.5 } else { it.width_m };
+                (volume_m3 / self.voxel_m3(), *it)
+            };
+            self.finish(tree, |_, _| self.by_volume(&candidates.iter().map(sized).collect::<Vec<_>>()))
+        };
+        let (wavelength_m, resolution_m) = (Some(wavelength_m), Some(resolution_m));
         Ok(Recovered {
-            resolution_m: Some(point_spread.resolution_m()),
-            ..self.finish(tree, |_, _| self.by_volume(&found), found.is_empty())
+            rejected,
+            search: Some(search),
+            threshold,
+            weakest,
+            usual_amplitude,
+            wavelength_m,
+            resolution_m,
+            ..recovered
         })
     }
 
@@ -164,25 +200,44 @@ impl Recovery {
         let mut smoothed = None;
         if is_speckled(&image, &Noise::of(&image)) {
             let field = device.upload(&image);
-            smoothed = Some(mean_where(&field, &constant(&field, 1.0), [1.0; 3]).read().await?);
+            let live = pointwise!(field => { select(1.0, 0.0, field == 0.0) });
+            let mean = mean_where(&field, &live, [1.0; 3]);
+            smoothed = Some(pointwise!(mean, live => { mean * live }).read().await?);
         }
-        let smoothed = smoothed.as_ref().unwrap_or(&image);
-        let noise = Noise::of(smoothed);
-        let is_noise = noise.is_all_of(smoothed);
-        if self.preset == Preset::Paper {
-            return Ok(self.finish(
-                MergeTree::of(&image, self.levels),
-                |tree, counts| self.support_ellipsoids(tree, counts),
-                is_noise,
-            ));
-        }
-        let tree = MergeTree::of(smoothed, self.levels);
-        let mut found: Vec<_> = outstanding(&tree, &noise, &self.lattice)
-            .iter()
-            .map(|it| (it.voxels(), it.ellipsoid(&self.lattice)))
-            .collect();
-        found.order_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(self.finish(tree, |_, _| self.by_volume(&found), is_noise || found.is_empty()))
+        let judged = smoothed.as_ref().unwrap_or(&image);
+        let (noise, tree) = (LocalNoise::of(judged), MergeTree::of(judged, self.levels));
+        let trials = TRIALS_A_VOXEL * image.values.len() as f64;
+        let threshold = Search { trials, samples: trials, share: 1.0 }.threshold(0);
+        let (significances, listed) = (significances(&tree, &noise), LISTED_SHARE * threshold.significance);
+        let mut rejected = Vec::new();
+        let recovered = if self.preset == Preset::Default {
+            let mut found = outstanding(&tree, &noise, &significances, listed as f32, &self.lattice);
+            found.order_by(|a, b| b.0.total_cmp(&a.0));
+            let faint = found.extract_if(.., |it| it.1.significance < threshold.significance);
+            rejected.extend(faint.map(|(_, corridor)| Candidate {
+                corridor,
+                amplitude: 0.0,
+                rejected: Some(Reason::Faint),
+            }));
+            self.finish(tree, |_, _| self.by_volume(&found))
+        } else {
+            // The paper's tree is that of the image as it is.
+            let (tree, significances) = match smoothed {
+                Some(_) => carried_over(
+                    &tree,
+                    &significances,
+                    noise.value_of(listed as f32),
+                    MergeTree::of(&image, self.levels),
+                ),
+                None => (tree, significances),
+            };
+            let supported = |vertex: usize, _| {
+                Some(significances[vertex].into()).filter(|it| *it >= threshold.significance)
+            };
+            self.finish(tree, |tree, counts| self.support_ellipsoids(tree, counts, &supported))
+        };
+        let weakest = noise.value_of(threshold.significance as f32) - noise.usual.background;
+        Ok(Recovered { rejected, threshold, weakest, ..recovered })
     }
 
     fn by_volume(&self, found: &[(f64, Corridor)]) -> Vec<Option<Vec<Corridor>>> {
@@ -191,34 +246,51 @@ impl Recovery {
         self.volumes().into_iter().map(kept).collect()
     }
 
-    fn support_ellipsoids(&self, tree: &MergeTree, leaf_counts: &[usize]) -> Vec<Option<Vec<Corridor>>> {
+    /// `significance` is given a vertex and its ellipsoid, and has none for one that is noise.
+    fn support_ellipsoids(
+        &self,
+        tree: &MergeTree,
+        leaf_counts: &[usize],
+        significance: &dyn Fn(usize, Corridor) -> Option<f64>,
+    ) -> Vec<Option<Vec<Corridor>>> {
         let read = |(fewest, count): (u32, &usize)| {
             (*count <= MOST_LEAVES || Some(fewest) == self.given_voxels).then(|| supports(tree, fewest))
         };
         let steps: Vec<Option<Vec<usize>>> = self.volumes().into_iter().zip(leaf_counts).map(read).collect();
         let mut all: Vec<usize> = steps.iter().flatten().flatten().copied().collect();
-        all.sort_unstable();
+        all.order_by(Ord::cmp);
         all.dedup();
-        let ellipsoids: Vec<Corridor> =
-            tree.moments(&all).iter().map(|it| it.ellipsoid(&self.lattice)).collect();
+        let bodies = tree.moments(&all).into_iter().map(|it| it.ellipsoid(&self.lattice)).zip(&all);
+        let judged = |(body, &vertex): (Corridor, _)| {
+            Some(Corridor { significance: significance(vertex, body)?, ..body })
+        };
+        let ellipsoids: Vec<Option<Corridor>> = bodies.map(judged).collect();
         let of = |vertex: usize| ellipsoids[all.partition_point(|it| *it < vertex)];
-        steps.into_iter().map(|step| Some(step?.into_iter().map(of).collect())).collect()
+        steps.into_iter().map(|step| Some(step?.into_iter().filter_map(of).collect())).collect()
     }
 
     fn finish(
         &self,
         tree: MergeTree,
         read: impl Fn(&MergeTree, &[usize]) -> Vec<Option<Vec<Corridor>>>,
-        is_noise: bool,
     ) -> Recovered {
         let trials = trial_volumes(tree.labels.len());
         let mut leaf_counts = tree.leaf_counts(&trials);
         let drawn =
             trials.iter().zip(&leaf_counts).find(|(_, count)| **count <= MOST_LEAVES).map_or(1, |it| *it.0);
         leaf_counts.extend(self.given_voxels.iter().flat_map(|&voxels| tree.leaf_counts(&[voxels])));
-        let corridors =
-            if is_noise { vec![Some(Vec::new()); leaf_counts.len()] } else { read(&tree, &leaf_counts) };
-        Recovered { leaf_counts, corridors, is_noise, resolution_m: None, drawing: self.draw(tree, drawn) }
+        Recovered {
+            corridors: read(&tree, &leaf_counts),
+            leaf_counts,
+            drawing: self.draw(tree, drawn),
+            rejected: Vec::new(),
+            search: None,
+            threshold: Threshold::default(),
+            weakest: 0.0,
+            usual_amplitude: 0.0,
+            wavelength_m: None,
+            resolution_m: None,
+        }
     }
 
     fn draw(&self, tree: MergeTree, fewest_voxels: u32) -> Drawing {

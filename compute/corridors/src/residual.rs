@@ -5,13 +5,16 @@ use fissura_core::volumes::{Block, Lattice, Point, dot};
 use rustfft::num_complex::Complex32;
 
 use super::blur::PointSpread;
+use super::preparation::Mask;
 use super::spectrum::envelope;
 
+#[derive(Clone)]
 pub(super) struct Residual<'a> {
     /// Real and imaginary parts in turn.
     parts: Block,
     pub lattice: &'a Lattice,
     pub point_spread: &'a PointSpread,
+    mask: &'a Mask,
     /// For each depth, what undoes the carrier wave, which would spoil interpolation.
     demodulation: Vec<Complex32>,
     /// The map angle of the side toward which a map's analytic image advances.
@@ -19,12 +22,19 @@ pub(super) struct Residual<'a> {
 }
 
 impl<'a> Residual<'a> {
-    pub fn new(parts: Block, lattice: &'a Lattice, point_spread: &'a PointSpread, side_deg: f64) -> Self {
+    pub fn new(
+        parts: Block,
+        lattice: &'a Lattice,
+        mask: &'a Mask,
+        point_spread: &'a PointSpread,
+        side_deg: f64,
+    ) -> Self {
         let turn = |z: usize| Complex32::cis((-point_spread.carrier * lattice.spacing[2] * z as f64) as f32);
         Self {
             parts,
             lattice,
             point_spread,
+            mask,
             demodulation: (0..lattice.shape[2]).map(turn).collect(),
             side_deg,
         }
@@ -35,7 +45,37 @@ impl<'a> Residual<'a> {
     }
 
     pub fn envelope(&self) -> Block {
-        envelope(&self.parts)
+        let mut sizes = envelope(&self.parts);
+        self.mask.apply(&mut sizes);
+        sizes
+    }
+
+    pub fn less(mut self, other: &Residual) -> Self {
+        self.parts.values.iter_mut().zip(&other.parts.values).for_each(|(part, theirs)| *part -= theirs);
+        self
+    }
+
+    /// `None` where the image is dead.
+    pub fn power_at(&self, [x, y, z]: [usize; 3]) -> Option<f32> {
+        let [re, im] = self.parts.trace(x, y).as_chunks().0[z];
+        self.mask.is_live([x, y, z]).then_some(re * re + im * im)
+    }
+
+    /// The nearest node, if the point is in the image's cells and the image is live there.
+    pub fn live_node(&self, point: Point) -> Option<[usize; 3]> {
+        let is_inside = |axis: usize| {
+            (-0.5..=self.lattice.shape[axis] as f64 - 0.5).contains(&self.lattice.index_of(axis, point[axis]))
+        };
+        (!self.is_dead(point) && (0..3).all(is_inside)).then(|| self.nearest(point))
+    }
+
+    /// Whether the nearest node has no data.
+    pub fn is_dead(&self, point: Point) -> bool {
+        !self.mask.is_live(self.nearest(point))
+    }
+
+    fn nearest(&self, point: Point) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.lattice.nearest(axis, point[axis]))
     }
 
     /// By Catmull–Rom interpolation.

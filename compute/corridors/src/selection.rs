@@ -63,6 +63,10 @@ impl Selection {
         Ok(map_complex(&spectrum.filtered(device, weigh).await?, |[re, _]| re))
     }
 
+    pub fn flattest_deg(&self) -> f32 {
+        self.dips.iter().map(|range| range[0]).reduce(f32::min).unwrap_or(0.0)
+    }
+
     pub(super) fn steepest_deg(&self) -> Option<f32> {
         self.dips.iter().map(|range| range[1]).reduce(f32::max)
     }

@@ -8,7 +8,7 @@ use fissura_core::volumes::{Block, Lattice, Shape};
 use ndarray::{Axis, Zip};
 use rustfft::FftDirection;
 
-use super::fourier::Transform;
+use super::fourier::{Transform, quick_length};
 
 /// Beyond each axis, so that one side does not wrap round to the other.
 const MARGIN_CELLS: usize = 24;
@@ -95,18 +95,7 @@ impl Spectrum {
     }
 
     fn periods(shape: Shape) -> Shape {
-        let is_quick = |count: &usize| {
-            let without = |mut rest: usize, prime: usize| {
-                while rest.is_multiple_of(prime) {
-                    rest /= prime;
-                }
-                rest
-            };
-            [2, 3, 5].into_iter().fold(*count, without) == 1
-        };
-        shape.map(
-            |count| if count == 1 { 1 } else { (count + MARGIN_CELLS..).find(is_quick).unwrap_or(count) },
-        )
+        shape.map(|count| if count == 1 { 1 } else { quick_length(count + MARGIN_CELLS) })
     }
 
     fn horizontals(&self) -> impl Iterator<Item = Horizontal> {

@@ -1,5 +1,6 @@
 //! The paper's statistics of a network.
 
+use fissura_core::Order;
 use fissura_core::models::Corridor;
 use fissura_core::volumes::Lattice;
 use ndarray::Array2;
@@ -11,7 +12,7 @@ const MOST_PAIRS_EXACTLY: usize = 4_000_000;
 pub(super) fn kolmogorov_smirnov(a: &[f64], b: &[f64]) -> Option<[f64; 2]> {
     let [a, b] = [a, b].map(|values| {
         let mut sorted = values.to_vec();
-        sorted.sort_unstable_by(f64::total_cmp);
+        sorted.order_by(f64::total_cmp);
         sorted
     });
     let (m, n) = (a.len(), b.len());

@@ -61,10 +61,16 @@ impl MergeTree {
         drop(states);
 
         // Levels fall from child to parent, so that is an order with the children first.
-        let mut order: Vec<u32> = (0..found.len() as u32).collect();
-        order.sort_by_key(|&vertex| std::cmp::Reverse(found[vertex as usize].level));
-        let mut places = vec![0; found.len()];
-        (0..).zip(&order).for_each(|(place, &vertex)| places[vertex as usize] = place);
+        let mut next = vec![0_u32; levels];
+        found.iter().for_each(|vertex| next[usize::from(vertex.level)] += 1);
+        next.iter_mut().rev().fold(0, |above, count| above + std::mem::replace(count, above));
+        let (mut order, mut places) = (vec![0; found.len()], Vec::with_capacity(found.len()));
+        for (number, vertex) in (0_u32..).zip(&found) {
+            let place = &mut next[usize::from(vertex.level)];
+            order[*place as usize] = number;
+            places.push(*place);
+            *place += 1;
+        }
         let renumbered = |vertex: Vertex| Vertex { parent: places[vertex.parent as usize], ..vertex };
         let vertices = order.iter().map(|&vertex| renumbered(found[vertex as usize])).collect();
         for trace in 0..nx * ny {

@@ -13,6 +13,7 @@ use super::source::File;
 /// Of an ellipsoid's mesh: round its long axis, and from end to end.
 const MERIDIANS: usize = 12;
 const BANDS: usize = 8;
+const GEOMETRY_HEADER: &str = "x,y,z,length_m,width_m,thickness_m,direction_deg,plunge_deg,dip_deg";
 
 /// In the survey's own coordinates. The table is one that Model takes, with this compliance in m/Pa.
 pub fn corridor_files(
@@ -23,10 +24,13 @@ pub fn corridor_files(
     warnings: &mut Vec<String>,
 ) -> Vec<File> {
     let long_axis = |it: &Corridor| {
-        let properties = json!({
+        let mut properties = json!({
             "depth_m": rounded(it.centre[2]), "length_m": rounded(it.length_m), "width_m": rounded(it.width_m),
             "thickness_m": rounded(it.thickness_m), "direction_deg": rounded(it.direction_deg), "family": it.family,
         });
+        if it.significance > 0.0 {
+            properties["significance"] = rounded(it.significance).into();
+        }
         (it.ends(), properties)
     };
     let mut files = vec![File::new(&format!("{stem}.csv"), corridors_csv(corridors, compliance, metres))];
@@ -35,19 +39,37 @@ pub fn corridor_files(
     files
 }
 
+/// Corridors that were found have a last column for their significance.
 pub fn corridors_csv(corridors: &[Corridor], compliance: f64, metres: &LocalMetres) -> String {
     let [unit_heading, unit] = unit_column(metres);
+    let are_found = corridors.iter().all(|it| it.significance > 0.0);
     let row = |it: &Corridor| {
-        let [x, y, z] = on_the_map(it.centre, metres);
-        let [length, width, direction, plunge, dip] =
-            [it.length_m, it.width_m, it.direction_deg, it.plunge_deg, it.dip_deg].map(rounded);
-        let (thickness, family) = ((it.thickness_m * 1e4).round() / 1e4, it.family);
-        format!(
-            "{x},{y},{z},{length},{width},{thickness},{direction},{plunge},{dip},{family},{compliance:e}{unit}\n"
-        )
+        let significance = if are_found { format!(",{:.1}", it.significance) } else { String::new() };
+        format!("{},{},{compliance:e}{unit}{significance}\n", geometry(it, metres), it.family)
     };
-    let header = "x,y,z,length_m,width_m,thickness_m,direction_deg,plunge_deg,dip_deg,family,compliance";
-    format!("{header}{unit_heading}\n{}", corridors.iter().map(row).collect::<String>())
+    let (rows, last) =
+        (corridors.iter().map(row).collect::<String>(), if are_found { ",significance" } else { "" });
+    format!("{GEOMETRY_HEADER},family,compliance{unit_heading}{last}\n{rows}")
+}
+
+/// Bodies that were not taken for corridors, each with the reason.
+pub fn rejected_corridors_csv(bodies: &[(Corridor, &str)], metres: &LocalMetres) -> String {
+    let [unit_heading, unit] = unit_column(metres);
+    let row = |(it, reason): &(Corridor, &str)| {
+        format!("{}{unit},{:.1},{reason}\n", geometry(it, metres), it.significance)
+    };
+    format!(
+        "{GEOMETRY_HEADER}{unit_heading},significance,reason\n{}",
+        bodies.iter().map(row).collect::<String>()
+    )
+}
+
+fn geometry(it: &Corridor, metres: &LocalMetres) -> String {
+    let [x, y, z] = on_the_map(it.centre, metres);
+    let [length, width, direction, plunge, dip] =
+        [it.length_m, it.width_m, it.direction_deg, it.plunge_deg, it.dip_deg].map(rounded);
+    let thickness = (it.thickness_m * 1e4).round() / 1e4;
+    format!("{x},{y},{z},{length},{width},{thickness},{direction},{plunge},{dip}")
 }
 
 /// The ellipsoids' surfaces, as legacy polygonal data. z is the depth. A survey in angles has metres from its first trace

@@ -25,7 +25,7 @@ mod tables;
 mod trace_geometry;
 mod window;
 
-pub use corridors::{corridor_files, corridors_csv};
+pub use corridors::{corridor_files, corridors_csv, rejected_corridors_csv};
 pub use crs::{frame_in_metres, longitude_latitude};
 pub use dataset_kind::{DatasetKind, WIDEST_LINE};
 pub use findings::Findings;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use conditioning::{Calibration, Conditioner, Steps};
+use fissura_core::Order;
 use fissura_core::signal::RealFftPlanner;
 use fissura_core::volumes::{Axis, AxisKind, Block, MapTransform, MapUnit, Point, Region, Volume};
 use fissura_core::{Error, Result};
@@ -17,6 +18,7 @@ const SAMPLES_IN_A_PIECE: usize = 1 << 21;
 const TRACES_FOR_THE_BAND: usize = 64;
 /// Of the spectrum's peak. Below it there is only the filters' and the samples' noise.
 const EDGE_OF_BAND: f32 = 0.01;
+const STRONG_SHARE: f32 = 0.25;
 
 pub struct Shots {
     pub survey: Survey,
@@ -73,7 +75,7 @@ impl Shots {
             sources.push(run[0][0].map(f64::to_bits));
             runs.push((sources[sources.len() - 1], start..start + run.len()));
         }
-        sources.sort_unstable();
+        sources.order_by(Ord::cmp);
         sources.dedup();
         let chosen: Vec<_> =
             random_share(sources.len(), share, seed)?.into_iter().map(|k| sources[k]).collect();
@@ -104,14 +106,15 @@ impl Shots {
         Ok(shots)
     }
 
-    /// A cube on the map, as zero-offset traces at a depth of 0.
+    /// A cube on the map or a line, as zero-offset traces at a depth of 0. A line is straightened.
     pub fn stacked(survey: Survey, Volume { grid, block, .. }: Volume) -> Result<Self> {
         check_traces(&survey)?;
-        let (map, metres) = (grid.map.expect("the cube is on the map"), survey.local_metres());
+        let along_x = MapTransform { origin: [0.0; 2], steps: [[0.0, 1.0], [1.0, 0.0]] };
+        let (map, metres) = (grid.map.unwrap_or(along_x), survey.local_metres());
         // The spacing may be the user's, and not the map's.
         let steps = [0, 1].map(|k| {
             let [x, y] = metres.of_step(map.steps[k]);
-            [x, y].map(|part| part * grid.spacing_m[k] / x.hypot(y))
+            [x, y].map(|part| part * grid.spacing_m[k] / x.hypot(y).max(f64::MIN_POSITIVE))
         });
         let map = MapTransform { origin: metres.of_point(map.origin), steps };
         let place = |trace: [usize; 2]| {
@@ -201,6 +204,13 @@ impl Shots {
         self.hertz(self.band.iter().position(|amplitude| *amplitude == 1.0).unwrap_or(1))
     }
 
+    /// The mean of the frequencies that are strong. A broad spectrum's peak can lie anywhere in it.
+    pub fn central_hz(&self) -> f64 {
+        let strong = || self.band.iter().enumerate().filter(|(_, amplitude)| **amplitude > STRONG_SHARE);
+        let weighted: f64 = strong().map(|(bin, amplitude)| self.hertz(bin) * f64::from(*amplitude)).sum();
+        weighted / strong().map(|it| f64::from(*it.1)).sum::<f64>().max(1e-9)
+    }
+
     pub fn band_hz(&self) -> [f64; 2] {
         let is_live = |amplitude: &f32| *amplitude > EDGE_OF_BAND;
         let [low, high] = [self.band.iter().position(is_live), self.band.iter().rposition(is_live)]
@@ -246,7 +256,7 @@ impl Shots {
                 peaks.push(peak);
             }
         }
-        peaks.sort_unstable_by(f32::total_cmp);
+        peaks.order_by(f32::total_cmp);
         let usual = peaks
             .get(peaks.len() / 2)
             .ok_or_else(|| Error::Unsuitable(format!("the traces of {} are all zero", self.survey.name())))?;

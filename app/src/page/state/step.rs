@@ -1,6 +1,7 @@
 //! One job of a workflow, with what came of its last run.
 
 use compute::{Command, Job};
+use corridors::DiffractionsJob;
 use fissura_app::base_name;
 use jobs::{Kills, SurveyFiles};
 use js_sys::Float32Array;
@@ -47,7 +48,12 @@ impl Step {
 
     /// Whether its job takes shot gathers, and names some.
     pub fn reads_gathers(self) -> bool {
-        self.job.read().uses(Kills::KILL.name) && self.data().is_some()
+        let job = self.job.read();
+        let is_an_array = job
+            .get(DiffractionsJob::DATA_SPACING.name)
+            .or(job.get(DiffractionsJob::DATA_SHAPE.name))
+            .is_some();
+        job.uses(Kills::KILL.name) && !is_an_array && self.data().is_some()
     }
 
     /// The key of the parameter that names this file.

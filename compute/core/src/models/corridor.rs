@@ -20,6 +20,8 @@ pub struct Corridor {
     pub dip_deg: f64,
     /// From 1, or 0 where it is not known.
     pub family: usize,
+    /// Of one that was found: its amplitude, in deviations of the noise about it. Otherwise 0.
+    pub significance: f64,
 }
 
 impl Corridor {
@@ -52,6 +54,14 @@ impl Corridor {
     #[inline]
     pub fn ends(&self) -> [Point; 2] {
         [-0.5, 0.5].map(|side| moved(self.centre, self.axes()[0], side * self.length_m))
+    }
+
+    /// The middles of so many equal parts of its axis.
+    pub fn points_along(&self, count: u32) -> impl Iterator<Item = Point> {
+        let along = self.axes()[0];
+        (0..count).map(move |k| {
+            moved(self.centre, along, ((f64::from(k) + 0.5) / f64::from(count) - 0.5) * self.length_m)
+        })
     }
 
     pub fn distance_to_axis(&self, point: Point) -> f64 {

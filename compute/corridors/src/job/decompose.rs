@@ -9,10 +9,11 @@ use jobs::{Execution, MoreData, Needs, Results, Running, WorkKind, Workflow};
 use parameters::Parameters;
 use serde::{Deserialize, Serialize};
 
-use super::groups::{Angles, ImageFile};
+use super::groups::{Angles, ImageFile, Separation};
 use super::image::Image;
-use super::select::{SelectAngles, make_room, select};
+use super::select::{RemoveReflectors, SelectAngles, make_room, selective_image};
 use crate::names::IMAGE;
+use crate::preparation::RemovedReflectors;
 
 #[derive(Parameters)]
 pub struct DecomposeJob {
@@ -20,6 +21,8 @@ pub struct DecomposeJob {
     pub image: ImageFile,
     #[parameter(group, default = Angles::dipping(20.0, 50.0))]
     pub angles: Angles,
+    #[parameter(group)]
+    pub separation: Separation,
     #[parameter(group)]
     pub more: MoreData,
     #[parameter(group)]
@@ -31,12 +34,17 @@ pub struct DecomposeJob {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DecomposeSummary {
     pub grid: Lattice,
+    /// Whether the file is, whatever velocity it was given.
+    #[serde(default)]
+    pub is_in_time: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reflectors: Option<RemovedReflectors>,
 }
 
 impl Workflow for DecomposeJob {
     const NAME: &'static str = "decompose";
     const ABOUT: &'static str = "Keep chosen dips and azimuths of a migrated image";
-    const TASKS: &'static [WorkKind] = &[WorkKind::of::<SelectAngles>()];
+    const TASKS: &'static [WorkKind] = &[WorkKind::of::<RemoveReflectors>(), WorkKind::of::<SelectAngles>()];
     type Summary = DecomposeSummary;
 
     async fn run(self, execution: &mut Execution<'_>) -> Result<Results<DecomposeSummary>> {
@@ -45,8 +53,10 @@ impl Workflow for DecomposeJob {
         let needs = Needs { samples: lattice.node_count(), volumes: 4, tasks: 1, bytes_per_task: 0 };
         make_room(execution, &lattice, needs).await?;
         let (values, gain) = image.read(execution)?;
-        let task = SelectAngles { image: Arc::new(values), lattice, selection, wavelength_m: None };
-        let selected = select(execution, task).await?.map(|value| value * gain);
+        let (selected, reflectors) =
+            selective_image(execution, Arc::new(values), lattice, selection, self.separation.reflectors)
+                .await?;
+        let selected = selected.map(|value| value * gain);
 
         let mut files = vec![File::new(&format!("{IMAGE}.npy"), [])];
         files.extend((image.survey.format() == Format::Segy).then(|| File::new(&format!("{IMAGE}.sgy"), [])));
@@ -54,6 +64,9 @@ impl Workflow for DecomposeJob {
             image.survey.write(&selected.values, &file.name, &mut file.bytes)?;
         }
         Execution::preview(execution.host, IMAGE, Region::whole(selected.shape), selected);
-        Ok(Results { files, ..Results::of(DecomposeSummary { grid: lattice }) })
+        Ok(Results {
+            files,
+            ..Results::of(DecomposeSummary { grid: lattice, is_in_time: image.is_in_time, reflectors })
+        })
     }
 }

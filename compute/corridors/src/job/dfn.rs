@@ -113,7 +113,7 @@ impl Workflow for DfnJob {
 
 impl DfnJob {
     pub(crate) fn network(&self) -> Result<Network> {
-        let (lattice, seed) = (self.grid.lattice()?, self.running.seed);
+        let (lattice, seed) = (self.grid.lattice_of(false)?, self.running.seed);
         let families = families(&self.family, lattice.node_count() as f64 * lattice.cell_volume())?;
         Ok(Network { corridors: generate(&families, &lattice, seed), lattice, families, seed })
     }

@@ -7,23 +7,24 @@ use parameters::ParameterKind::{self, Numbers};
 use parameters::Parameters;
 use serde::{Deserialize, Serialize};
 
+use crate::preparation::Reflectors;
 use crate::selection::Selection;
 
 pub(super) const PER_AXIS: ParameterKind = Numbers { fewest: 1, most: 3 };
-const RANGES: ParameterKind = Numbers { fewest: 2, most: 12 };
+pub(super) const RANGES: ParameterKind = Numbers { fewest: 2, most: 12 };
 
 /// The nodes of an image that a job makes.
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct ImageGrid {
-    /// Along x, y and z.
-    #[parameter(label = "Nodes", absent = "required", kind = ParameterKind::Shape)]
+    /// Along x, y and z, or x and z for a line. The image of a stack covers it when absent.
+    #[parameter(label = "Nodes", absent = "a stack's own", kind = ParameterKind::Shape)]
     pub shape: Option<Vec<u64>>,
     /// Between nodes: one value, or one an axis.
-    #[parameter(label = "Spacing", absent = "required", unit = "m", kind = PER_AXIS)]
+    #[parameter(label = "Spacing", absent = "a stack's own", unit = "m", kind = PER_AXIS)]
     pub spacing: Option<Vec<f64>>,
-    /// The first node's x, y and depth. 0 when absent.
-    #[parameter(label = "Origin", absent = "0,0,0", unit = "m")]
-    pub origin: Option<[f64; 3]>,
+    /// The first node's x, y and depth, or x and depth for a line. 0 when absent, unless the nodes are too.
+    #[parameter(label = "Origin", absent = "0,0,0", unit = "m", kind = Numbers { fewest: 2, most: 3 })]
+    pub origin: Option<Vec<f64>>,
 }
 
 /// An image that a job reads.
@@ -60,11 +61,19 @@ pub enum Plane {
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct Angles {
     /// From and to, in pairs. Those of the reflectors are left out to show diffractions.
-    #[parameter(label = "Dips", absent = "all", unit = "°", kind = RANGES, check = |it| check_pairs("dip", it, [0.0, 90.0]))]
+    #[parameter(label = "Dips", absent = "all", unit = "°", kind = RANGES, check = |it| check_dips(it))]
     pub dip: Vec<f64>,
     /// From and to, in pairs, counter-clockwise from +x and square to the corridors. Each takes its opposite too.
-    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = |it| check_pairs("azimuth", it, [-360.0, 720.0]))]
+    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = |it| check_azimuths(it))]
     pub azimuth: Vec<f64>,
+}
+
+/// Of diffractions from reflectors.
+#[derive(Clone, Debug, PartialEq, Parameters)]
+pub struct Separation {
+    /// Auto takes them out along their local dip where the image has them, and says so.
+    #[parameter(label = "Reflectors", choice, default = Reflectors::Auto)]
+    pub reflectors: Reflectors,
 }
 
 /// Of the tables of corridors that a job writes.
@@ -76,15 +85,16 @@ pub struct Export {
 }
 
 impl ImageGrid {
-    pub(super) fn lattice(&self) -> Result<Lattice> {
+    pub(super) fn lattice_of(&self, is_line: bool) -> Result<Lattice> {
+        let are_counts = |counts: &[u64]| counts.iter().all(|count| (2..=100_000).contains(count));
         let shape = match self.shape.as_deref() {
-            Some(&[x, y, z]) if [x, y, z].iter().all(|count| (2..=100_000).contains(count)) => {
-                [x, y, z].map(|it| it as usize)
-            }
+            Some(&[x, y, z]) if !is_line && are_counts(&[x, y, z]) => [x, y, z].map(|it| it as usize),
+            Some(&[x, z] | &[x, 1, z]) if is_line && are_counts(&[x, z]) => [x as usize, 1, z as usize],
             _ => {
+                let axes = if is_line { "x and z for a 2D line" } else { "x, y and z" };
                 return Err(Error::bad_parameter(
                     "shape",
-                    "takes the nodes along x, y and z, each from 2 to 100000",
+                    format!("takes the nodes along {axes}, each from 2 to 100000"),
                 ));
             }
         };
@@ -92,7 +102,9 @@ impl ImageGrid {
             .spacing
             .as_deref()
             .ok_or_else(|| Error::bad_parameter("spacing", "give the metres between nodes"))?;
-        place(shape, ["spacing", "origin"], spacing, self.origin.as_ref().map(|origin| &origin[..]))
+        let lattice = place(shape, ["spacing", "origin"], spacing, self.origin.as_deref())?;
+        let [x, y, z] = lattice.origin;
+        Ok(Lattice { origin: [x, if is_line { 0.0 } else { y }, z], ..lattice })
     }
 }
 
@@ -134,6 +146,14 @@ impl Angles {
 
 fn pairs(angles: &[f64]) -> Vec<[f32; 2]> {
     angles.as_chunks::<2>().0.iter().map(|pair| pair.map(|angle| angle as f32)).collect()
+}
+
+pub(super) fn check_dips(angles: &[f64]) -> Result<()> {
+    check_pairs("dip", angles, [0.0, 90.0])
+}
+
+pub(super) fn check_azimuths(angles: &[f64]) -> Result<()> {
+    check_pairs("azimuth", angles, [-360.0, 720.0])
 }
 
 fn check_pairs(key: &str, angles: &[f64], [least, most]: [f32; 2]) -> Result<()> {

@@ -15,6 +15,8 @@ pub(super) struct Image {
     pub survey: Survey,
     /// Its axes are the file's, which may be turned on the map.
     pub lattice: Lattice,
+    /// Its last axis is in ms, unless a velocity has put it into depth.
+    pub is_in_time: bool,
     /// The map's unit vectors along the lattice's x and y.
     heading: [[f64; 2]; 2],
     /// Those that the lattice is in.
@@ -88,6 +90,14 @@ impl Image {
         } else if file.spacing.is_none() {
             execution.warnings.push(format!("An array has no headers, so {ASSUMED_SPACING_M} m between nodes is assumed. Set the spacing to change that."));
         }
+        let is_in_time = grid.axes[2].kind.metres().is_none()
+            && (has_headers && file.spacing.is_none() || file.domain == "time");
+        if is_in_time && file.velocity.is_none() && (file.spacing.is_some() || !has_headers) {
+            execution.warnings.push(
+                "The image is in time, and with no velocity its ms are taken as metres. Give a velocity."
+                    .into(),
+            );
+        }
         let mut lattice = place(
             shape,
             ["spacing", "origin"],
@@ -113,7 +123,7 @@ impl Image {
             lattice.spacing[2] *= metres_a_millisecond;
             lattice.origin[2] *= metres_a_millisecond;
         }
-        Ok(Self { survey, lattice, heading, metres, track })
+        Ok(Self { survey, lattice, is_in_time, heading, metres, track })
     }
 
     /// Divided by its largest size, which is given with it, so that no square overflows.

@@ -1,6 +1,7 @@
 //! The Corridors workflow's jobs: random networks, diffraction images, and corridors from an image.
 
 pub mod decompose;
+pub mod detection;
 pub mod dfn;
 pub mod diffractions;
 mod family_rows;

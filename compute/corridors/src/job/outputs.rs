@@ -10,7 +10,12 @@ use crate::comparison::{FamilyComparison, NetworkStatistics};
 
 /// Shows the image, and gives its file.
 pub(super) fn publish(execution: &Execution, name: &str, image: Block) -> File {
-    let file = File::npy(&format!("{name}.npy"), &image.shape, &image.values);
+    let [nx, ny, nz] = image.shape;
+    let file = File::npy(
+        &format!("{name}.npy"),
+        &if ny == 1 { vec![nx, nz] } else { vec![nx, ny, nz] },
+        &image.values,
+    );
     Execution::preview(execution.host, name, Region::whole(image.shape), image);
     file
 }
@@ -46,7 +51,12 @@ pub(super) fn family_lines(families: &[FamilyComparison]) -> Vec<String> {
 fn described(network: &NetworkStatistics) -> String {
     match network.mean_length_m.zip(network.mean_direction_deg) {
         Some((length, direction)) => {
-            format!("{}, on average {length:.0} m long at {direction:.1}°", network.count)
+            let significance = network.significance.map(|it| format!(", with a significance of {it:.0}"));
+            format!(
+                "{}, on average {length:.0} m long at {direction:.1}°{}",
+                network.count,
+                significance.unwrap_or_default()
+            )
         }
         None => "none".into(),
     }

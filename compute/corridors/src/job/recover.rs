@@ -14,14 +14,18 @@ use parameters::Parameters;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::groups::{Angles, Export, ImageFile};
+use super::detection::{Detection, rejected_outputs};
+use super::groups::{Angles, Export, ImageFile, Separation};
 use super::image::Image;
 use super::outputs::{ellipsoids, family_lines};
-use super::select::{SelectAngles, make_room, select};
+use super::select::{RemoveReflectors, SelectAngles, make_room, remove_reflectors, select};
 use crate::comparison::{FamilyComparison, compare};
 use crate::families::Sector;
 use crate::names;
+use crate::preparation::{Mask, RemovedReflectors};
+use crate::reconciling::reconcile;
 use crate::recovery::{ImageValues, Preset, Recovered, Recovery, sectors};
+use crate::screening::{Candidate, Reason};
 use crate::selection::Selection;
 use crate::tree::MOST_LEVELS;
 
@@ -55,6 +59,8 @@ pub struct CorridorsJob {
     #[parameter(group)]
     pub angles: Angles,
     #[parameter(group)]
+    pub separation: Separation,
+    #[parameter(group)]
     pub more: MoreData,
     #[parameter(group)]
     pub storage: Storage,
@@ -75,6 +81,11 @@ pub struct CorridorsSummary {
     pub curve: Vec<CurvePoint>,
     pub sectors: Vec<SectorSummary>,
     pub families: Vec<FamilyComparison>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reflectors: Option<RemovedReflectors>,
+    /// Absent in a result that was stored without it.
+    #[serde(default)]
+    pub detection: Option<Detection>,
 }
 
 /// What the merge trees keep at one noise volume.
@@ -105,6 +116,7 @@ struct FindSectors {
 #[derive(Serialize, Deserialize)]
 struct RecoverSector {
     image: Arc<Block>,
+    mask: Arc<Mask>,
     recovery: Recovery,
     sector: Option<Sector>,
 }
@@ -121,15 +133,19 @@ impl Work for RecoverSector {
     type Output = Recovered;
 
     async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Recovered> {
-        self.recovery.recover(device, &self.image, self.sector).await
+        self.recovery.recover(device, &self.image, &self.mask, self.sector).await
     }
 }
 
 impl Workflow for CorridorsJob {
     const NAME: &'static str = "corridors";
     const ABOUT: &'static str = "Recover fracture corridors from an image by its merge tree";
-    const TASKS: &'static [WorkKind] =
-        &[WorkKind::of::<SelectAngles>(), WorkKind::of::<FindSectors>(), WorkKind::of::<RecoverSector>()];
+    const TASKS: &'static [WorkKind] = &[
+        WorkKind::of::<RemoveReflectors>(),
+        WorkKind::of::<SelectAngles>(),
+        WorkKind::of::<FindSectors>(),
+        WorkKind::of::<RecoverSector>(),
+    ];
     type Summary = CorridorsSummary;
 
     async fn run(self, execution: &mut Execution<'_>) -> Result<Results<CorridorsSummary>> {
@@ -145,14 +161,25 @@ impl Workflow for CorridorsJob {
             Needs { samples: lattice.node_count(), volumes: 2 + tasks as u64, tasks, bytes_per_task: 0 };
         make_room(execution, &lattice, needs).await?;
 
-        let mut values = Arc::new(image.read(execution)?.0);
+        let (values, gain) = image.read(execution)?;
         let is_constant = values.values.iter().all(|value| *value == values.values[0]);
+        let is_wave = !is_constant && (selection != Selection::default() || self.values.are_waves(&values));
+        let mask = if is_wave { Mask::of(&values) } else { Mask::whole(values.shape) };
+        let (mut values, mut reflectors, mut breaks) = (Arc::new(values), None, None);
+        if is_wave {
+            let task = RemoveReflectors {
+                image: values,
+                lattice,
+                reflectors: self.separation.reflectors,
+                steepest_deg: 90.0,
+            };
+            (values, reflectors, breaks) = remove_reflectors(execution, task).await?;
+        }
         if !selection.dips.is_empty() && !is_constant {
             let selection = Selection { azimuths: Vec::new(), ..selection.clone() };
             let task = SelectAngles { image: values, lattice, selection, wavelength_m: None };
             values = Arc::new(select(execution, task).await?);
         }
-        let is_wave = !is_constant && (selection != Selection::default() || self.values.are_waves(&values));
         let mut recovery = Recovery {
             lattice,
             preset: self.preset,
@@ -162,17 +189,33 @@ impl Workflow for CorridorsJob {
         };
         recovery.given_voxels =
             self.noise_volume.map(|volume| (volume / recovery.voxel_m3() - 1e-6).ceil() as u32);
-        let (sectors, recovered) = build_trees(values, recovery, selection.azimuths, execution).await?;
+        let live_share = mask.live_share();
+        let (mut sectors, mut recovered) =
+            build_trees(values, mask, recovery, selection.azimuths, execution).await?;
+        if let Some(breaks) = breaks {
+            recovered
+                .iter_mut()
+                .for_each(|found| found.remove(&|it| !breaks.hold(it, &lattice), Some(Reason::Ripple)));
+        }
+        reconcile(&sectors, &mut recovered, &lattice, self.preset == Preset::Default);
+        let rejected: Vec<Candidate> = recovered.iter().flat_map(|it| &it.rejected).copied().collect();
+        let detection = Detection::of(&recovered, &rejected, gain, live_share);
+        if self.angles.azimuth.is_empty() {
+            drop_empty_sectors(&mut sectors, &mut recovered);
+        }
 
         let chosen = recovery.choose(&recovered);
         let corridors = corridors_at(&recovered, chosen).unwrap_or_default();
         if corridors.is_empty() {
-            let cause = match recovered.iter().all(|it| it.is_noise) {
-                _ if is_constant => "the image is constant",
-                true => "nothing in the image stands out from its noise",
-                false => "every body is smaller than the noise volume",
+            let cause = match recovered.iter().any(Recovered::has_corridors) {
+                _ if is_constant => "the image is constant.".into(),
+                false => format!(
+                    "no body both stands out from its noise and passes for one. {}",
+                    detection.limit()
+                ),
+                true => "every body is smaller than the noise volume.".into(),
             };
-            execution.warnings.push(format!("No corridors were found: {cause}."));
+            execution.warnings.push(format!("No corridors were found: {cause}"));
         }
         let inside: Vec<Corridor> = known.iter().flatten().filter_map(|it| it.clipped(&lattice)).collect();
         if known.is_some() && inside.is_empty() {
@@ -197,6 +240,8 @@ impl Workflow for CorridorsJob {
             curve,
             sectors: sectors.iter().zip(&recovered).map(sector).collect(),
             families: compare(&corridors, known.as_deref(), &lattice),
+            reflectors,
+            detection: Some(detection),
         };
         let on_map: Vec<Corridor> = corridors.iter().map(|it| image.on_map(it)).collect();
         let mut files = corridor_files(
@@ -206,16 +251,18 @@ impl Workflow for CorridorsJob {
             &image.metres,
             &mut execution.warnings,
         );
-        let readings = json!({ "known": ellipsoids(&inside), "readings": readings });
+        let (table, rejected) = rejected_outputs(&rejected, &image);
+        files.push(table);
+        let readings = json!({ "known": ellipsoids(&inside), "rejected": rejected, "readings": readings });
         files.push(File::new(names::READINGS_FILE, readings.to_string()));
         preview_trees(recovered, execution.host);
         Ok(Results { files, ..Results::of(summary) })
     }
 
     fn describe(summary: &CorridorsSummary, _: &RunSummary) -> Vec<String> {
-        let CorridorsSummary { corridors, noise_volume_m3, families, .. } = summary;
+        let CorridorsSummary { corridors, noise_volume_m3, families, detection, .. } = summary;
         let count = format!("Corridors: {corridors}, at a noise volume of {noise_volume_m3:.0} m³");
-        [vec![count], family_lines(families)].concat()
+        [vec![count], family_lines(families), detection.iter().flat_map(Detection::lines).collect()].concat()
     }
 }
 
@@ -241,15 +288,13 @@ fn read_known(name: &str, image: &Image, execution: &mut Execution) -> Result<Ve
 /// One for each azimuth sector, or else one for the whole image.
 async fn build_trees(
     image: Arc<Block>,
+    mask: Mask,
     recovery: Recovery,
     azimuths: Vec<[f32; 2]>,
     execution: &mut Execution<'_>,
 ) -> Result<(Vec<Option<Sector>>, Vec<Recovered>)> {
     let (mut sectors, mut recovered) = (Vec::new(), Vec::new());
-    if recovery.is_wave
-        && recovery.lattice.is_3d()
-        && (recovery.preset == Preset::Default || !azimuths.is_empty())
-    {
+    if recovery.is_wave && recovery.lattice.is_3d() {
         let task = FindSectors { image: image.clone(), lattice: recovery.lattice, given: azimuths };
         let reduce = |_: &_, found: Vec<Sector>| sectors.extend(found.into_iter().map(Some));
         execution.round("Finding families", &[task], Clone::clone, reduce).await?;
@@ -257,9 +302,25 @@ async fn build_trees(
     if sectors.is_empty() {
         sectors.push(None);
     }
-    let work = |sector: &Option<Sector>| RecoverSector { image: image.clone(), recovery, sector: *sector };
+    let mask = Arc::new(mask);
+    let work = |sector: &Option<Sector>| RecoverSector {
+        image: image.clone(),
+        mask: mask.clone(),
+        recovery,
+        sector: *sector,
+    };
     execution.round("Building trees", &sectors, work, |_, found| recovered.push(found)).await?;
     Ok((sectors, recovered))
+}
+
+/// One tree is always left to look at.
+fn drop_empty_sectors(sectors: &mut Vec<Option<Sector>>, recovered: &mut Vec<Recovered>) {
+    for k in (0..sectors.len()).rev() {
+        if sectors.len() > 1 && !recovered[k].has_corridors() {
+            sectors.remove(k);
+            recovered.remove(k);
+        }
+    }
 }
 
 /// At each noise volume, rising: the curve's point, and what the page shows when its slider is there.

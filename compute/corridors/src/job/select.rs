@@ -1,4 +1,4 @@
-//! The task that filters an image by dip and azimuth, which every job has.
+//! The tasks that leave an image's diffractions: one takes its reflectors out, and one filters it by dip and azimuth.
 
 use std::sync::Arc;
 
@@ -8,11 +8,23 @@ use fissura_core::volumes::{Block, Lattice};
 use jobs::{Execution, Interim, Needs, Work};
 use serde::{Deserialize, Serialize};
 
+use crate::preparation::{Breaks, Mask, Reflectors, RemovedReflectors, Separated};
 use crate::selection::Selection;
 use crate::spectrum::largest_array_bytes;
 
 /// A filter holds the spectrum, a copy, and the two sides of a transform.
 const ARRAYS_A_FILTER: u64 = 5;
+/// Of the image's size, which are held at once while its reflectors are taken out.
+const VOLUMES_TO_SEPARATE: u64 = 14;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct RemoveReflectors {
+    pub image: Arc<Block>,
+    pub lattice: Lattice,
+    pub reflectors: Reflectors,
+    /// Steeper ones are what the user asked to see.
+    pub steepest_deg: f64,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct SelectAngles {
@@ -21,6 +33,14 @@ pub(super) struct SelectAngles {
     pub selection: Selection,
     /// With one, `image` is a model, and the result is the image that it would give.
     pub wavelength_m: Option<f64>,
+}
+
+impl Work for RemoveReflectors {
+    type Output = Option<Separated>;
+
+    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Self::Output> {
+        self.reflectors.remove(device, &self.image, &self.lattice, self.steepest_deg).await
+    }
 }
 
 impl Work for SelectAngles {
@@ -41,10 +61,47 @@ pub(super) async fn select(execution: &mut Execution<'_>, task: SelectAngles) ->
     Ok(selected.expect("the task gives an image"))
 }
 
+/// Gives the image as it then is, and notes what was taken out.
+pub(super) async fn remove_reflectors(
+    execution: &mut Execution<'_>,
+    task: RemoveReflectors,
+) -> Result<(Arc<Block>, Option<RemovedReflectors>, Option<Breaks>)> {
+    let mut result = (task.image.clone(), None, None);
+    if task.reflectors == Reflectors::Remove || task.reflectors == Reflectors::Auto && task.steepest_deg > 0.0
+    {
+        let keep = |_: &_, done: Option<Separated>| {
+            done.into_iter().for_each(|it| result = (Arc::new(it.rest), Some(it.removed), it.breaks))
+        };
+        execution.round("Looking for reflectors", &[task], Clone::clone, keep).await?;
+    }
+    execution.warnings.extend(result.1.as_ref().map(RemovedReflectors::note));
+    Ok(result)
+}
+
+/// The image at these angles, less any reflectors that they are meant to leave out. What was dead stays so.
+pub(super) async fn selective_image(
+    execution: &mut Execution<'_>,
+    image: Arc<Block>,
+    lattice: Lattice,
+    selection: Selection,
+    reflectors: Reflectors,
+) -> Result<(Block, Option<RemovedReflectors>)> {
+    let (mask, steepest_deg) = (Mask::of(&image), selection.flattest_deg().into());
+    let (image, removed, _) =
+        remove_reflectors(execution, RemoveReflectors { image, lattice, reflectors, steepest_deg }).await?;
+    let mut selected =
+        select(execution, SelectAngles { image, lattice, selection, wavelength_m: None }).await?;
+    mask.apply(&mut selected);
+    Ok((selected, removed))
+}
+
 /// Opens the device, and refuses an image too large to filter.
 pub(super) async fn make_room(execution: &mut Execution<'_>, lattice: &Lattice, needs: Needs) -> Result<()> {
     let array = largest_array_bytes(lattice.shape);
-    let bytes_per_task = needs.bytes_per_task.max(array.saturating_mul(ARRAYS_A_FILTER));
+    let bytes_per_task = needs
+        .bytes_per_task
+        .max(array.saturating_mul(ARRAYS_A_FILTER))
+        .max(lattice.node_count().saturating_mul(4 * VOLUMES_TO_SEPARATE));
     execution.open_device().await?;
     execution.fit_gpu(array, bytes_per_task)?;
     execution.estimate(Needs { bytes_per_task, ..needs }).map(drop)

@@ -25,10 +25,12 @@ pub(super) struct Sampling {
     finer: usize,
     /// The peak frequency over the traces' own sampling rate.
     peak: f32,
+    /// The rho filter's, which is 1 for a sum over an area and a half for one along a line.
+    power: f32,
 }
 
 impl Sampling {
-    pub fn of(Imaging { time, peak_hz, .. }: &Imaging) -> Self {
+    pub fn of(Imaging { time, peak_hz, lattice, .. }: &Imaging) -> Self {
         let peak = peak_hz * time.step / 1e3;
         let finer = ((SAMPLES_A_PERIOD * peak).ceil() as usize)
             .min(MOST_SAMPLES / (ANTI_ALIAS_CUTOFFS.len() * time.count))
@@ -40,6 +42,7 @@ impl Sampling {
             first_s: (time.first / 1e3) as f32,
             finer,
             peak: peak as f32,
+            power: if lattice.is_3d() { 1.0 } else { 0.5 },
         }
     }
 
@@ -75,8 +78,10 @@ impl Sampling {
                 filtered.fill(Complex32::ZERO);
                 for bin in 1..period / 2 {
                     let frequency = bin as f32 / (period as f32 * self.peak);
-                    filtered[bin] =
-                        spectrum[bin] * frequency * smoothstep((1.0 - frequency / cut) / 0.5) / period as f32;
+                    filtered[bin] = spectrum[bin]
+                        * frequency.powf(self.power)
+                        * smoothstep((1.0 - frequency / cut) / 0.5)
+                        / period as f32;
                 }
                 inverse.process(&mut filtered, &mut finer).expect("the lengths are the transform's own");
                 let inner = 1..self.length.max(2) - 1;
@@ -89,8 +94,10 @@ impl Sampling {
 
 /// Fades the receivers out toward their outline, or else a reflector would seem to end there and diffract.
 pub(crate) fn edge_weights(places: &[[Point; 2]], width_m: f64) -> Vec<f32> {
+    let is_line = places.iter().all(|[_, it]| it[1] == places[0][1][1]);
     let side = |k: usize| {
-        let (north, east) = (std::f64::consts::TAU * k as f64 / OUTLINE_SIDES as f64).sin_cos();
+        let turn = if is_line { k / (OUTLINE_SIDES / 2) * (OUTLINE_SIDES / 2) } else { k };
+        let (north, east) = (std::f64::consts::TAU * turn as f64 / OUTLINE_SIDES as f64).sin_cos();
         ([east, north], places.iter().map(|[_, it]| it[0] * east + it[1] * north).fold(f64::MIN, f64::max))
     };
     let sides: [_; OUTLINE_SIDES] = std::array::from_fn(side);

@@ -24,7 +24,7 @@ const FRACTURES_HEADER: &str =
     "x,y,z,length_m,height_m,normal_deg,dip_deg,normal_compliance,tangential_compliance";
 /// In the tables of corridors and of mapped fractures.
 const OTHER_COLUMNS: &str =
-    "thickness_m direction_deg plunge_deg family spacing_m strength targets x1 y1 x2 y2";
+    "thickness_m direction_deg plunge_deg family significance reason spacing_m strength targets x1 y1 x2 y2";
 const USUAL_VALUE: &str = "Those rows take the value that they would have without the column";
 const LONGEST_WAVELET: usize = 100_000;
 /// No seismic wavelet is over in this many milliseconds, and hardly any lasts this many seconds.

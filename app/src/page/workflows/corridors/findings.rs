@@ -1,7 +1,9 @@
 //! What the Corridors workflow's jobs give the page.
 
 use compute::Result;
-use corridors::{CorridorsSummary, CurvePoint, DecomposeSummary, FamilyComparison, SectorSummary, names};
+use corridors::{
+    CorridorsSummary, CurvePoint, DecomposeSummary, Detection, FamilyComparison, SectorSummary, names,
+};
 use fissura_core::volumes::Lattice;
 use plot::Branch;
 use serde::Deserialize;
@@ -10,6 +12,7 @@ use crate::state::{Report, damaged};
 
 pub struct Cube {
     pub grid: Lattice,
+    pub is_in_time: bool,
     pub values: Vec<f32>,
     pub clip: f32,
 }
@@ -20,6 +23,7 @@ pub struct Trees {
     pub noise_volume_m3: f64,
     pub curve: Vec<CurvePoint>,
     pub sectors: Vec<SectorTree>,
+    pub detection: Option<Detection>,
 }
 
 pub struct SectorTree {
@@ -36,6 +40,7 @@ pub type Ellipsoid = (usize, [f64; 3], [[f64; 3]; 3]);
 #[serde(default)]
 pub struct Readings {
     pub known: Vec<Ellipsoid>,
+    pub rejected: Vec<Ellipsoid>,
     /// At rising noise volumes.
     pub readings: Vec<Reading>,
 }
@@ -54,6 +59,7 @@ impl Cube {
         let values = report.values(names::IMAGE);
         Self {
             grid: grid_of(report),
+            is_in_time: report.summary.read().is_ok_and(|it: DecomposeSummary| it.is_in_time),
             clip: plot::magnitude_at(&values, 0.998).max(f32::MIN_POSITIVE),
             values,
         }
@@ -62,14 +68,14 @@ impl Cube {
 
 impl Trees {
     pub fn of(report: &Report) -> Result<Self> {
-        let CorridorsSummary { grid, levels, noise_volume_m3, curve, sectors, .. } =
+        let CorridorsSummary { grid, levels, noise_volume_m3, curve, sectors, detection, .. } =
             report.summary.read().map_err(damaged)?;
         let tree = |(number, SectorSummary { direction_deg, .. })| {
             let [branches, voxels] = names::tree_previews(number).map(|name| report.values(&name));
             SectorTree { direction_deg, branches: branches.as_chunks().0.to_vec(), voxels }
         };
         let sectors = sectors.into_iter().enumerate().map(tree).collect();
-        Ok(Self { grid, levels: levels as usize, noise_volume_m3, curve, sectors })
+        Ok(Self { grid, levels: levels as usize, noise_volume_m3, curve, sectors, detection })
     }
 
     pub fn branch_and_level(&self, sector: usize, voxel: usize) -> Option<(usize, usize)> {

@@ -27,6 +27,8 @@ use crate::state::{
 pub use state::Corridors;
 use viewer::CorridorViewer;
 
+const SEND: &str = "Send to Corridors";
+
 #[async_trait(?Send)]
 impl Workflow for Corridors {
     fn screen(&self) -> Screen {
@@ -104,25 +106,42 @@ impl Workflow for Corridors {
     }
 
     fn handovers(&self, dataset: Dataset) -> Vec<Handover> {
-        let (tab, purpose) = match dataset.may_be(DatasetKind::Gathers3d) {
-            true => (Self::IMAGING, "Images the diffractions, in which to find fracture corridors"),
-            false if dataset.is_section() && dataset.grid().is_cube() => {
-                (Self::RECOVERY, "Finds fracture corridors in the cube")
-            }
-            false => return Vec::new(),
-        };
         let state = *self;
-        let send = move || {
-            // The rest of the form is kept, but not another image's network.
-            let job = state.steps[tab].job.get_untracked();
-            let mut job =
-                if job.value(CorridorsJob::TRUTH).is_some() { Job::new(job.command()) } else { job };
-            if tab == Self::RECOVERY {
-                state.workspace.report(opening::take_sampling(dataset, &mut job));
-            }
-            state.workspace.send_dataset(dataset, job, names_a_velocity);
+        let handover = |label, purpose, place, tab: usize| {
+            let send = move || {
+                // The rest of the form is kept, but not another image's network, nor another survey's grid for a stack.
+                let job = state.steps[tab].job.get_untracked();
+                let is_stack = tab == Self::IMAGING && dataset.is_section();
+                let mut job = if is_stack || job.value(CorridorsJob::TRUTH).is_some() {
+                    Job::new(job.command())
+                } else {
+                    job
+                };
+                let take = if tab == Self::RECOVERY { opening::take_sampling } else { opening::take_stack };
+                state.workspace.report(take(dataset, &mut job));
+                state.workspace.send_dataset(dataset, job, names_a_velocity);
+            };
+            Handover::new(label, purpose, place, send)
         };
-        vec![Handover::new("Send to Corridors", purpose, 2, send)]
+        let (grid, mut offers) = (dataset.grid(), Vec::new());
+        if dataset.may_be(DatasetKind::Gathers3d) {
+            offers.push(handover(
+                SEND,
+                "Images the diffractions, in which to find fracture corridors",
+                2,
+                Self::IMAGING,
+            ));
+        } else if dataset.is_section() && grid.is_cube() {
+            offers.push(handover(SEND, "Finds fracture corridors in the cube", 2, Self::RECOVERY));
+        } else if dataset.is_section() && grid.axes()[2].kind.metres().is_none() {
+            offers.push(handover(
+                "Image its diffractions",
+                "Migrates a line that is not yet migrated, and leaves its reflectors out",
+                2,
+                Self::IMAGING,
+            ));
+        }
+        offers
     }
 
     fn link_was_followed(&self, is_done: bool) {

@@ -31,7 +31,20 @@ pub fn take_sampling(dataset: Dataset, job: &mut Job) -> Result<()> {
             _ => job.set(key.name, "")?,
         }
     }
-    job.set(ImageFile::DOMAIN.name, &reading.get(Import::DOMAIN.name).unwrap_or_default())
+    job.set(ImageFile::VELOCITY.name, "")?;
+    job.set(ImageFile::DOMAIN.name, if vertical.kind.metres().is_some() { "depth" } else { "time" })
+}
+
+/// The same for a stack that is to be migrated.
+pub fn take_stack(dataset: Dataset, job: &mut Job) -> Result<()> {
+    let reading = dataset.origin().reading;
+    [
+        (DiffractionsJob::DATA_SHAPE.name, Import::SHAPE.name),
+        (DiffractionsJob::DATA_SPACING.name, Import::SPACING.name),
+        (DiffractionsJob::DATA_ORIGIN.name, Import::ORIGIN.name),
+    ]
+    .into_iter()
+    .try_for_each(|(key, own)| job.set(key, &reading.get(own).unwrap_or_default()))
 }
 
 impl Corridors {

@@ -1,6 +1,6 @@
 //! The parameters of the Corridors workflow's three jobs, and where their results can go.
 
-use corridors::{Angles, CorridorsJob, DfnJob, DiffractionsJob, Export, ImageFile, ImageGrid};
+use corridors::{Angles, CorridorsJob, DfnJob, DiffractionsJob, Export, ImageFile, ImageGrid, Separation};
 use jobs::{ModelDomain, NoiseEditing, Running, StationCorrections};
 use leptos::prelude::*;
 use plot::Rows;
@@ -46,9 +46,9 @@ fn Network(job: RwSignal<compute::Job>, invalid: InvalidKeys) -> impl IntoView {
 
 #[component]
 fn Imaging(job: RwSignal<compute::Job>, invalid: InvalidKeys) -> impl IntoView {
-    let folded = keys![DiffractionsJob::{VELOCITY_SPACING, VELOCITY_ORIGIN, DATA_SPACING, DATA_ORIGIN}, ModelDomain::{MODEL_DOMAIN}, Running::{DEVICE}];
+    let folded = keys![DiffractionsJob::{VELOCITY_SPACING, VELOCITY_ORIGIN, DATA_SHAPE, DATA_SPACING, DATA_ORIGIN}, Separation::{REFLECTORS}, ModelDomain::{MODEL_DOMAIN}, Running::{DEVICE}];
     view! {
-        <small>"Migrates 3D shot gathers, zero-offset traces or an unmigrated stack, and leaves the reflectors out."</small>
+        <small>"Migrates shot gathers or an unmigrated stack, and leaves the reflectors out. A stack needs no velocity and no grid."</small>
         <div class="terse"><Form job keys=keys![DiffractionsJob::{DATA, VELOCITY, OPENING}, ImageGrid::{SHAPE, SPACING, ORIGIN}, Angles::{DIP, AZIMUTH}] invalid /></div>
         <details><summary>"More options"</summary><Form job keys=folded invalid /></details>
         <details><summary>"Conditioning steps"</summary><Form job keys=keys![NoiseEditing::{NOISY_TRACES, GROUND_ROLL}, StationCorrections::{HUM, AMPLITUDES, STATICS}] invalid /></details>
@@ -65,7 +65,12 @@ fn Recovery(state: Corridors, invalid: InvalidKeys) -> impl IntoView {
         let text = format!("↓ {name}");
         view! { <button class="small" aria-label=format!("Save {name}") on:click=move |_| _ = workspace.report(download(&file, &name))>{text}</button> }
     };
+    // Once it is asked for it stays in view, so that no field moves while it is typed in.
+    let is_asked = Memo::new(move |was: Option<&bool>| state.is_in_time() || was == Some(&true));
+    let domain = move || view! { <Form job keys=keys![ImageFile::{DOMAIN, VELOCITY}] invalid on_edit /> };
     view! {
+        <p class="message warning" hidden=move || !state.lacks_a_velocity()>"This image is in time. Give a velocity to put it into depth, since dips and sizes depend on it."</p>
+        <div class="terse">{move || is_asked.get().then(domain)}</div>
         <Dial job on_edit />
         <div class="terse">
             <Form job keys=keys![Angles::{DIP, AZIMUTH}] invalid on_edit />
@@ -74,7 +79,8 @@ fn Recovery(state: Corridors, invalid: InvalidKeys) -> impl IntoView {
         </div>
         <details>
             <summary>"More options"</summary>
-            <Form job keys=keys![ImageFile::{ORIGIN, PLANE, DOMAIN, VELOCITY}] invalid on_edit />
+            <Form job keys=keys![ImageFile::{ORIGIN, PLANE}, Separation::{REFLECTORS}] invalid on_edit />
+            {move || (!is_asked.get()).then(domain)}
             <Form job keys=keys![CorridorsJob::{LEVELS, VALUES, TRUTH}, Export::{COMPLIANCE}, Running::{DEVICE}] invalid />
             <div class="row">{move || state.cube_files.get().into_iter().map(save).collect_view()}</div>
         </details>

@@ -29,12 +29,18 @@ fn of_network(DfnSummary { corridors, small_fractures, .. }: DfnSummary) -> Fact
         .with("Small fractures", (small_fractures > 0).then(|| small_fractures.to_string()))
 }
 
-fn of_migration(DiffractionsSummary { traces_used, peak_hz, .. }: DiffractionsSummary) -> Facts {
+fn of_migration(
+    DiffractionsSummary { traces_used, peak_hz, velocity_scan, .. }: DiffractionsSummary,
+) -> Facts {
     // The frequency is spelt as in summary.json.
-    Facts::default().with("Traces", format!("{traces_used}, peaking at {} Hz", json!(peak_hz)))
+    Facts::default()
+        .with("Traces", format!("{traces_used}, peaking at {} Hz", json!(peak_hz)))
+        .with("Best focus", velocity_scan.map(|scan| scan.sentence()))
 }
 
-fn of_recovery(CorridorsSummary { corridors, noise_volume_m3, families, .. }: CorridorsSummary) -> Facts {
+fn of_recovery(
+    CorridorsSummary { corridors, noise_volume_m3, families, detection, .. }: CorridorsSummary,
+) -> Facts {
     let matched = families.iter().filter_map(|it| it.matched).reduce(|a, b| a + b);
     let known = families.iter().filter_map(|it| Some(it.known.as_ref()?.count)).reduce(|a, b| a + b);
     let comparison = matched.zip(known).map(|(matched, known)| {
@@ -42,6 +48,12 @@ fn of_recovery(CorridorsSummary { corridors, noise_volume_m3, families, .. }: Co
     });
     Facts::default()
         .with("Corridors", corridors.to_string())
+        .with("False ones expected", detection.as_ref().and_then(|it| figure(it.expected_false, 2)))
+        .with("Least significance", detection.as_ref().and_then(|it| figure(it.least_significance, 2)))
+        .with(
+            "Rejected",
+            detection.map(|it| it.rejected.iter().map(|it| it.count).sum::<usize>().to_string()),
+        )
         .with("Files at V₀", figure(noise_volume_m3, 3).map(|volume| volume + " m³"))
         .with("Matched", comparison)
 }

@@ -1,14 +1,15 @@
 //! Running the Corridors workflow's jobs, and passing one's results to the next.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use compute::{Command, Error, Job, Region, Result};
-use corridors::{Angles, CorridorsJob, ImageFile, ImageGrid, names};
+use corridors::{Angles, CorridorsJob, DiffractionsSummary, ImageFile, ImageGrid, names};
 use fissura_app::Request;
 use jobs::Running;
 use js_sys::Float32Array;
 use leptos::prelude::*;
-use wasm_bindgen_futures::spawn_local;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::File;
 
 use super::findings::{Cube, Readings, Trees};
@@ -33,6 +34,24 @@ pub fn start(state: Corridors) {
 
 impl Runner for CorridorRun {
     async fn prepare(&mut self, _: Ticket) -> Result<(Job, Vec<File>)> {
+        let job = self.step.job.get_untracked();
+        if job.command() == Command::Corridors && job.value(ImageFile::VELOCITY).is_none() {
+            // The first look at the image tells its domain. An array has none but what the job says.
+            let may_be_in_time = job.value(ImageFile::DATA).is_some_and(|name| !name.ends_with(".npy"))
+                || job.value(ImageFile::DOMAIN).is_some_and(|it| it == "time");
+            while may_be_in_time && self.state.is_selecting.get_untracked() {
+                let wake = &mut |done: js_sys::Function, _| {
+                    set_timeout(move || drop(done.call0(&done)), Duration::from_millis(50))
+                };
+                drop(JsFuture::from(js_sys::Promise::new(wake)).await);
+            }
+            if untrack(|| self.state.lacks_a_velocity()) {
+                return Err(Error::bad_parameter(
+                    "velocity",
+                    "the image is in time, so give one, or set its domain to depth",
+                ));
+            }
+        }
         Ok((self.step.job.get_untracked(), self.state.workspace.inputs.get_untracked()))
     }
 
@@ -111,13 +130,23 @@ impl Corridors {
             keys![ImageGrid::{SPACING, ORIGIN}, Angles::{DIP}, Running::{DEVICE}]
         } else if report.file(&on_the_map).is_some() {
             // Its headers hand on the survey's units and its coordinate system.
-            pass_on(ImageFile::DATA, on_the_map, "migrated.sgy")?;
-            keys![Angles::{DIP, AZIMUTH}, Running::{DEVICE}]
+            pass_on(ImageFile::DATA, on_the_map.clone(), "migrated.sgy")?;
+            keys![Angles::{AZIMUTH}, Running::{DEVICE}]
         } else {
             pass_on(ImageFile::DATA, format!("{}.npy", names::FULL_IMAGE), "migrated.npy")?;
-            keys![ImageGrid::{SPACING, ORIGIN}, Angles::{DIP, AZIMUTH}, Running::{DEVICE}]
+            keys![Angles::{AZIMUTH}, Running::{DEVICE}]
         };
         shared.iter().try_for_each(|key| next.set(key, &job.get(key).unwrap_or_default()))?;
+        if let Ok(DiffractionsSummary { grid, dips_deg, .. }) = report.summary.read() {
+            // The job may have left them to the traces.
+            next.put(Angles::DIP, dips_deg)?;
+            if report.file(&on_the_map).is_none() {
+                let [spacing, origin] = [grid.spacing, grid.origin]
+                    .map(|values| grid.axes().iter().map(|&axis| values[axis]).collect());
+                next.put(ImageFile::SPACING, spacing)?;
+                next.put(ImageFile::ORIGIN, origin)?;
+            }
+        }
         self.workspace.leave_example(Self::SCREEN);
         self.recovery().set(next);
         self.forget_corridors();

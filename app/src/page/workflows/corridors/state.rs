@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use compute::{Command, Job};
-use corridors::{CorridorsJob, DfnJob};
+use corridors::{CorridorsJob, DfnJob, ImageFile};
 use fissura_core::volumes::Lattice;
 use leptos::prelude::*;
 use plot::Dendrogram;
@@ -81,6 +81,15 @@ impl Corridors {
 
     pub fn grid(self) -> Option<Lattice> {
         self.trees.read().as_ref().map(|it| it.grid).or_else(|| self.cube.read().as_ref().map(|it| it.grid))
+    }
+
+    pub fn is_in_time(self) -> bool {
+        self.cube.read().as_ref().is_some_and(|cube| cube.is_in_time)
+    }
+
+    /// Its last axis is then in ms.
+    pub fn lacks_a_velocity(self) -> bool {
+        self.is_in_time() && self.recovery().read().value(ImageFile::VELOCITY).is_none()
     }
 
     pub fn with_reading<T>(self, read: impl FnOnce(&Reading) -> T) -> Option<T> {

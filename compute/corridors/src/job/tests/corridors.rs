@@ -20,7 +20,7 @@ const SMALL_NETWORK: [(&str, &str); 3] = [
     ("seed", "3"),
 ];
 
-fn number(value: &Value) -> f64 {
+pub(super) fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }
 
@@ -30,12 +30,12 @@ fn two_families(summary: &Value) -> &[Value] {
     families
 }
 
-fn file(outcome: &Outcome, name: &str) -> File {
+pub(super) fn file(outcome: &Outcome, name: &str) -> File {
     outcome.files.iter().find(|file| file.name == name).unwrap().clone()
 }
 
 /// Each row of `corridors.csv`, the longest first.
-fn rows(outcome: &Outcome) -> Vec<Vec<f64>> {
+pub(super) fn rows(outcome: &Outcome) -> Vec<Vec<f64>> {
     let text = String::from_utf8(file(outcome, "corridors.csv").bytes).unwrap();
     let mut rows: Vec<Vec<f64>> =
         text.lines().skip(1).map(|line| line.split(',').map(|it| it.parse().unwrap()).collect()).collect();
@@ -43,13 +43,13 @@ fn rows(outcome: &Outcome) -> Vec<Vec<f64>> {
     rows
 }
 
-fn recover(image: &Block, settings: &[(&str, &str)]) -> Outcome {
+pub(super) fn recover(image: &Block, settings: &[(&str, &str)]) -> Outcome {
     TestHost::new([npy("image.npy", image)])
         .run::<CorridorsJob>(&[&[("spacing", "10")], settings].concat())
         .unwrap()
 }
 
-fn gaussian_noise(shape: [usize; 3], seed: u64) -> Block {
+pub(super) fn gaussian_noise(shape: [usize; 3], seed: u64) -> Block {
     let random = &mut Random::seed_from_u64(seed);
     Block::from_fn(shape, |_| StandardNormal.sample(random))
 }
@@ -101,6 +101,26 @@ fn the_papers_network_is_recovered_over_five_seeds() {
 }
 
 #[test]
+fn the_papers_method_finds_about_as_many_as_its_table_3() {
+    for seed in [11, 12] {
+        let (mut job, files) = crossing_families(seed).unwrap();
+        [("device", "cpu"), ("preset", "paper")]
+            .into_iter()
+            .for_each(|(key, text)| job.set(key, text).unwrap());
+        let summary = TestHost::new(files).run_job::<CorridorsJob>(&job).unwrap().summary;
+        let total =
+            |of: fn(&Value) -> &Value| two_families(&summary).iter().map(|it| number(of(it))).sum::<f64>();
+        let (found, matched) = (total(|it| &it["found"]["count"]), total(|it| &it["matched"]));
+        let lengths = [0, 1].map(|k| {
+            ["found", "known"].map(|of| number(&summary["families"][k][of]["mean_length_m"]).round())
+        });
+        println!("{matched} of {found} at {} m³, with lengths of {lengths:?}", summary["noise_volume_m3"]);
+        // The paper has 83 and 56.
+        assert!((135.0..=170.0).contains(&found) && matched >= 0.85 * found, "{matched} of {found}");
+    }
+}
+
+#[test]
 fn a_generated_network_is_recovered_from_its_image_on_both_devices() {
     let network = TestHost::new([]).run::<DfnJob>(&SMALL_NETWORK).unwrap();
     let host = TestHost::new([file(&network, "image.npy"), file(&network, "fractures.csv")]);
@@ -127,7 +147,10 @@ fn the_papers_method_reads_given_sectors_and_a_map_shows_its_corridors_too() {
         [("spacing", "10"), ("truth", "fractures.csv"), ("preset", "paper"), ("azimuth", "-15,75,75,165")];
     let summary = host.run::<CorridorsJob>(&settings).unwrap().summary;
     for family in two_families(&summary) {
-        assert!(number(&family["matched"]) == number(&family["known"]["count"]), "{family}");
+        // Neighbours that touch are one body, and no body is false.
+        let [matched, found, known] =
+            [&family["matched"], &family["found"]["count"], &family["known"]["count"]].map(number);
+        assert!(matched == found && 2.0 * matched >= known, "{family}");
     }
 
     let lone = [("shape", "90,90,30"), ("family", "count=1,length=400,direction=60"), ("seed", "5")];

@@ -8,14 +8,16 @@ use test_host::{TestHost, npy};
 
 use crate::{DecomposeJob, DiffractionsJob};
 
-const IMAGE: Lattice = Lattice { shape: [32, 28, 36], spacing: [10.0; 3], origin: [-160.0, -140.0, 280.0] };
+pub(super) const IMAGE: Lattice =
+    Lattice { shape: [32, 28, 36], spacing: [10.0; 3], origin: [-160.0, -140.0, 280.0] };
 const DIFFRACTORS: [Point; 3] = [[-80.0, -50.0, 360.0], [70.0, 40.0, 400.0], [-20.0, 70.0, 330.0]];
 const REFLECTOR_M: f64 = 540.0;
 const TIME: Axis = Axis::new(AxisKind::Time, 200, 0.0, 4.0);
-const GRID: [(&str, &str); 3] = [("shape", "32,28,36"), ("spacing", "10"), ("origin", "-160,-140,280")];
+pub(super) const GRID: [(&str, &str); 3] =
+    [("shape", "32,28,36"), ("spacing", "10"), ("origin", "-160,-140,280")];
 
 /// Where the speed is linear in position, a ray is an arc with a known time.
-fn time_s(gradient: Point, from: Point, to: Point) -> f64 {
+pub(super) fn time_s(gradient: Point, from: Point, to: Point) -> f64 {
     let (apart, steepness) = (difference(to, from), dot(gradient, gradient));
     let speeds: f64 = [from, to].iter().map(|point| 2400.0 + dot(gradient, *point)).product();
     (1.0 + steepness * dot(apart, apart) / (2.0 * speeds)).acosh() / steepness.sqrt()
@@ -42,12 +44,12 @@ fn trace(gradient: Point, source: Point, receiver: Point) -> Vec<f32> {
     (0..TIME.count).map(sample).collect()
 }
 
-fn square(reach: i32, step: usize) -> Vec<Point> {
+pub(super) fn square(reach: i32, step: usize) -> Vec<Point> {
     let along = || (-reach..=reach).step_by(step).map(f64::from);
     along().flat_map(|x| along().map(move |y| [x, y, 0.0])).collect()
 }
 
-fn survey(gradient: Point, shots: impl Iterator<Item = (Point, Vec<Point>)>) -> File {
+pub(super) fn survey(gradient: Point, shots: impl Iterator<Item = (Point, Vec<Point>)>) -> File {
     let mut writer = ShotWriter::new("traces.sgy", 2, TIME, 2e3).unwrap();
     let mut bytes = writer.file_header();
     for (number, (source, receivers)) in shots.enumerate() {
@@ -99,7 +101,7 @@ fn check(files: Vec<File>, settings: &[(&str, &str)], least_db: f32) {
     assert!((peak(&full, |node| node[2] > 480.0).1[2] - REFLECTOR_M).abs() <= 20.0);
 }
 
-fn table() -> File {
+pub(super) fn table() -> File {
     File::new("velocity.csv", "depth,vp\n0,2400\n1000,3400\n")
 }
 
@@ -180,11 +182,6 @@ fn a_stack_gives_the_same_image_on_both_devices_and_with_any_number_of_workers()
         assert_eq!(outcome.summary["device"], device);
         image(&outcome, "image.npy", [12, 10, 12])
     });
-    println!(
-        "M {}",
-        one.values.iter().zip(&gpu.values).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
-            / one.at([5, 4, 5])
-    );
     assert_eq!(one, three);
     assert!(one.values.iter().all(|value| *value <= one.at([5, 4, 5])));
     testing::assert_close(&gpu, &one, 2e-3 * one.at([5, 4, 5]));
@@ -225,9 +222,8 @@ fn traces_that_cannot_be_imaged_are_refused_with_the_reason() {
         TestHost::new([survey([0.0, 0.0, 1.0], stations.into_iter().map(|it| (it, vec![it])))])
     };
     let line = few((0..40).map(|k| [20.0 * f64::from(k), 5.0, 0.0]).collect());
-    assert!(
-        line.refusal::<DiffractionsJob>(&[&GRID[..], &[("velocity", "2400")]].concat()).contains("2D line")
-    );
+    let refusal = line.refusal::<DiffractionsJob>(&[&GRID[..], &[("velocity", "2400")]].concat());
+    assert!(refusal.contains("x and z for a 2D line"), "{refusal}");
     for (key, text, cause) in [
         ("velocity", "2.4", "km/s"),
         ("origin", "9000,0,300", "no trace reaches"),

@@ -1,2 +1,5 @@
 mod corridors;
 mod diffractions;
+mod field;
+mod null_images;
+mod stacks;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use corridors::Reason;
 use fissura_core::volumes::Lattice;
 use leptos::prelude::*;
 use plot::Camera;
@@ -17,6 +18,8 @@ const COLOURS: usize = 4;
 pub fn Ellipsoids(state: Corridors) -> impl IntoView {
     let (grid, shows_known) = (Memo::new(move |_| state.grid()), RwSignal::new(false));
     let has_known = move || state.readings.read().as_ref().is_some_and(|it| !it.known.is_empty());
+    let shows_rejected = RwSignal::new(false);
+    let has_rejected = move || state.readings.read().as_ref().is_some_and(|it| !it.rejected.is_empty());
     let figure = move || {
         let grid = grid.get()?;
         // The camera has its first axis away from the viewer, where a map has y.
@@ -50,12 +53,22 @@ pub fn Ellipsoids(state: Corridors) -> impl IntoView {
             };
             Some(readings.known.iter().map(axis).collect::<String>())
         };
+        let rejected = move || {
+            let (readings, scene) = (state.readings.get().filter(|_| shows_rejected.get())?, scene.get());
+            let of_reason = |reason: Reason| {
+                let bodies = readings.rejected.iter().filter(|it| it.0 == reason as usize);
+                let outlines: String = bodies.map(|it| outline(it, grid, scene)).collect();
+                view! { <path class="rejected" d=outlines><title>{reason.meaning()}</title></path> }
+            };
+            Some(Reason::ALL.map(of_reason))
+        };
         let label = move |(text, point): (&'static str, [f64; 3])| {
             view! { <text x=move || scene.get().pixel(point)[0] y=move || scene.get().pixel(point)[1] text-anchor="middle">{text}</text> }
         };
         Some(view! {
             <Turnable scene>
                 <svg class="cover" aria-hidden="true">
+                    {rejected}
                     {(0..COLOURS).map(family).collect_view()}
                     <path class="known" d=known />
                     <g class="axes haloed">{[("x", [-0.06, 1.0, 1.0]), ("y", [1.0, -0.06, 1.0])].map(label)}</g>
@@ -67,6 +80,7 @@ pub fn Ellipsoids(state: Corridors) -> impl IntoView {
         <section class="view snug">
             <header title="Drag to turn">
                 "3D"<label class="check" hidden=move || !has_known()><input type="checkbox" bind:checked=shows_known />"Known axes"</label>
+                <label class="check" hidden=move || !has_rejected()><input type="checkbox" bind:checked=shows_rejected />"Rejected"</label>
             </header>
             {figure}
         </section>

@@ -22,7 +22,7 @@ pub fn CorridorViewer(state: Corridors) -> impl IntoView {
     move || {
         let (has_image, has_trees, has_network) = has.get();
         if !has_image {
-            return view! { <p class="empty">"Drop a migrated cube or a diffraction image here. Or make one: from 3D traces under Image, or from a random network under Network."</p> }.into_any();
+            return view! { <p class="empty">"Drop a migrated cube or a diffraction image here. Or make one: from traces under Image, or from a random network under Network."</p> }.into_any();
         }
         let below = has_network
             .then(|| view! { <div class="band"><Ellipsoids state /><Table state /><Charts state /></div> });

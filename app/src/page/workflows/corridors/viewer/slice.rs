@@ -20,6 +20,7 @@ const TITLES: [&str; 3] = ["x (m)", "y (m)", "Depth (m)"];
 struct Plane {
     grid: Lattice,
     normal: usize,
+    is_in_time: bool,
 }
 
 #[component]
@@ -28,6 +29,7 @@ pub fn Slice(state: Corridors) -> impl IntoView {
         let grid = state.grid()?;
         Some(Plane {
             grid,
+            is_in_time: state.lacks_a_velocity(),
             normal: grid.shape.iter().position(|count| *count == 1).unwrap_or(state.normal.get()),
         })
     });
@@ -72,7 +74,7 @@ pub fn Slice(state: Corridors) -> impl IntoView {
             number_text(
                 plane.grid.origin[plane.normal] + index() as f64 * plane.grid.spacing[plane.normal],
                 7,
-            ) + " m"
+            ) + if plane.is_in_time && plane.normal == 2 { " ms" } else { " m" }
         };
         Some(view! {
             <GridFigure label="Image" cells scales aspect=Some(width / height) layers=Callback::new(layers) on_gesture=Callback::new(on_gesture) />
@@ -155,7 +157,7 @@ impl Plane {
 
     fn scales(self) -> [AxisScale; 2] {
         let mut scales = self.axes().map(|axis| AxisScale {
-            title: TITLES[axis],
+            title: if axis == 2 && self.is_in_time { "Time (ms)" } else { TITLES[axis] },
             ends: cell_edges(&self.grid, axis),
             finest_step: 0.0,
         });

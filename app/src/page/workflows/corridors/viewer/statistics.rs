@@ -1,6 +1,6 @@
 //! The paper's Table 3 for the current reading, and its charts.
 
-use corridors::{CurvePoint, FamilyComparison, NetworkStatistics};
+use corridors::{CurvePoint, FamilyComparison, NetworkStatistics, Rejections};
 use leptos::prelude::*;
 
 use crate::figures::{Chart, RoseFigure, Segments, Series};
@@ -28,13 +28,21 @@ pub fn Table(state: Corridors) -> impl IntoView {
         ];
         view! { <tr><th scope="row">{name}</th>{cells.map(|text| view! { <td>{text}</td> })}</tr> }
     };
+    let note = |text: String| view! { <tr><td colspan="5"><small>{text}</small></td></tr> };
+    let detection = move || state.trees.get()?.detection.clone();
+    let rejected = move || {
+        let line = |it: &Rejections| note(format!("{} rejected: {}", it.count, it.reason.meaning()));
+        Some(detection()?.rejected.iter().map(line).collect_view())
+    };
     let family = move |it: &FamilyComparison| {
         let test = it
             .ks_p_value
             .map(|p| if p < 0.001 { "; K–S p < 0.001".into() } else { format!("; K–S p = {p:.3}") });
-        let matched = it.matched.map(|count| view! { <tr><td colspan="5"><small>{format!("{count} matched one to one{}", test.unwrap_or_default())}</small></td></tr> });
+        let matched =
+            it.matched.map(|count| note(format!("{count} matched one to one{}", test.unwrap_or_default())));
         let known = it.known.as_ref().map(|known| row("known".into(), known));
-        view! { <tbody>{row(format!("Family {}", it.family), &it.found)}{known}{matched}</tbody> }
+        let significance = it.found.significance.map(|value| note(format!("Significance {value:.0}")));
+        view! { <tbody>{row(format!("Family {}", it.family), &it.found)}{known}{matched}{significance}</tbody> }
     };
     let families = move || state.with_reading(|reading| reading.families.iter().map(family).collect_view());
     let is_empty = move || state.with_reading(|reading| reading.ellipsoids.is_empty()) == Some(true);
@@ -42,11 +50,12 @@ pub fn Table(state: Corridors) -> impl IntoView {
         <section class="view snug">
             <header title="The paper's Table 3. Known corridors count as far as they are in the image.">"Statistics"</header>
             <div class="scrolls" tabindex="0">
+                <p class="message" hidden=move || !is_empty()>"No corridors. "{move || detection().map(|it| it.limit())}</p>
                 <table aria-label="Statistics">
                     <thead><tr><td /><th>"Count"</th><th>"Length (m)"</th><th>"Angle (°)"</th><th>"Mori\u{ad}sita"</th></tr></thead>
                     {families}
+                    <tbody>{rejected}</tbody>
                 </table>
-                <p class="message" hidden=move || !is_empty()>"No corridors."</p>
             </div>
         </section>
     }
