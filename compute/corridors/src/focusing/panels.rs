@@ -69,8 +69,8 @@ pub(crate) fn focus_of_line(line: &Block, spacing_m: f64, time: Axis, peak_hz: f
     for trial in 0..=TRIALS {
         let velocity = if trial < TRIALS { trial_velocity(trial) } else { 0.0 };
         let bins_a_step = (0.5 * velocity * wavenumber_step / bin_step) as f32;
-        for place in 0..spectrum.len() {
-            let (bin, x) = ((place / across) as f32, place % across);
+        for (bin, x) in (0..bins).flat_map(|bin| (0..across).map(move |x| (bin, x))) {
+            let (place, bin) = (bin * across + x, bin as f32);
             let from = (bin.powi(2) + (x.min(across - x) as f32 * bins_a_step).powi(2)).sqrt();
             let (below, above) = (from as usize * across + x, (from as usize + 1) * across + x);
             let value = spectrum.get(above).filter(|_| bin > 0.0).map_or(Complex32::ZERO, |higher| {

@@ -61,10 +61,10 @@ pub enum Plane {
 #[derive(Clone, Debug, PartialEq, Parameters)]
 pub struct Angles {
     /// From and to, in pairs. Those of the reflectors are left out to show diffractions.
-    #[parameter(label = "Dips", absent = "all", unit = "°", kind = RANGES, check = |it| check_dips(it))]
+    #[parameter(label = "Dips", absent = "all", unit = "°", kind = RANGES, check = check_dips)]
     pub dip: Vec<f64>,
     /// From and to, in pairs, counter-clockwise from +x and square to the corridors. Each takes its opposite too.
-    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = |it| check_azimuths(it))]
+    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = check_azimuths)]
     pub azimuth: Vec<f64>,
 }
 

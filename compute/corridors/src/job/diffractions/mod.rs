@@ -49,10 +49,10 @@ pub struct DiffractionsJob {
     #[parameter(group)]
     pub grid: ImageGrid,
     /// From and to, in pairs. When absent they are 20 to 50, or for a line 5 to 70 with its reflectors taken out.
-    #[parameter(label = "Dips", absent = "20,50, or 5,70 for a line", unit = "°", kind = RANGES, check = |it| check_dips(it))]
+    #[parameter(label = "Dips", absent = "20,50, or 5,70 for a line", unit = "°", kind = RANGES, check = check_dips)]
     pub dip: Vec<f64>,
     /// From and to, in pairs, counter-clockwise from +x and square to the corridors. Each takes its opposite too.
-    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = |it| check_azimuths(it))]
+    #[parameter(label = "Azimuths", absent = "all", unit = "°", kind = RANGES, check = check_azimuths)]
     pub azimuth: Vec<f64>,
     #[parameter(group)]
     pub separation: Separation,
