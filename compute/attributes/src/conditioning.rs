@@ -60,6 +60,12 @@ impl Conditioning {
         conditioning.gain.is_finite().then_some(conditioning)
     }
 
+    /// With the polarity that makes the typical trace's peaks larger than its troughs, whichever way it was stored.
+    pub fn with_peaks_positive(self, volume: &Volume) -> Self {
+        let skew = self.median_over_traces(volume, |runs| mean(runs, |pair| pair[0].powi(3)));
+        Self { gain: self.gain.copysign(skew.unwrap_or(1.0)), ..self }
+    }
+
     /// The period, in samples, of the sinusoid that is as smooth as the typical trace.
     pub fn dominant_period(&self, volume: &Volume) -> Option<f64> {
         let correlation = self.median_over_traces(volume, |runs| {
@@ -139,6 +145,11 @@ impl Excerpt {
         let amplitude = device.upload(&self.block.map(|value| if value.is_nan() { 0.0 } else { value }));
         let live = device.upload(&self.block.map(|value| f32::from(!value.is_nan())));
         Seismic::new(amplitude, live, self.sampling, OnceCell::new())
+    }
+
+    /// Along axis 1, and with its polarity reversed.
+    pub fn turned_about(&self) -> Self {
+        Self { block: self.block.mirrored().map(|value| -value), sampling: self.sampling }
     }
 
     pub fn transposed(&self) -> Self {

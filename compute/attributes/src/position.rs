@@ -79,7 +79,7 @@ impl Position {
                 values.extend(gate.clone().filter(|&i| trace[0][i] > 0.5).map(|i| trace[1][i]));
             }
             if let Some(last) = values.len().checked_sub(1) {
-                *median = *values.select_nth_unstable_by(last / 2, f32::total_cmp).1;
+                *median = fissura_core::nth_sample(&mut values, last / 2);
             }
         }
     }

@@ -161,6 +161,6 @@ fn summarise<S: Simd>(simd: S, statistic: Statistic, distances: &[f32x16<S>]) ->
 }
 
 fn median(values: &mut [f32]) -> f32 {
-    values.sort_unstable_by(f32::total_cmp);
+    fissura_core::sort_samples(values);
     if values.is_empty() { 0.0 } else { 0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2]) }
 }

@@ -15,7 +15,7 @@ extern crate self as fissura_core;
 mod testing;
 
 pub use error::{Error, Result, WAY_TO_A_LARGER_MACHINE};
-pub use ordering::Order;
+pub use ordering::{Order, nth_sample, sort_samples};
 
 /// The project's random numbers. This generator's sequence is the same on every platform.
 pub type Random = rand::rngs::Xoshiro256PlusPlus;

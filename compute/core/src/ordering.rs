@@ -22,6 +22,18 @@ impl<T> Order<T> for [T] {
     }
 }
 
+/// One compiled copy of the quick standard sort, for samples.
+#[inline(never)]
+pub fn sort_samples(values: &mut [f32]) {
+    values.sort_unstable_by(f32::total_cmp);
+}
+
+/// The value that sorting would put at `place`.
+#[inline(never)]
+pub fn nth_sample(values: &mut [f32], place: usize) -> f32 {
+    *values.select_nth_unstable_by(place, f32::total_cmp).1
+}
+
 /// For each place in turn, the one to swap it with.
 #[inline(never)]
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {

@@ -76,5 +76,5 @@ impl Windows {
 /// 0 if there are no values.
 pub(super) fn quantile(values: &mut [f32], share: f32) -> f32 {
     let place = (share * values.len() as f32) as usize;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(place, f32::total_cmp).1 }
+    if values.is_empty() { 0.0 } else { fissura_core::nth_sample(values, place) }
 }

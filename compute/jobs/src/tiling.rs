@@ -8,6 +8,9 @@ use super::execution::Needs;
 const COLUMN_SAMPLES: usize = 8_000_000;
 /// WebGPU promises no more than 128 MiB in one binding, and a kernel may bind two thirds of a task's fields as one.
 const TASK_SAMPLES: usize = 48_000_000;
+/// A slab with more fields than the first figure is kept to about the second, where its halo allows.
+const LIGHT_FIELDS: usize = 24;
+const MOST_SLAB_NUMBERS: usize = 160_000_000;
 const LONGEST_RUN_OF_A_LINE: usize = 1024;
 
 pub struct Tiling {
@@ -33,7 +36,14 @@ impl Tiling {
     /// Thin slabs along axis 1, for work on vertical sections.
     pub fn slabs(shape: Shape, samples: usize, halo: [usize; 2], field_count: usize) -> Self {
         let thickness = samples / shape[2] / shape[1].min(LONGEST_RUN_OF_A_LINE);
-        Self::new(shape, [thickness, LONGEST_RUN_OF_A_LINE], halo, field_count)
+        // Heavy work on long traces would not fit in a tab.
+        let fitting = (MOST_SLAB_NUMBERS / field_count / shape[2]).saturating_sub(2 * halo[1]);
+        let run = if field_count > LIGHT_FIELDS {
+            fitting.clamp(halo[1], LONGEST_RUN_OF_A_LINE)
+        } else {
+            LONGEST_RUN_OF_A_LINE
+        };
+        Self::new(shape, [thickness, run], halo, field_count)
     }
 
     fn new(shape: Shape, core: [usize; 2], halo: [usize; 2], field_count: usize) -> Self {

@@ -24,12 +24,22 @@ impl Epoch {
 
     #[doc(hidden)]
     pub fn measure(mlp: &Mlp, training: &Examples, held_out: &Examples, progress: [usize; 2]) -> Self {
-        let predictions = (!held_out.is_empty()).then(|| mlp.predict(held_out));
+        let predictions = if held_out.is_empty() { Vec::new() } else { mlp.predict(held_out) };
+        Self::of_answers((training, &mlp.predict(training)), (held_out, &predictions), progress)
+    }
+
+    #[doc(hidden)]
+    pub fn of_answers(
+        training: (&Examples, &[f32]),
+        held_out: (&Examples, &[f32]),
+        progress: [usize; 2],
+    ) -> Self {
+        let held_out = Some(held_out).filter(|(examples, _)| !examples.is_empty());
         Self {
-            loss: training.loss(&mlp.predict(training)),
-            held_out_loss: predictions.as_ref().map(|predictions| held_out.loss(predictions)),
-            held_out_misclassification: predictions
-                .map(|predictions| held_out.misclassification(&predictions)),
+            loss: training.0.loss(training.1),
+            held_out_loss: held_out.map(|(examples, answers)| examples.loss(answers)),
+            held_out_misclassification: held_out
+                .map(|(examples, answers)| examples.misclassification(answers)),
             progress,
         }
     }

@@ -1,5 +1,6 @@
 //! A fully connected layer, y = f(xW + b).
 
+use fissura_core::signal::add_scaled;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,15 @@ pub enum Activation {
 impl Layer {
     pub fn shape(&self) -> [usize; 2] {
         [self.weights.len() / self.biases.len(), self.biases.len()]
+    }
+
+    pub fn zeroed(&self) -> Self {
+        Self { weights: vec![0.0; self.weights.len()], biases: vec![0.0; self.biases.len()] }
+    }
+
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        add_scaled(&mut self.weights, factor, &other.weights);
+        add_scaled(&mut self.biases, factor, &other.biases);
     }
 
     pub(crate) fn matrix(&self) -> ArrayView2<'_, f32> {

@@ -1,8 +1,10 @@
 //! What all of Fissura's safetensors files share: layers, and a description with a kind and a version.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use fissura_core::signal::{peak_amplitude, rms};
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
 use serde::Serialize;
@@ -13,6 +15,11 @@ use super::Layer;
 /// One key holds all, because several would be written in a different order each time.
 const METADATA_KEY: &str = "fissura";
 
+/// Finer rounding changes no answer, and makes a larger download.
+const STEPS_IN_RMS: f32 = 6.0;
+
+type Tensor<'a> = (String, Dtype, Vec<usize>, Cow<'a, [u8]>);
+
 pub struct Stored<'a>(SafeTensors<'a>);
 
 /// `vectors` are any tensors besides the layers'.
@@ -22,21 +29,38 @@ pub fn stored_bytes<'a>(
     layers: &'a [Layer],
 ) -> Vec<u8> {
     let mut tensors: Vec<_> =
-        vectors.into_iter().map(|(name, values)| (name.to_owned(), vec![values.len()], values)).collect();
-    for (k, Layer { weights, biases }) in layers.iter().enumerate() {
-        tensors.push((
-            format!("layers.{k}.weight"),
-            vec![weights.len() / biases.len(), biases.len()],
-            weights,
-        ));
-        tensors.push((format!("layers.{k}.bias"), vec![biases.len()], biases));
+        vectors.into_iter().map(|(name, values)| vector(name.to_owned(), values)).collect();
+    for (k, layer) in layers.iter().enumerate() {
+        let weights = Cow::Borrowed(bytemuck::cast_slice(&layer.weights));
+        tensors.push((format!("layers.{k}.weight"), Dtype::F32, layer.shape().to_vec(), weights));
+        tensors.push(vector(format!("layers.{k}.bias"), &layer.biases));
     }
-    let views = tensors.into_iter().map(|(name, shape, values)| {
-        (
-            name,
-            TensorView::new(Dtype::F32, shape, bytemuck::cast_slice(values))
-                .expect("the shapes are the layers'"),
-        )
+    serialised(description, &tensors)
+}
+
+/// A quarter of the size: each weight is a byte, which counts its layer's `step`.
+pub fn rounded_bytes(description: &impl Serialize, layers: &[Layer]) -> Vec<u8> {
+    let mut tensors = Vec::new();
+    for (k, layer) in layers.iter().enumerate() {
+        let step = (rms(&layer.weights) as f32 / STEPS_IN_RMS)
+            .max(peak_amplitude(&layer.weights) / 127.0)
+            .max(1e-20);
+        let counts =
+            layer.weights.iter().map(|weight| ((weight / step).round() as i8).cast_unsigned()).collect();
+        tensors.push((format!("layers.{k}.weight"), Dtype::I8, layer.shape().to_vec(), counts));
+        tensors.push(vector(format!("layers.{k}.step"), &[step]));
+        tensors.push(vector(format!("layers.{k}.bias"), &layer.biases));
+    }
+    serialised(description, &tensors)
+}
+
+fn vector(name: String, values: &[f32]) -> Tensor<'static> {
+    (name, Dtype::F32, vec![values.len()], bytemuck::cast_slice(values).to_vec().into())
+}
+
+fn serialised(description: &impl Serialize, tensors: &[Tensor]) -> Vec<u8> {
+    let views = tensors.iter().map(|(name, kind, shape, bytes)| {
+        (name, TensorView::new(*kind, shape.clone(), bytes).expect("the shapes are the layers'"))
     });
     let description = serde_json::to_string(description).expect("it is plain data");
     safetensors::serialize(views, Some(HashMap::from([(METADATA_KEY.into(), description)])))
@@ -68,6 +92,22 @@ impl<'a> Stored<'a> {
 
     pub fn tensor_count(&self) -> usize {
         self.0.len()
+    }
+
+    /// Layer `k`, which must have the shape of `like`. Its weights may have been rounded.
+    pub fn layer(&self, k: usize, like: &Layer) -> Result<Layer, String> {
+        let (name, count) = (format!("layers.{k}.weight"), like.weights.len());
+        let weights = match self.0.tensor(&name) {
+            Ok(view) if view.dtype() == Dtype::I8 && view.data().len() == count => {
+                let step = self.tensor(&format!("layers.{k}.step"), 1..=1)?[0];
+                view.data().iter().map(|count| f32::from(count.cast_signed()) * step).collect()
+            }
+            _ => self.tensor(&name, count..=count)?,
+        };
+        Ok(Layer {
+            weights,
+            biases: self.tensor(&format!("layers.{k}.bias"), like.biases.len()..=like.biases.len())?,
+        })
     }
 
     pub fn tensor(&self, name: &str, counts: RangeInclusive<usize>) -> Result<Vec<f32>, String> {

@@ -50,12 +50,7 @@ impl Tiled {
                 moments: [(); 2].map(|()| Matrix::zeros(shape)),
             }
         };
-        // A browser's workers share no memory.
-        Self {
-            layers: layers.iter().map(layer).collect(),
-            steps: 0,
-            threads: if cfg!(target_arch = "wasm32") { 1 } else { threads },
-        }
+        Self { layers: layers.iter().map(layer).collect(), steps: 0, threads }
     }
 
     pub fn layers(&self) -> Vec<Layer> {

@@ -94,7 +94,7 @@ impl Gpu {
         let numbers: Vec<f32> = shape.iter().map(|&n| n as f32).chain(shader.table.iter().copied()).collect();
         let table = self.allocate(numbers.len());
         self.write(&table, &numbers);
-        let stack = (inputs.len() > MOST_BOUND_INPUTS).then(|| self.stack(&mut encoder, inputs, count));
+        let stack = (inputs.len() > MOST_BOUND_INPUTS).then(|| self.stack(&mut encoder, inputs));
 
         let mut buffers = vec![&table, output];
         match &stack {
@@ -207,13 +207,9 @@ impl Gpu {
         })
     }
 
-    fn stack(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        layers: &[&wgpu::Buffer],
-        count: usize,
-    ) -> wgpu::Buffer {
-        let (stack, bytes) = (self.allocate(count * layers.len()), 4 * count as u64);
+    fn stack(&self, encoder: &mut wgpu::CommandEncoder, layers: &[&wgpu::Buffer]) -> wgpu::Buffer {
+        let bytes = layers[0].size();
+        let stack = self.allocate((bytes / 4) as usize * layers.len());
         for (number, layer) in (0..).zip(layers) {
             encoder.copy_buffer_to_buffer(layer, 0, &stack, number * bytes, bytes);
         }

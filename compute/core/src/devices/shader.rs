@@ -23,7 +23,7 @@ impl Shader {
     pub(super) fn module(&self, input_count: usize) -> String {
         let mut module = format!("const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\n");
         let (bound, mut body) = if input_count > MOST_BOUND_INPUTS {
-            (1, String::from("return input0[layer * sample_count() + index];"))
+            (1, format!("return input0[layer * (arrayLength(&input0) / {input_count}u) + index];"))
         } else {
             (input_count, String::from("return input0[index];"))
         };

@@ -32,7 +32,12 @@ pub fn peak_amplitude(values: &[f32]) -> f32 {
 
 /// The value that this share of the others lie below. It is 0 where there are none.
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
+    quantile_of(values.into_iter().collect(), share)
+}
+
+/// Not generic, so that the download holds one selection.
+#[inline(never)]
+fn quantile_of(mut values: Vec<f64>, share: f64) -> f64 {
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
     *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
 }

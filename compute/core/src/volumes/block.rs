@@ -92,6 +92,16 @@ impl Block {
         }
     }
 
+    /// The block with axis 1 reversed.
+    pub fn mirrored(&self) -> Self {
+        let [_, ny, nz] = self.shape;
+        let mut values = Vec::with_capacity(self.values.len());
+        for trace in self.values.chunks(ny * nz).flat_map(|section| section.rchunks(nz)) {
+            values.extend_from_slice(trace);
+        }
+        Self { shape: self.shape, values }
+    }
+
     /// The block with its two lateral axes exchanged.
     pub fn transposed(&self) -> Self {
         let [nx, ny, nz] = self.shape;

@@ -37,7 +37,7 @@ impl Statistics {
         if subsample.is_empty() {
             return Self { min: 0.0, max: 0.0, rms: 0.0, percentiles: vec![0.0; 101] };
         }
-        subsample.sort_unstable_by(f32::total_cmp);
+        crate::sort_samples(&mut subsample);
         let percentiles = (0..=100).map(|p| subsample[p * (subsample.len() - 1) / 100]).collect();
         let (min, max) = (min.into_iter().fold(f32::MAX, f32::min), max.into_iter().fold(f32::MIN, f32::max));
         Self { min, max, rms: (squares.iter().sum::<f64>() / count as f64).sqrt(), percentiles }

@@ -54,7 +54,7 @@ pub(super) fn compact(view: &View, pattern: &Pattern, pixels: impl Iterator<Item
         profile.values.iter_mut().chain(&mut profile.traits[..1]).for_each(|value| *value /= size);
     }
     let mut sorted = energies.clone();
-    sorted.sort_unstable_by(f32::total_cmp);
+    fissura_core::sort_samples(&mut sorted);
     let (background, fourier) = ((sorted[angles / 3] / peaks[0].0).sqrt(), view.fourier(pattern));
 
     let mut rows = Vec::new();
