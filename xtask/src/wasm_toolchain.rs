@@ -15,16 +15,10 @@ use crate::{install, places};
 
 const TARGET: &str = "wasm32-unknown-unknown";
 /// For a small download. They read headers and tables, pass calls on, or have their hot loops in other crates or in explicit SIMD.
-const COMPILED_FOR_SIZE: [&str; 8] = [
-    "fissura-compute",
-    "fissura-formats",
-    "fissura-info",
-    "fissura-jobs",
-    "fissura-parameters",
-    "fissura-conditioning",
-    "fissura-double-beam",
-    "fissura-faults",
-];
+const COMPILED_FOR_SIZE: [&str; 5] =
+    ["fissura-formats", "fissura-info", "fissura-conditioning", "fissura-double-beam", "fissura-faults"];
+/// These only pass samples on.
+const COMPILED_SMALLEST: [&str; 3] = ["fissura-compute", "fissura-jobs", "fissura-parameters"];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
 const DEBIAN_PACKAGES: &[&str] =
     &["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "rust-web-llvm"];
@@ -58,7 +52,9 @@ impl WasmToolchain {
         for name in compute_packages()? {
             // One unit spares the download a copy of each shared function in each of sixteen.
             cargo.arg("--config").arg(format!("profile.web.package.{name}.codegen-units = 1"));
-            if !COMPILED_FOR_SIZE.contains(&name.as_str()) {
+            if COMPILED_SMALLEST.contains(&name.as_str()) {
+                cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 'z'"));
+            } else if !COMPILED_FOR_SIZE.contains(&name.as_str()) {
                 cargo.arg("--config").arg(format!("profile.web.package.{name}.opt-level = 2"));
             }
         }

@@ -1,4 +1,4 @@
-//! Putting a module's like functions side by side, which takes a tenth off its gzipped size.
+//! Putting a module's like functions side by side, which takes over a tenth off its gzipped size.
 //!
 //! gzip looks back only 32 kB, and wasm-bindgen orders functions by size, which scatters the copies of a generic one.
 
@@ -14,9 +14,10 @@ use wasmparser::{
 };
 
 use crate::copies::{Outline, originals};
+use crate::likeness::chained;
 
-/// Keeps one of each set of like functions, orders them by their names, and then drops the names.
-pub fn group_by_name(module: &[u8]) -> Result<Vec<u8>> {
+/// Keeps one of each set of like functions, orders them by their names and then by what they share, and drops the names.
+pub fn group_alike(module: &[u8]) -> Result<Vec<u8>> {
     let (mut imported, mut signatures, mut outlines, mut names) = (0, Vec::new(), Vec::new(), HashMap::new());
     for payload in Parser::new(0).parse_all(module) {
         match payload? {
@@ -39,6 +40,8 @@ pub fn group_by_name(module: &[u8]) -> Result<Vec<u8>> {
         let name = names.get(&(imported + local as u32)).map(|name| without_generics(name));
         (name, outlines[local].code.len(), &outlines[local].code)
     });
+    let codes: Vec<&[u8]> = order.iter().map(|&local| &outlines[local].code[..]).collect();
+    let order: Vec<usize> = chained(&codes).into_iter().map(|place| order[place]).collect();
     let mut new_indices: Vec<u32> = (0..imported + outlines.len() as u32).collect();
     for (place, local) in (imported..).zip(&order) {
         new_indices[imported as usize + local] = place;

@@ -4,8 +4,9 @@
 //! generator inside the workspace lets Cargo.lock guarantee that.
 
 mod copies;
-mod foreign_exports;
 mod function_order;
+mod likeness;
+mod unused_code;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,7 +28,7 @@ fn main() -> Result<()> {
         let written = Path::new(&out_dir).join(format!("{name}_bg.wasm"));
         fs::write(
             &written,
-            function_order::group_by_name(&foreign_exports::without_proj4rs(&fs::read(&written)?)?)?,
+            function_order::group_alike(&unused_code::without_unused(&fs::read(&written)?)?)?,
         )?;
         let script = Path::new(&out_dir).join(format!("{name}.js"));
         fs::write(&script, without_comments(&fs::read_to_string(&script)?))?;
