@@ -2,7 +2,7 @@
 import { join } from "node:path";
 
 import { withApp } from "../support/browser.mjs";
-import { f3, fissura, needsData, oracle, scratch, summaryOf } from "../support/fissura.mjs";
+import { data, f3, fissura, needsData, oracle, scratch, summaryOf } from "../support/fissura.mjs";
 import { middle, print, repeated, seconds } from "./measure.mjs";
 
 async function inBrowser(name, path) {
@@ -34,4 +34,12 @@ for (const [name, source] of Object.entries(cubes)) {
 }
 await inBrowser("256³", join(scratch, "large.npy"));
 if (needsData.skip) console.log(`F3 is skipped: ${needsData.skip}`);
-else await inBrowser("F3", f3);
+else {
+  await inBrowser("F3", f3);
+  await withApp(async (app) => {
+    await app.open(data("great-south-basin/crl_2600.npy"));
+    await app.drop(data("great-south-basin/crl_2600_picks.csv"));
+    await app.page.getByText("300 fault, 300 not fault").waitFor();
+    print("a line with 600 picks, browser", `${(await seconds(() => app.run())).toFixed(1)} s`);
+  });
+}

@@ -68,10 +68,11 @@ test("an example is scored, and its folder still runs after it is moved", () => 
   assert.deepEqual(summaryOf("rerun").score, summaryOf("moved").score);
 });
 
-test("the built-in network is the one that train-faults makes", () => {
-  fissura("train-faults", "--device", "cpu", "--out", "fresh");
-  fissura("example", "faults", "--out", "built-in");
-  fissura("faults", "built-in/synthetic.sgy", "--network", "fresh/network.safetensors", "--out", "retrained");
+test("the built-in attribute network is the one that train-faults makes", () => {
+  fissura("train-faults", "--preset", "default", "--device", "cpu", "--out", "fresh");
+  fissura("example", "faults", "--out", "cube");
+  fissura("faults", "cube/synthetic.sgy", "--preset", "default", "--out", "built-in");
+  fissura("faults", "cube/synthetic.sgy", "--network", "fresh/network.safetensors", "--out", "retrained");
   // Another processor rounds differently, and training carries that far.
   assert.ok(shareDiffering("built-in/faulted.npy", "retrained/faulted.npy", 0.15) < 0.02);
 });

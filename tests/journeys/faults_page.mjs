@@ -28,7 +28,7 @@ test("drop F3, run, pick, run again, and save a SEG-Y with the input's geometry"
     await app.button("Run").click();
     await page.locator("[data-state=running] .curve").first().waitFor({ state: "attached" });
     assert.equal(await app.finished(), "done");
-    assert.equal(await page.locator(".ranking li").count(), 21);
+    assert.equal((await app.summary()).preset, "convolutional");
 
     const saved = await app.save("Save Fault probability as SEG-Y");
     oracle("same_geometry", f3, saved);
@@ -47,7 +47,7 @@ test("the example runs from its address and is scored", () =>
     async (app) => {
       assert.equal(await app.finished(), "done");
       const { score, device } = await app.summary();
-      assert.ok(score.roc_auc > 0.97 && device === "cpu");
+      assert.ok(score.f1 > 0.9 && score.roc_auc > 0.97 && device === "cpu");
       await app.button("True faults").click();
       assert.ok((await app.pixels("Time slice")).coloured > 0.01);
     },
@@ -66,7 +66,7 @@ test("the paper's network is trained on a line's picks and applied to another li
     await app.page.getByText("300 fault, 300 not fault").waitFor();
     await app.run();
     const { layers, training } = await app.summary();
-    assert.deepEqual(layers, [9, 6, 2]);
+    assert.deepEqual([layers, await app.page.locator(".ranking li").count()], [[9, 6, 2], 9]);
     assert.ok(training.held_out_misclassification < 0.25);
 
     await app.open(data("great-south-basin/crl_2700.npy"));

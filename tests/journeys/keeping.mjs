@@ -54,6 +54,7 @@ test("a project of version 1 opens whole, and so does the browser's copy of it",
       await app.page.getByRole("button", { name: /^line.npy/ }).click();
       await app.page.getByText(/[1-9]\d* fault, /).waitFor();
       assert.ok((await app.pixels("Section")).coloured > 0.001, visit);
+      assert.equal(await app.field("preset").inputValue(), "default", "the method that made its result");
       for (const [screen, figure] of [["Earth model", "Gather"], ["Fractures", "Network"], ["Corridors", "Merge tree"], ["Migrate", "Image"]]) {
         await app.page.locator(".dataset-name", { hasText: screen }).click();
         await app.plot(figure).waitFor();

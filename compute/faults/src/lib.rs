@@ -10,18 +10,25 @@
 //!
 //! - The paper's network is 12-6-2 with σ a sigmoid, and is trained on picks (`tuning`). Its inputs (`paper`) include
 //!   the energy Σf² / N (its equation 1), the similarity 1 − ‖a − b‖ / (‖a‖ + ‖b‖) (2) and the envelope √(f² + f*²) (7).
-//! - The default network is 21-32-16-2 with σ a ReLU, and is not the paper's. Its inputs (`evidence`) are averaged
+//! - The network named `default` is 21-32-16-2 with σ a ReLU, and is not the paper's. Its inputs (`evidence`) are averaged
 //!   along trial faults (`scan`). It is trained on synthetic cubes (`synthetic`, `pretraining`), and picks only tune it.
+//!
+//! New jobs take neither, but a U-Net (`convolutional`) that reads the amplitudes beside the second one's inputs and
+//! answers. It is trained on synthetic sections (`geology`).
 //!
 //! The probability is then thinned to its crests (`thinning`), which are traced as fault sticks (`sticks`).
 //! `docs/faults.md` has the method and its accuracy.
 
+mod convolutional;
 mod evidence;
 pub mod examples;
+mod geology;
+mod held_out;
 mod job;
 pub mod names;
 mod network;
 mod paper;
+mod paths;
 mod period;
 mod pretraining;
 mod scan;
@@ -31,9 +38,9 @@ mod thinning;
 mod truth;
 mod tuning;
 
+pub use held_out::{RankedInput, Training};
 pub use job::{
     AttributeJob, AttributeSummary, FaultsJob, FaultsSummary, Pretraining, TrainFaultsJob, TrainFaultsSummary,
 };
 pub use network::Preset;
-pub use truth::MaskScore;
-pub use tuning::{RankedInput, Training};
+pub use truth::{CrestScore, MaskScore};

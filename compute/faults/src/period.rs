@@ -18,7 +18,7 @@ impl Period {
     }
 
     /// The same period on an axis with `ratio` times as many samples.
-    pub(super) fn resampled(self, ratio: f32) -> Self {
+    pub fn resampled(self, ratio: f32) -> Self {
         Self(self.0 * ratio)
     }
 }

@@ -1,4 +1,4 @@
-//! Training the network that needs no picks, on synthetic cubes alone.
+//! Training the attribute network, on synthetic cubes alone.
 
 use attributes::Conditioning;
 use fissura_core::devices::Device;

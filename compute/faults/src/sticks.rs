@@ -3,11 +3,11 @@
 use fissura_core::Order;
 use fissura_core::volumes::{Block, Stick};
 
+use crate::paths::{Following, Path};
 use crate::period::Period;
 
 const SECTION_STEP: usize = 4;
 const SHORTEST_STICK_PERIODS: f32 = 2.0;
-const LONGEST_GAP_SAMPLES: usize = 3;
 /// Where two faults cross, a stick or two of each is lost.
 const LONGEST_GAP_SECTIONS: usize = 3 * SECTION_STEP;
 /// How many of a fault's latest sticks a new one is compared with: two for each section of that gap.
@@ -22,21 +22,26 @@ struct Section {
     index: usize,
 }
 
-/// A ridge's trace index at each sample from `top` down.
-struct Path {
+/// A `Path`, and the section that it lies on.
+struct SectionPath {
     section: Section,
     top: usize,
     traces: Vec<usize>,
 }
 
-pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Vec<Stick> {
+pub(crate) fn trace_sticks(
+    ridges: &Block,
+    period: Period,
+    threshold: f32,
+    following: Following,
+) -> Vec<Stick> {
     let is_cube = ridges.shape[0] > 1;
     let sections = (0..1 + usize::from(is_cube)).flat_map(|fixed| {
         let first = (SECTION_STEP / 2).min(ridges.shape[fixed] / 2);
         (first..ridges.shape[fixed]).step_by(SECTION_STEP).map(move |index| Section { fixed, index })
     });
-    let mut faults: Vec<Vec<Path>> = Vec::new();
-    for path in sections.flat_map(|section| paths_on(ridges, section, threshold)) {
+    let mut faults: Vec<Vec<SectionPath>> = Vec::new();
+    for path in sections.flat_map(|section| paths_on(ridges, section, threshold, following)) {
         let is_long = path.traces.len() as f32 >= period.times(SHORTEST_STICK_PERIODS);
         if !is_long || (is_cube && !path.crosses_its_fault(ridges)) {
             continue;
@@ -54,51 +59,17 @@ pub(crate) fn trace_sticks(ridges: &Block, period: Period, threshold: f32) -> Ve
     let is_wide = ridges.shape[0].min(ridges.shape[1]) > 2 * SECTION_STEP;
     faults.retain(|paths| paths.len() > usize::from(is_wide));
     faults.order_by_key(|paths| std::cmp::Reverse(paths.iter().map(|path| path.traces.len()).sum::<usize>()));
-    let sticks = |(fault, paths): (usize, Vec<Path>)| {
+    let sticks = |(fault, paths): (usize, Vec<SectionPath>)| {
         paths.into_iter().map(move |path| Stick::new(fault, path.simplified(period)))
     };
     (1..).zip(faults).flat_map(sticks).collect()
 }
 
-/// Strongest first, so that where ridges meet the stronger goes through.
-fn paths_on(ridges: &Block, section: Section, threshold: f32) -> Vec<Path> {
+fn paths_on(ridges: &Block, section: Section, threshold: f32, following: Following) -> Vec<SectionPath> {
     let (width, depth) = (ridges.shape[1 - section.fixed], ridges.shape[2]);
-    let mut left = Block::from_fn([1, width, depth], |[_, trace, z]| ridges.at(section.at(trace, z)));
-    let mut seeds: Vec<usize> = (0..left.values.len()).filter(|&k| left.values[k] >= threshold).collect();
-    seeds.order_by(|&a, &b| left.values[b].total_cmp(&left.values[a]));
-    let mut paths = Vec::new();
-    for seed in seeds {
-        if left.values[seed] < threshold {
-            continue;
-        }
-        let (trace, z) = (seed / depth, seed % depth);
-        let mut traces = follow(&left, trace, (0..z).rev(), FADING * threshold);
-        let top = z - traces.len();
-        traces.reverse();
-        traces.push(trace);
-        traces.extend(follow(&left, trace, z + 1..depth, FADING * threshold));
-        for (z, &trace) in (top..).zip(&traces) {
-            (trace.saturating_sub(1)..width.min(trace + 2))
-                .for_each(|trace| left.trace_mut(0, trace)[z] = 0.0);
-        }
-        paths.push(Path { section, top, traces });
-    }
-    paths
-}
-
-fn follow(section: &Block, mut trace: usize, depths: impl Iterator<Item = usize>, least: f32) -> Vec<usize> {
-    let (mut traces, mut gap) = (Vec::new(), 0);
-    for z in depths {
-        let next = [0, -1, 1, -2, 2].into_iter().filter_map(|aside| trace.checked_add_signed(aside));
-        match next.filter(|&next| next < section.shape[1]).find(|&next| section.at([0, next, z]) >= least) {
-            Some(next) => (trace, gap) = (next, 0),
-            None if gap < LONGEST_GAP_SAMPLES => gap += 1,
-            None => break,
-        }
-        traces.push(trace);
-    }
-    traces.truncate(traces.len() - gap);
-    traces
+    let crests = Block::from_fn([1, width, depth], |[_, trace, z]| ridges.at(section.at(trace, z)));
+    let placed = |Path { top, traces }| SectionPath { section, top, traces };
+    following.paths(crests, threshold, FADING * threshold).into_iter().map(placed).collect()
 }
 
 impl Section {
@@ -107,7 +78,7 @@ impl Section {
     }
 }
 
-impl Path {
+impl SectionPath {
     /// A fault is drawn on the sections that cut across it, not on those that run along it.
     fn crosses_its_fault(&self, ridges: &Block) -> bool {
         let extent = |axis: usize| -> f32 {
@@ -159,7 +130,7 @@ mod tests {
             let is_speck = at == [2, 30, 9];
             f32::from((across_inlines(at) && at[2] != 20) || across_crosslines(at) || is_speck)
         });
-        let sticks = trace_sticks(&ridges, Period::new(8.0), 0.5);
+        let sticks = trace_sticks(&ridges, Period::new(8.0), 0.5, Following::Nearest);
         let of = |fault: usize| sticks.iter().filter(move |stick| stick.fault == fault);
         assert_eq!((of(1).count(), of(2).count(), sticks.len()), (8, 6, 14));
         assert!(of(1).flat_map(|stick| &stick.points).all(|&at| across_inlines(at)));

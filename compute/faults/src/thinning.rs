@@ -45,7 +45,7 @@ pub(crate) fn thin(views: &[Field], preset: Preset, core: Region, sample_count: 
     };
     let probability = match preset {
         Preset::Paper => probability,
-        Preset::Default => {
+        Preset::Convolutional | Preset::Default => {
             let flanks = with_flanks(&crests(&height, &rises[0], &rises[1]));
             pointwise!(flanks, live => { flanks * live })
         }

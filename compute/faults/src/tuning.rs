@@ -1,4 +1,4 @@
-//! Training on the user's picks, by Adam. With H the mean cross-entropy and w₀ the starting weights, tuning minimises
+//! Training a perceptron on the user's picks, by Adam. With H the mean cross-entropy and w₀ the starting weights, tuning minimises
 //!
 //! ```text
 //! α H(picks) + (1 − α) H(surroundings) + 0.1 α ‖w − w₀‖² / 2        α = 0.6 n / (n + 120) for n picks
@@ -9,17 +9,11 @@
 use fissura_core::{Error, Order, Random, Result};
 use learning::{Activation, Epoch, Examples, Mlp, Trainer, importances};
 use rand::SeedableRng;
-use rand::seq::SliceRandom;
-use serde::{Deserialize, Serialize};
 
+use crate::held_out::{RankedInput, Training, split_by_area};
 use crate::network::Network;
 use crate::paper;
 
-const HELD_OUT_SHARE: f64 = 0.3;
-/// An error measured on fewer says nothing, and then every pick is trained on.
-const FEWEST_HELD_OUT: usize = 10;
-/// Neighbouring picks are nearly the same example, so whole squares of this many traces are held out.
-const AREA_TRACES: usize = 16;
 const STEPS_PER_EPOCH: usize = 10;
 const LARGEST_BATCH: usize = 1024;
 const TUNING_EPOCHS: usize = 20;
@@ -44,26 +38,6 @@ pub(crate) struct Observations {
     pub surroundings: Examples,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Training {
-    pub training_examples: usize,
-    pub held_out_examples: usize,
-    pub held_out_misclassification: Option<f32>,
-    /// The same before any training, where there was a network to start from.
-    pub held_out_misclassification_before: Option<f32>,
-    /// Strongest first.
-    pub inputs: Vec<RankedInput>,
-    pub curve: Vec<Epoch>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct RankedInput {
-    pub name: String,
-    /// A share of the strongest. Null if the network's output is not finite.
-    pub importance: Option<f32>,
-    pub dropped: bool,
-}
-
 /// A trained network is tuned, and held to its own answers elsewhere so that a few picks cannot
 /// spoil it; after the held-out error is measured it is tuned again on all the picks. An untrained
 /// network starts from random weights. Either way, inputs weaker than `drop_below` are dropped and
@@ -77,7 +51,7 @@ pub(crate) async fn train_on_picks(
 ) -> Result<(Network, Training)> {
     let Observations { picks, traces, mut surroundings } = observations;
     let mut random = Random::seed_from_u64(seed);
-    let [training, held_out] = split_by_area(&picks, &traces, &mut random);
+    let [training, held_out] = split_by_area(&picks, &traces, &mut random).map(|rows| picks.select(rows));
     let mut start = match &network.mlp {
         Some(mlp) => {
             surroundings.targets = mlp.predict(&surroundings);
@@ -127,12 +101,6 @@ pub(crate) async fn train_on_picks(
         curve: fitter.curve,
     };
     Ok((Network { mlp: Some(mlp), ..network }, report))
-}
-
-/// For a terminal.
-pub(crate) fn held_out_line(misclassification: Option<f32>, examples: usize) -> Option<String> {
-    let percent = 100.0 * f64::from(misclassification?);
-    Some(format!("Held out: {percent:.1}% of {examples} misclassified"))
 }
 
 struct Fitter<'a, F> {
@@ -195,55 +163,4 @@ fn has_settled(errors: &[f32]) -> bool {
 
 fn has_both_classes(examples: &Examples) -> bool {
     [0.0, 1.0].iter().all(|class| examples.targets.contains(class))
-}
-
-/// The training and the held-out rows. Each class gives up about its share and keeps at least half.
-fn split_by_area(picks: &Examples, traces: &[[usize; 2]], random: &mut Random) -> [Examples; 2] {
-    let area_of = |row: usize| traces[row].map(|index| index / AREA_TRACES);
-    let mut rows: Vec<usize> = (0..picks.len()).collect();
-    rows.order_by_key(|&row| area_of(row));
-    let mut areas: Vec<&[usize]> = rows.chunk_by(|&a, &b| area_of(a) == area_of(b)).collect();
-    areas.shuffle(random);
-
-    let counts = |rows: &[usize]| {
-        [0.0, 1.0].map(|class| rows.iter().filter(|&&row| picks.targets[row] == class).count())
-    };
-    let (totals, mut taken, mut sides) = (counts(&rows), [0, 0], [Vec::new(), Vec::new()]);
-    for area in areas {
-        let with_area = [0, 1].map(|class| taken[class] + counts(area)[class]);
-        let miss = |held: [usize; 2]| -> f64 {
-            (0..2)
-                .map(|class| (held[class] as f64 / totals[class].max(1) as f64 - HELD_OUT_SHARE).abs())
-                .sum()
-        };
-        let is_held_out =
-            miss(with_area) < miss(taken) && (0..2).all(|class| 2 * with_area[class] <= totals[class]);
-        if is_held_out {
-            taken = with_area;
-        }
-        sides[usize::from(is_held_out)].extend(area);
-    }
-    if sides[1].len() < FEWEST_HELD_OUT {
-        sides = [rows.clone(), Vec::new()];
-    }
-    sides.map(|rows| picks.select(rows))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn about_three_tenths_are_held_out_and_no_area_is_on_both_sides() {
-        let traces: Vec<_> = (0..900).map(|k| [k % 7 * 9, k / 3]).collect();
-        let mut picks = Examples::new(1);
-        (0..900).for_each(|row| picks.push(&[row as f32], f32::from(row % 4 == 0)));
-        let [training, held_out] = split_by_area(&picks, &traces, &mut Random::seed_from_u64(3));
-        assert_eq!(training.len() + held_out.len(), 900);
-        assert!((240..=300).contains(&held_out.len()), "{}", held_out.len());
-        let area = |row: &f32| traces[*row as usize].map(|index| index / AREA_TRACES);
-        assert!(
-            held_out.inputs.iter().all(|held| training.inputs.iter().all(|kept| area(held) != area(kept)))
-        );
-    }
 }

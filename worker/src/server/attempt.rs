@@ -119,8 +119,8 @@ fn attempt(options: &AttemptOptions) -> Result<()> {
 /// Training is not made of tasks, so it goes on from its last epoch.
 fn resumed(job: &Job, folder: &JobFolder) -> Result<Job> {
     let mut job = job.clone();
-    if let Some(checkpoint) = entries(&folder.checkpoints()).pop().filter(|_| job.command() == Command::Train)
-    {
+    let is_training = matches!(job.command(), Command::Train | Command::TrainFaults);
+    if let Some(checkpoint) = entries(&folder.checkpoints()).pop().filter(|_| is_training) {
         job.set("network", &folder.checkpoints().join(checkpoint.name).to_string_lossy())?;
     }
     Ok(job)

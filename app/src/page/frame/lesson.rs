@@ -8,7 +8,7 @@ use super::report::facts;
 use crate::state::Workspace;
 
 /// The results that hold an example's error against its known truth.
-const SCORES: [&str; 4] = ["Against truth", "ROC AUC", "Avg. precision", "Matched"];
+const SCORES: [&str; 5] = ["Against truth", "F1", "ROC AUC", "Avg. precision", "Matched"];
 
 #[component]
 pub fn LessonCard() -> impl IntoView {

@@ -32,6 +32,7 @@ impl Workspace {
             screen: self.screen.get().0.to_owned(),
             current: datasets.iter().position(|dataset| Some(*dataset) == self.current.get()),
             example: self.lesson.get().map(|lesson| (lesson.example.name.to_owned(), lesson.job)),
+            knows_convolutional_preset: true,
             inputs,
             steps,
             datasets: datasets.iter().map(|dataset| pack(*dataset, &mut packer)).collect(),
@@ -46,8 +47,9 @@ impl Workspace {
     }
 
     /// Takes the place of whatever is open, once all of it has been read.
-    pub(super) async fn restore(self, manifest: Manifest, unpacker: &mut Unpacker) -> Result<()> {
+    pub(super) async fn restore(self, mut manifest: Manifest, unpacker: &mut Unpacker) -> Result<()> {
         check_manifest(&manifest)?;
+        manifest.migrate();
         let screen = self.screens().find(|screen| screen.0 == manifest.screen);
         let screen =
             screen.ok_or_else(|| damaged(format!("there is no screen called {}", manifest.screen)))?;

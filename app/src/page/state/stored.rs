@@ -3,7 +3,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use compute::{Error, Grid, Job, Result, Stick};
+use compute::{Command, Error, Grid, Job, Result, Stick};
+use faults::{FaultsJob, Preset};
 use fissura_app::{ABSENT, ImageHeader};
 use js_sys::Float32Array;
 use serde::{Deserialize, Serialize};
@@ -29,9 +30,33 @@ pub(super) struct Manifest {
     pub steps: Vec<(Job, Option<StoredReport>)>,
     /// The tab that is showing in each workflow that has several, apart from the survey's.
     pub tabs: Vec<usize>,
+    /// Where it is absent, a fault job that names no preset was made when that meant the one named default.
+    #[serde(default)]
+    pub knows_convolutional_preset: bool,
     /// What the workflows keep beyond their steps.
     #[serde(flatten)]
     pub workflows: Map<String, Value>,
+}
+
+impl Manifest {
+    /// A fault result of an earlier release is repeated by the method that made it. A form that has given none is
+    /// left to take today's.
+    pub fn migrate(&mut self) {
+        if std::mem::replace(&mut self.knows_convolutional_preset, true) {
+            return;
+        }
+        let reports = self.datasets.iter_mut().flat_map(|dataset| &mut dataset.reports);
+        let mut jobs: Vec<&mut Job> = reports.map(|report| &mut report.job).collect();
+        let is_detection = |job: &&mut Job| job.command() == Command::Faults;
+        if jobs.iter().any(is_detection) {
+            jobs.extend(self.steps.iter_mut().map(|step| &mut step.0));
+        }
+        for job in jobs.into_iter().filter(is_detection) {
+            if job.value(FaultsJob::PRESET) == Some(Preset::Convolutional) {
+                drop(job.put(FaultsJob::PRESET, Preset::Default));
+            }
+        }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]

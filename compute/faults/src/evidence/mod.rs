@@ -1,4 +1,4 @@
-//! The default network's inputs: measures of discontinuity on vertical sections that run along axis 1.
+//! The attribute network's inputs: measures of discontinuity on vertical sections that run along axis 1.
 //!
 //! With a and b the traces to either side of a sample, aligned along the dip, and ⟨·⟩ the mean in a short gate,
 //!
@@ -21,8 +21,7 @@ use attributes::structure_tensor;
 use fissura_core::devices::{Field, pointwise};
 use fissura_core::signal::Stencil;
 pub(crate) use output::joined_down_faults;
-use sections::Window;
-pub(crate) use sections::{Sections, coarse_count};
+pub(crate) use sections::{Sections, Window, coarse_count};
 use trace_pair::{Discontinuity, TracePair};
 
 use crate::scan::FaultScan;
@@ -71,19 +70,37 @@ struct Balanced {
     window_power: Field,
 }
 
-/// One coarse field for each of `NAMES`.
-pub(crate) fn inputs(sections: &Sections) -> Vec<Field> {
-    let balanced = agc(sections);
-    let coarse_dip = regional_dip(sections, &balanced.amplitude);
-    let dip = sections.refine(&coarse_dip);
-    let pair = |step_out| TracePair::new(sections, &balanced.amplitude, &dip, step_out);
+/// Every field is on the coarse axis.
+pub(crate) struct Evidence {
+    /// One for each of `NAMES`.
+    pub inputs: Vec<Field>,
+    /// Between the traces next to a sample, with its sign.
+    pub throw: Field,
+    /// The reflectors', in fine samples a trace.
+    pub dip: Field,
+    pub gate_power: Field,
+}
 
-    let mut inputs = Vec::with_capacity(NAMES.len());
-    inputs.extend(adjacent_inputs(sections, pair(1)));
-    inputs.extend(wide_inputs(sections, pair(2)));
-    inputs.extend(fault_zone_inputs(sections, &balanced, &coarse_dip));
-    inputs.push(dimming_along_dip(sections, &balanced));
-    inputs.into_iter().map(compressed).collect()
+impl Evidence {
+    pub fn of(sections: &Sections) -> Self {
+        let balanced = agc(sections);
+        let dip = regional_dip(sections, &balanced.amplitude);
+        let fine_dip = sections.refine(&dip);
+        let pair = |step_out| TracePair::new(sections, &balanced.amplitude, &fine_dip, step_out);
+
+        let adjacent = Discontinuity::of(sections, pair(1));
+        let throw = adjacent.throw.clone();
+        let mut inputs = adjacent_inputs(sections, adjacent);
+        inputs.extend(wide_inputs(sections, pair(2)));
+        inputs.extend(fault_zone_inputs(sections, &balanced, &dip));
+        inputs.push(dimming_along_dip(sections, &balanced));
+        Self {
+            inputs: inputs.into_iter().map(compressed).collect(),
+            throw,
+            dip,
+            gate_power: balanced.gate_power,
+        }
+    }
 }
 
 fn agc(sections: &Sections) -> Balanced {
@@ -105,8 +122,8 @@ fn regional_dip(sections: &Sections, amplitude: &Field) -> Field {
 }
 
 /// The twelve inputs from the traces next to a sample.
-fn adjacent_inputs(sections: &Sections, pair: TracePair) -> Vec<Field> {
-    let Discontinuity { mismatch, background, contrast, throw, valid } = Discontinuity::of(sections, pair);
+fn adjacent_inputs(sections: &Sections, discontinuity: Discontinuity) -> Vec<Field> {
+    let Discontinuity { mismatch, background, contrast, throw, valid } = discontinuity;
     let [short, long] =
         [SHORT_TRIAL, LONG_TRIAL].map(|length| FaultScan::of_dips(sections.coarse_period, length, 1));
     let mut inputs = vec![mismatch, background];

@@ -9,7 +9,7 @@ const COVERAGE_WINDOW: Window = Window { traces: 0.0, periods: 1.5 };
 
 /// The coarse probability, and a mask of where it is defined.
 pub(crate) fn joined_down_faults(sections: &Sections, output: &Field) -> [Field; 2] {
-    let Sections { live, unmuted, coarse_period, .. } = sections;
+    let Sections { live, coarse_period, .. } = sections;
     // Means down the best trial dips close the gaps between reflectors. A short fault keeps most of its strength.
     let output = pointwise!(output, live => { output * live });
     let [short, long] = [(1.0, 1), (3.0, 2)].map(|(periods, stride)| {
@@ -20,6 +20,5 @@ pub(crate) fn joined_down_faults(sections: &Sections, output: &Field) -> [Field;
     let probability = pointwise!(short, long, coverage => {
         min(max(0.4 * short + 0.6 * long, 0.85 * short), 1.0) * (0.65 + 0.35 * coverage)
     });
-    // Evidence that grows towards a mute peaks where it is cut off, so the result stops further out still.
-    [probability, pointwise!(live, unmuted => { select(0.0, live, unmuted > 0.95) })]
+    [probability, sections.clear_of_mutes()]
 }

@@ -15,21 +15,21 @@ const MUTE_WINDOW: Window = Window { traces: 9.0, periods: 0.6 };
 
 /// The masks are on the coarse axis.
 pub(crate) struct Sections<'a> {
-    pub(super) seismic: &'a Seismic,
-    pub(super) period: Period,
+    pub seismic: &'a Seismic,
+    pub period: Period,
     pub(super) coarse_period: Period,
     coarse_count: usize,
     /// 1 where most of the gate has data.
-    pub(super) has_data: Field,
+    pub has_data: Field,
     /// The share of each sample's surroundings that is not muted.
-    pub(super) unmuted: Field,
+    unmuted: Field,
     /// 1 at the samples that count as evidence.
     pub(super) live: Field,
 }
 
 /// A Gaussian window's standard deviations, along the section and down it.
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(crate) struct Window {
     pub traces: f32,
     pub periods: f32,
 }
@@ -47,6 +47,13 @@ impl<'a> Sections<'a> {
         Self { seismic, period, coarse_period, coarse_count, has_data, unmuted, live }
     }
 
+    /// 1 where a result may be given. Evidence that grows towards a mute peaks where it is cut off, so this stops
+    /// further out than `live`.
+    pub fn clear_of_mutes(&self) -> Field {
+        let Self { live, unmuted, .. } = self;
+        pointwise!(live, unmuted => { select(0.0, live, unmuted > 0.95) })
+    }
+
     /// From the coarse axis to the fine one.
     pub fn refine(&self, coarse: &Field) -> Field {
         refine(coarse, self.seismic.live.shape()[2])
@@ -62,7 +69,7 @@ impl<'a> Sections<'a> {
     }
 
     /// Over the valid samples alone.
-    pub(super) fn mean(&self, coarse: &Field, valid: &Field, window: Window) -> Field {
+    pub fn mean(&self, coarse: &Field, valid: &Field, window: Window) -> Field {
         mean_where(coarse, valid, window.sigmas(self.coarse_period))
     }
 

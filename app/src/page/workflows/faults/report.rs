@@ -1,7 +1,7 @@
 //! What a report says of an attribute, of the faults that were found, and of the training on picks.
 
 use compute::Command;
-use faults::{AttributeSummary, FaultsSummary, RankedInput, Training};
+use faults::{AttributeSummary, CrestScore, FaultsSummary, RankedInput, Training};
 use leptos::prelude::*;
 
 use crate::frame::loss_curves;
@@ -18,6 +18,7 @@ pub fn facts(Report { job, summary, .. }: &Report) -> Facts {
 /// Nothing where the training diverged.
 pub fn training(report: &Report) -> Option<AnyView> {
     let Training { curve, inputs, .. } = training_of(report)?;
+    let is_unranked = inputs.is_empty();
     let input = |RankedInput { name, importance, dropped }| {
         let importance = f64::from(importance.unwrap_or_default());
         view! {
@@ -31,7 +32,7 @@ pub fn training(report: &Report) -> Option<AnyView> {
         view! {
             <h2>"Training"</h2>
             {loss_curves(&curve)}
-            <h2>"Inputs by importance"</h2>
+            <h2 hidden=is_unranked>"Inputs by importance"</h2>
             <ol class="ranking">{inputs.into_iter().map(input).collect_view()}</ol>
         }
         .into_any()
@@ -52,13 +53,19 @@ fn of_faults(summary: FaultsSummary) -> Facts {
     let score = score.flatten();
     Facts::default()
         .with("Faults", format!("{faults}, in {sticks} {}", if sticks == 1 { "stick" } else { "sticks" }))
-        .with(
-            "ROC AUC",
-            score.and_then(|it| figure(it.roc_auc, 3)).map(|auc| auc + " against the true faults"),
-        )
+        .with("F1", score.and_then(|it| it.crests).map(crest_score))
+        .with("ROC AUC", score.and_then(|it| figure(it.roc_auc, 3)))
         .with("Avg. precision", score.and_then(|it| figure(it.average_precision, 3)))
         .with("Held-out error", training.as_ref().map(held_out_error))
         .with("Period", figure(period_ms, 3).map(|period| format!("{period} {sample_unit}")))
+}
+
+fn crest_score(CrestScore { f1, precision, recall, .. }: CrestScore) -> String {
+    format!(
+        "{f1:.2} against the true faults: {:.0}% of crests right, {:.0}% found",
+        100.0 * precision,
+        100.0 * recall
+    )
 }
 
 fn held_out_error(training: &Training) -> String {

@@ -1,9 +1,10 @@
 //! The survey as the network sees it.
 
 use attributes::Conditioning;
-use fissura_core::volumes::{Grid, Layout, Volume};
+use fissura_core::volumes::{Grid, Layout, Pick, Volume};
 use fissura_core::{Error, Result};
 
+use crate::network::Preset;
 use crate::period::Period;
 
 const FEWEST_TRACES: usize = 5;
@@ -17,12 +18,34 @@ pub(super) struct Input {
 
 impl Input {
     /// The period is measured unless it is given.
-    pub fn prepare(volume: Volume, period_ms: Option<f64>, name: &str) -> Result<Self> {
+    pub fn prepare(volume: Volume, period_ms: Option<f64>, preset: Preset, name: &str) -> Result<Self> {
         let silent = || Error::Unsuitable(format!("{name} holds no signal: every trace is constant"));
         let conditioning = Conditioning::standardising(&volume).ok_or_else(silent)?;
         let given = period_ms.map(|ms| ms / volume.grid.interval_ms());
         let period = Period::new(given.or_else(|| conditioning.dominant_period(&volume)).ok_or_else(silent)?);
+        // The perceptrons are blind to polarity. The convolutional network is so only nearly.
+        let conditioning = if preset == Preset::Convolutional {
+            conditioning.with_peaks_positive(&volume)
+        } else {
+            conditioning
+        };
         Ok(Self { volume, conditioning, period })
+    }
+
+    /// Those that lie on data.
+    pub fn live_picks(&self, all: &[Pick], warnings: &mut Vec<String>) -> Result<Vec<Pick>> {
+        let picks: Vec<Pick> =
+            all.iter().copied().filter(|pick| self.conditioning.is_live(&self.volume, pick.at)).collect();
+        match all.len() - picks.len() {
+            0 => {}
+            _ if picks.is_empty() => {
+                return Err(Error::Unsuitable("every pick is in a mute or on a dead trace".into()));
+            }
+            lost => {
+                warnings.push(format!("{lost} picks are in a mute or on a dead trace, and are left out."))
+            }
+        }
+        Ok(picks)
     }
 }
 

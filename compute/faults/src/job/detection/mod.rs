@@ -5,9 +5,10 @@ mod observe;
 mod summary;
 mod tasks;
 mod views;
+mod windows;
 
 use attributes::Sampling;
-use fissura_core::volumes::{Block, Grid, Label, Pick, Volume};
+use fissura_core::volumes::{Block, Grid, Label, Pick, Tile, Volume};
 use fissura_core::{Error, Result};
 use formats::{DatasetKind, File, Import, Marks, Survey, read_whole, stick_files};
 use input::{Input, check_suitable};
@@ -17,11 +18,15 @@ use jobs::{
 };
 use parameters::Parameters;
 pub use summary::FaultsSummary;
-use tasks::{Classify, MeasureInputs, Probabilities, Thin};
+use tasks::{Classify, MeasureInputs, Probabilities, ReadSection, Thin};
 use views::View;
 
+use crate::convolutional::largest_array_bytes;
+use crate::convolutional::tuning::tune;
+use crate::held_out::Training;
 use crate::names::NETWORK_FILE;
 use crate::network::{Network, Preset};
+use crate::paths::Following;
 use crate::sticks::trace_sticks;
 use crate::thinning::THINNING_HALO;
 use crate::truth::score_against_mask;
@@ -47,7 +52,8 @@ pub struct FaultsJob {
     /// A saved network to apply, or to start from if there are picks.
     #[parameter(label = "Network", absent = "built-in")]
     pub network: Option<String>,
-    /// The default looks along faults and needs no picks. The paper's 12-6-2 network learns from picks alone.
+    /// Convolutional finds the most. The one named default is a quicker network on attributes alone. The paper's
+    /// 12-6-2 network learns from picks alone.
     #[parameter(label = "Method", choice)]
     pub preset: Preset,
     /// The probability, from 0 to 1, at which a fault stick starts.
@@ -56,7 +62,7 @@ pub struct FaultsJob {
     /// Sets the length of every vertical window. Measured from the data when absent.
     #[parameter(label = "Dominant period", absent = "auto", unit = "ms", check = check_period)]
     pub period: Option<f64>,
-    /// In training, inputs with less than this share of the strongest one's importance are dropped.
+    /// In training a perceptron, inputs with less than this share of the strongest one's importance are dropped.
     #[parameter(label = "Drop inputs below", default = 0.05, check = check_drop_below)]
     pub drop_below: f64,
     /// A mask on the same grid. The finished result is scored against it.
@@ -69,8 +75,12 @@ pub struct FaultsJob {
 impl Workflow for FaultsJob {
     const NAME: &'static str = "faults";
     const ABOUT: &'static str = "Find faults, with or without picks";
-    const TASKS: &'static [WorkKind] =
-        &[WorkKind::of::<MeasureInputs>(), WorkKind::of::<Classify>(), WorkKind::of::<Thin>()];
+    const TASKS: &'static [WorkKind] = &[
+        WorkKind::of::<MeasureInputs>(),
+        WorkKind::of::<ReadSection>(),
+        WorkKind::of::<Classify>(),
+        WorkKind::of::<Thin>(),
+    ];
 
     type Summary = FaultsSummary;
 
@@ -85,9 +95,9 @@ impl Workflow for FaultsJob {
 
 async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<Results<FaultsSummary>> {
     require(
-        job.preset == Preset::Default || job.picks.is_some() || job.network.is_some(),
+        job.preset != Preset::Paper || job.picks.is_some() || job.network.is_some(),
         "preset",
-        "the paper's network learns from picks; add fault and other picks, or use the default",
+        "the paper's network learns from picks; add fault and other picks, or use another method",
     )?;
     let host = execution.host;
     let mut survey = open_survey(execution.job, host)?;
@@ -111,7 +121,7 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
     );
     execution
         .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
-    let input = Input::prepare(execution.read(&mut survey)?, job.period, survey.name())?;
+    let input = Input::prepare(execution.read(&mut survey)?, job.period, network.preset, survey.name())?;
     if DatasetKind::of(&survey, &[], Some(&input.volume)) == DatasetKind::Model {
         execution.warnings.push("The values are those of a model, such as velocities, and not seismic amplitudes, so the result may mean nothing.".into());
     }
@@ -124,22 +134,27 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
             .push(format!("The period must be from 4 to 64 samples, so {period_ms} {unit} is used."));
     }
 
+    if network.unet.is_some() {
+        let samples = network.output_samples(grid.shape()[2], input.period);
+        for View { tiling, .. } in &views {
+            let bytes =
+                |tile: &Tile| largest_array_bytes([tile.padded.count[0], tile.padded.count[1], samples]);
+            execution.fit_gpu(tiling.tiles.iter().map(bytes).max().unwrap_or(0), tiling.bytes_per_task)?;
+        }
+    }
+
     let mut training = None;
     if let Some(picks) = &picks {
-        // The random samples are drawn from the tiles that hold picks, so those are the same on any device.
-        let views = View::all(&grid, &network, CPU_SLAB_SAMPLES);
-        let observations = observe::at_picks(execution, &input, &views, &network, picks).await?;
-        let (started, drop_below, seed) = (host.seconds(), job.drop_below as f32, execution.running.seed);
-        let observe = async |epoch| execution.observe_training(epoch).await;
-        let (trained, report) = train_on_picks(network, observations, drop_below, seed, observe).await?;
+        let picks = input.live_picks(picks, &mut execution.warnings)?;
+        let (trained, report) = teach(execution, &input, network, &picks, job.drop_below as f32).await?;
         (network, training) = (trained, Some(report));
-        execution.time("Training", started);
     }
     let Probabilities { faulted, thinned } = detect(execution, &input, &views, &thinning, &network).await?;
 
     let started = host.seconds();
     execution.progress("Tracing sticks", 0, 1);
-    let sticks = trace_sticks(&thinned, input.period, job.threshold as f32);
+    let following = if network.unet.is_some() { Following::Onward(input.period) } else { Following::Nearest };
+    let sticks = trace_sticks(&thinned, input.period, job.threshold as f32, following);
     execution.time("Tracing sticks", started);
     let mask = truth.map(|mut truth| truth.read(|_, _| Ok(()))).transpose()?;
     let summary = FaultsSummary {
@@ -149,12 +164,12 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
             .into(),
         period_ms,
         sample_unit: unit.into(),
-        layers: network.mlp.as_ref().map(|mlp| mlp.widths()),
+        layers: network.widths(),
         picks: picks.map_or(0, |picks| picks.len()),
         training,
         faults: sticks.last().map_or(0, |stick| stick.fault),
         sticks: sticks.len(),
-        score: mask.map(|mask| score_against_mask(&faulted, &mask.block)),
+        score: mask.map(|mask| score_against_mask(&faulted, &thinned, job.threshold as f32, &mask.block)),
     };
 
     let non_faulted = faulted.map(|probability| 1.0 - probability);
@@ -178,6 +193,33 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
     })
 }
 
+async fn teach(
+    execution: &mut Execution<'_>,
+    input: &Input,
+    network: Network,
+    picks: &[Pick],
+    drop_below: f32,
+) -> Result<(Network, Training)> {
+    // The random samples are drawn from the tiles that hold picks, so those are the same on any device.
+    let views = View::all(&input.volume.grid, &network, CPU_SLAB_SAMPLES);
+    let (host, seed) = (execution.host, execution.running.seed);
+    let started;
+    let taught = if let Some(unet) = &network.unet {
+        let (windows, picks) = windows::about_picks(execution, input, &views, picks).await?;
+        started = host.seconds();
+        let observe = async |epoch| execution.observe_training(epoch).await;
+        let (unet, report) = tune(unet, &windows, &picks, seed, host.worker_count(), observe).await?;
+        (Network::convolutional(unet), report)
+    } else {
+        let observations = observe::at_picks(execution, input, &views, &network, picks).await?;
+        started = host.seconds();
+        let observe = async |epoch| execution.observe_training(epoch).await;
+        train_on_picks(network, observations, drop_below, seed, observe).await?
+    };
+    execution.time("Training", started);
+    Ok(taught)
+}
+
 async fn detect(
     execution: &mut Execution<'_>,
     input: &Input,
@@ -195,6 +237,8 @@ async fn detect(
             period: input.period,
             excerpt: view.excerpt(input, tile),
             core: tile.core_in_padded(),
+            beyond: [tile.padded.start[1], view.turn(shape)[1] - tile.padded.start[1] - tile.padded.count[1]],
+            is_line: views.len() == 1,
         };
         execution
             .round(view.stage, &view.tiling.tiles, work, |tile, values| {
@@ -252,8 +296,8 @@ impl FaultsJob {
                 let source = execution.host.open(name)?;
                 Network::from_bytes(source.name(), &read_whole(&*source)?)?
             }
-            (None, Preset::Default) => Network::built_in(),
             (None, Preset::Paper) => Network::untrained(Preset::Paper, grid.is_cube()),
+            (None, preset) => Network::built_in(preset),
         };
         if self.preset == Preset::Paper && network.preset != Preset::Paper {
             execution

@@ -1,7 +1,7 @@
 //! Measuring the network's inputs at the picks. Only the tiles that hold picks are computed.
 
 use fissura_core::volumes::{Label, Pick, Tile};
-use fissura_core::{Error, Random, Result};
+use fissura_core::{Random, Result};
 use jobs::Execution;
 use learning::Examples;
 use rand::{RngExt, SeedableRng};
@@ -26,24 +26,13 @@ pub(super) async fn at_picks(
     input: &Input,
     views: &[View],
     network: &Network,
-    all_picks: &[Pick],
+    picks: &[Pick],
 ) -> Result<Observations> {
     let is_live = |at: [usize; 3]| input.conditioning.is_live(&input.volume, at);
-    let picks: Vec<Pick> = all_picks.iter().copied().filter(|pick| is_live(pick.at)).collect();
-    match all_picks.len() - picks.len() {
-        0 => {}
-        _ if picks.is_empty() => {
-            return Err(Error::Unsuitable("every pick is in a mute or on a dead trace".into()));
-        }
-        lost => execution
-            .warnings
-            .push(format!("{lost} picks are in a mute or on a dead trace, and are left out.")),
-    }
-
     let (width, mut random) = (network.input_names.len(), Random::seed_from_u64(execution.running.seed));
     let (mut at_pick, mut surroundings) = (vec![Examples::new(width); picks.len()], Examples::new(width));
     for view in views {
-        let mut tiles = sampled_tiles(view, &picks, network);
+        let mut tiles = sampled_tiles(view, picks, network);
         let (each, depth) =
             (SURROUNDING_SAMPLES.div_ceil(views.len() * tiles.len()), input.volume.block.shape[2]);
         for SampledTile { tile, places, .. } in &mut tiles {

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::held_out::{RankedInput, Training, held_out_line};
 use crate::network::Preset;
-use crate::truth::MaskScore;
-use crate::tuning::{RankedInput, Training, held_out_line};
+use crate::truth::{CrestScore, MaskScore};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FaultsSummary {
@@ -31,17 +31,20 @@ impl FaultsSummary {
         let mut lines = Vec::new();
         if let Some(training) = &self.training {
             lines.extend(held_out_line(training.held_out_misclassification, training.held_out_examples));
-            lines.push("Inputs by importance:".into());
+            lines.extend((!training.inputs.is_empty()).then(|| "Inputs by importance:".into()));
             lines.extend(training.inputs.iter().map(|RankedInput { name, importance, dropped }| {
                 let importance = importance.unwrap_or_default();
                 format!("  {importance:.2}  {name}{}", if *dropped { " (dropped)" } else { "" })
             }));
         }
         lines.push(format!("Faults: {}. Sticks: {}", self.faults, self.sticks));
-        if let Some(MaskScore { roc_auc, average_precision }) = self.score.flatten() {
+        if let Some(MaskScore { roc_auc, average_precision, crests }) = self.score.flatten() {
             lines.push(format!(
                 "Against the known faults: ROC AUC {roc_auc:.3}, average precision {average_precision:.3}"
             ));
+            lines.extend(crests.map(|CrestScore { f1, precision, recall, .. }| {
+                format!("Crests against them: F1 {f1:.3}, precision {precision:.3}, recall {recall:.3}")
+            }));
         }
         lines
     }

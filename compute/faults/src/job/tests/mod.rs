@@ -2,6 +2,9 @@
 
 mod attribute_definitions;
 mod attribute_physics;
+mod convolutional_network;
+mod crossing_faults;
+mod labelled_surveys;
 mod mechanism;
 mod real_faults;
 mod synthetic_faults;
@@ -13,7 +16,7 @@ use std::panic::Location;
 use fissura_core::volumes::Block;
 use test_host::{Inspect, TestHost, npy};
 
-use crate::AttributeJob;
+use crate::{AttributeJob, CrestScore};
 
 /// A NaN lies within no bounds. `--nocapture` shows the figure.
 #[track_caller]
@@ -25,6 +28,17 @@ fn assert_within<T: PartialOrd + Debug>(found: T, bounds: impl RangeBounds<T> + 
 /// Unlike `f32::max`, it passes over no NaN.
 fn greatest(values: impl IntoIterator<Item = f32>) -> f32 {
     values.into_iter().inspect(|value| assert!(!value.is_nan())).reduce(f32::max).expect("there are values")
+}
+
+/// With the crests and the masks of several sections counted together.
+fn summed_f1(scores: impl IntoIterator<Item = CrestScore>) -> f64 {
+    let (mut right, mut crests, mut found, mut marked) = (0.0, 0.0, 0.0, 0.0);
+    for CrestScore { precision, recall, crest_samples, mask_samples, .. } in scores {
+        (right, crests) = (right + precision * crest_samples as f64, crests + crest_samples as f64);
+        (found, marked) = (found + recall * mask_samples as f64, marked + mask_samples as f64);
+    }
+    println!("precision {:.3}, recall {:.3}", right / crests, found / marked);
+    2.0 / (crests / right + marked / found)
 }
 
 /// The CPU's result and the GPU's, at 20 m by 25 m by 4 ms.

@@ -1,4 +1,4 @@
-//! Fault detection on real surveys.
+//! The two perceptrons on real surveys.
 
 use fissura_core::volumes::{Block, Stick};
 use formats::File;
@@ -8,6 +8,8 @@ use test_host::{Inspect, TestHost, shared_file};
 
 use super::{assert_within, greatest};
 use crate::{FaultsJob, FaultsSummary, MaskScore, Training};
+
+const PERCEPTRON: (&str, &str) = ("preset", "default");
 
 /// The section, its known faults as `truth`, and the picks of crossline 2600 as `picks`.
 fn great_south_basin(section: &str) -> Option<TestHost> {
@@ -23,7 +25,7 @@ fn great_south_basin(section: &str) -> Option<TestHost> {
 
 /// The network that is saved after training on crossline 2600, and how that went.
 fn trained_on_picks(settings: &[(&str, &str)]) -> Option<(File, Training)> {
-    let settings = [&[("picks", "picks")], settings].concat();
+    let settings = [&[("picks", "picks"), PERCEPTRON], settings].concat();
     let mut outcome = great_south_basin("crl_2600")?.run::<FaultsJob>(&settings).unwrap();
     Some((outcome.files.remove(0), FaultsSummary::deserialize(&outcome.summary).unwrap().training.unwrap()))
 }
@@ -32,8 +34,11 @@ fn trained_on_picks(settings: &[(&str, &str)]) -> Option<(File, Training)> {
 fn score(section: &str, network: Option<&File>) -> Option<MaskScore> {
     let mut host = great_south_basin(section)?;
     host.files.extend(network.cloned());
-    let outcome =
-        host.run::<FaultsJob>(&[("truth", "truth"), ("network", network.map_or("", |file| &file.name))]);
+    let outcome = host.run::<FaultsJob>(&[
+        PERCEPTRON,
+        ("truth", "truth"),
+        ("network", network.map_or("", |file| &file.name)),
+    ]);
     Some(MaskScore::deserialize(&outcome.unwrap().summary["score"]).unwrap())
 }
 
@@ -83,7 +88,7 @@ fn strong_crests(thinned: &Block, x: usize, z: usize, crosslines: std::ops::Rang
 #[test]
 fn f3_shows_five_thin_parallel_faults_across_a_time_slice() {
     let Some(file) = shared_file("stacks/f3_faults.sgy") else { return };
-    let outcome = TestHost::new([file]).run::<FaultsJob>(&[]).unwrap();
+    let outcome = TestHost::new([file]).run::<FaultsJob>(&[PERCEPTRON]).unwrap();
     let thinned = outcome.block("thinned");
     let starts = strong_crests(thinned, 45, 40, 0..85);
     assert_eq!(starts.len(), 5, "{starts:?}");
@@ -110,7 +115,8 @@ fn a_few_picks_against_one_fault_leave_the_others_standing() {
     let picks: String =
         (0..8).map(|k| format!("348,{},{},other\n", 515 + k * 6 / 8, 1730 + 32 * k)).collect();
     let host = TestHost::new([file, File::new("picks", format!("inline,crossline,z,label\n{picks}"))]);
-    let [before, after] = ["", "picks"].map(|picks| host.run::<FaultsJob>(&[("picks", picks)]).unwrap());
+    let [before, after] =
+        ["", "picks"].map(|picks| host.run::<FaultsJob>(&[PERCEPTRON, ("picks", picks)]).unwrap());
     let strength = |outcome: &Outcome| greatest((22..33).map(|y| outcome.block("thinned").at([48, y, 35])));
     assert_within(strength(&before) - strength(&after), 0.29..);
     assert!(strong_crests(after.block("thinned"), 45, 40, 35..85).len() == 3);
@@ -119,7 +125,7 @@ fn a_few_picks_against_one_fault_leave_the_others_standing() {
 #[test]
 fn penobscot_has_one_stick_down_its_fault_and_none_along_its_mute() {
     let Some(file) = shared_file("stacks/penobscot_xl1155.sgy") else { return };
-    let outcome = TestHost::new([file]).run::<FaultsJob>(&[]).unwrap();
+    let outcome = TestHost::new([file]).run::<FaultsJob>(&[PERCEPTRON]).unwrap();
     // Where the reflectors at 2.0 s and 2.5 s break, read from the section.
     let passes = |stick: &&Stick| {
         [[272, 500], [226, 625]]

@@ -8,18 +8,20 @@ use testing::{assert_close, noise, share_differing};
 
 use super::{assert_within, greatest, layers};
 use crate::network::Network;
-use crate::{FaultsJob, TrainFaultsJob, examples};
+use crate::{FaultsJob, Preset, TrainFaultsJob, examples};
+
+const BUILT_IN: [&[(&str, &str)]; 2] = [&[("preset", "convolutional")], &[("preset", "default")]];
 
 /// On the fault of `faulted_cube` and away from it.
 pub const PICKS: &str = "inline,crossline,z,label
 4,30,40,fault\n4,34,160,fault\n20,36,60,fault\n20,41,200,fault\n36,42,80,fault\n36,47,240,fault
 4,10,40,other\n4,60,160,other\n20,15,60,other\n20,70,200,other\n36,20,80,other\n36,65,240,other";
 
-fn fault_at(x: usize, z: usize) -> f32 {
+pub fn fault_at(x: usize, z: usize) -> f32 {
     27.5 + x as f32 / 3.0 + z as f32 / 8.0
 }
 
-fn layered(shape: [usize; 3], throw: impl Fn([usize; 3]) -> f32) -> Block {
+pub fn layered(shape: [usize; 3], throw: impl Fn([usize; 3]) -> f32) -> Block {
     let noise = noise(shape, 7);
     Block::from_fn(shape, |[x, y, z]| {
         let folding = 0.15 * x as f32 + 4.0 * (y as f32 / 22.0).sin();
@@ -37,7 +39,7 @@ fn detect(data: &Block, settings: &[(&str, &str)]) -> Outcome {
 
 /// Each row of each inline has one strong crest, on the fault.
 #[track_caller]
-fn assert_finds_the_fault(thinned: &Block) {
+pub fn assert_finds_the_fault(thinned: &Block) {
     let miss = |(x, z)| {
         let crests: Vec<_> = (0..80).filter(|&y| thinned.at([x, y, z]) > 0.4).collect();
         assert_eq!(crests.len(), 1, "{crests:?} at {x}, {z}");
@@ -51,25 +53,29 @@ fn assert_finds_the_fault(thinned: &Block) {
 
 #[test]
 fn a_fault_is_one_thin_surface_whichever_way_it_strikes() {
-    let outcome = detect(&faulted_cube(), &[]);
-    assert_finds_the_fault(outcome.block("thinned"));
-    assert_eq!((outcome.summary["faults"].as_u64(), outcome.sticks.len()), (Some(1), 10));
-    assert_close(&outcome.block("non_faulted").map(|p| 1.0 - p), outcome.block("faulted"), 1e-6);
-    assert_finds_the_fault(&detect(&faulted_cube().transposed(), &[]).block("thinned").transposed());
+    for settings in BUILT_IN {
+        let outcome = detect(&faulted_cube(), settings);
+        assert_finds_the_fault(outcome.block("thinned"));
+        assert_eq!((outcome.summary["faults"].as_u64(), outcome.sticks.len()), (Some(1), 10));
+        assert_close(&outcome.block("non_faulted").map(|p| 1.0 - p), outcome.block("faulted"), 1e-6);
+        assert_finds_the_fault(&detect(&faulted_cube().transposed(), settings).block("thinned").transposed());
+    }
 }
 
 #[test]
 fn a_line_gives_the_same_fault() {
-    assert_finds_the_fault(
-        detect(&faulted_cube().cut(Region::between([0, 0], [1, 80])), &[]).block("thinned"),
-    );
+    for settings in BUILT_IN {
+        assert_finds_the_fault(
+            detect(&faulted_cube().cut(Region::between([0, 0], [1, 80])), settings).block("thinned"),
+        );
+    }
 }
 
 #[test]
 fn gain_bias_and_polarity_change_nothing() {
     let mut data = faulted_cube();
     data.traces_mut().for_each(|trace| trace[..9].fill(0.0));
-    for settings in [&[][..], &[("picks", "picks"), ("preset", "paper")]] {
+    for settings in [BUILT_IN[0], BUILT_IN[1], &[("picks", "picks"), ("preset", "paper")]] {
         let plain = detect(&data, settings);
         for changed in [data.map(|v| 5000.0 * v), data.map(|v| v + 40.0), data.map(|v| -1e-20 * v)] {
             let found = detect(&changed, settings);
@@ -95,15 +101,21 @@ fn edges_mutes_dead_traces_and_bright_spots_are_not_faults() {
         &spoilt.map(|value| value + 3.0),
         &spoilt.cut(Region::between([25, 0], [26, 90])),
     ] {
-        let outcome = detect(data, &[]);
-        assert_within(greatest(outcome.block("faulted").values.clone()), ..0.06);
-        assert!(outcome.sticks.is_empty());
+        for (settings, bound) in BUILT_IN.into_iter().zip([0.02, 0.06]) {
+            let outcome = detect(data, settings);
+            assert_within(greatest(outcome.block("faulted").values.clone()), ..bound);
+            assert!(outcome.sticks.is_empty());
+        }
     }
 }
 
 #[test]
 fn the_gpu_finds_the_same_faults() {
-    for settings in [&[("picks", "picks")][..], &[("picks", "picks"), ("preset", "paper")]] {
+    for settings in [
+        &[("picks", "picks")][..],
+        &[("picks", "picks"), ("preset", "default")],
+        &[("picks", "picks"), ("preset", "paper")],
+    ] {
         let (cpu, gpu) = (
             detect(&faulted_cube(), settings),
             detect(&faulted_cube(), &[settings, &[("device", "gpu")]].concat()),
@@ -121,7 +133,8 @@ fn a_few_picks_bring_out_a_faint_fault_and_leave_the_rest_alone() {
     let faint = layered([40, 80, 72], |[x, y, z]| if y as f32 > fault_at(x, z) { -0.35 } else { 0.0 });
     let fault_picks = PICKS.lines().filter(|line| !line.ends_with("other")).collect::<Vec<_>>().join("\n");
     let host = TestHost::new([npy("data", &faint), File::new("picks", fault_picks)]);
-    let [before, after] = ["", "picks"].map(|picks| host.run::<FaultsJob>(&[("picks", picks)]).unwrap());
+    let [before, after] =
+        ["", "picks"].map(|picks| host.run::<FaultsJob>(&[("picks", picks), ("preset", "default")]).unwrap());
     let on_fault = |outcome: &Outcome| {
         (0..40).map(|x| outcome.block("faulted").at([x, fault_at(x, 36).round() as usize, 36])).sum::<f32>()
             / 40.0
@@ -153,7 +166,13 @@ fn the_paper_preset_is_12_6_2_and_its_saved_network_gives_the_same_result() {
 #[test]
 fn the_example_finds_its_faults() {
     let (_, files) = examples::synthetic_cube(0).unwrap();
-    let summary = TestHost::new(files).run::<FaultsJob>(&[("truth", "true_faults.npy")]).unwrap().summary;
+    let host = TestHost::new(files);
+    let run =
+        |preset| host.run::<FaultsJob>(&[("truth", "true_faults.npy"), ("preset", preset)]).unwrap().summary;
+    let [convolutional, summary] = ["convolutional", "default"].map(run);
+    assert_within(convolutional["score"]["f1"].as_f64().unwrap(), 0.965..);
+    assert_within(summary["score"]["f1"].as_f64().unwrap(), 0.965..);
+    assert_eq!(convolutional["faults"], 5);
     assert_eq!(summary["faults"], 5);
     assert_within(summary["score"]["roc_auc"].as_f64().unwrap(), 0.986..);
     assert_within(summary["score"]["average_precision"].as_f64().unwrap(), 0.965..);
@@ -164,7 +183,7 @@ fn a_network_trained_on_a_few_synthetic_cubes_finds_the_fault() {
     let mut trained = TestHost::new([]).run::<TrainFaultsJob>(&[("cubes", "60")]).unwrap();
     assert_within(trained.summary["training"]["held_out_misclassification"].as_f64().unwrap(), ..0.135);
     let network = trained.files.remove(0);
-    assert_ne!(network.bytes, Network::built_in().to_bytes());
+    assert_ne!(network.bytes, Network::built_in(Preset::Default).to_bytes());
     let host = TestHost::new([npy("cube", &faulted_cube()), network]);
     assert_finds_the_fault(
         host.run::<FaultsJob>(&[("network", "network.safetensors")]).unwrap().block("thinned"),
@@ -178,8 +197,13 @@ fn odd_shapes_and_spikes_give_probabilities() {
     for data in
         [noise([1, 5, 8], 1), noise([5, 1, 9], 2), noise([2, 5, 33], 3), noise([1, 1500, 12], 4), spiked]
     {
-        let outcome = detect(&data, &[]);
-        assert!(outcome.block("faulted").values.iter().all(|p| (0.0..=1.0).contains(p)), "{:?}", data.shape);
+        for outcome in BUILT_IN.map(|settings| detect(&data, settings)) {
+            assert!(
+                outcome.block("faulted").values.iter().all(|p| (0.0..=1.0).contains(p)),
+                "{:?}",
+                data.shape
+            );
+        }
     }
 }
 
