@@ -14,7 +14,7 @@ const SLIP_TRACES: usize = 3;
 /// Within these traces and samples of a fault pick, a fault counts as picked.
 const PICKED_REACH: [usize; 2] = [6, 10];
 /// Of a sample at a pick, against one that keeps the starting network's answer.
-const FAULT_WEIGHT: f32 = 2.0;
+const FAULT_WEIGHT: f32 = 1.5;
 const OTHER_WEIGHT: f32 = 10.0;
 
 /// A part of a section as the network reads it.

@@ -11,18 +11,18 @@ use rand::{RngExt, SeedableRng};
 use super::lesson::{Lesson, Window};
 use crate::held_out::{Training, split_by_area};
 
-const STEPS_PER_EPOCH: usize = 6;
+const STEPS_PER_EPOCH: usize = 10;
 /// Those without the held-out picks, and those after their error is measured.
 const EPOCHS: [usize; 2] = [6, 4];
 /// The first layers learn what a fault looks like on this survey. The deeper ones, which know how faults run, would
 /// only learn the picked section by heart.
 const TUNED_LAYERS: usize = 2;
 const RATE: f32 = 2.5e-3;
-const KEPT_SHARE: f64 = 0.6;
+const KEPT_SHARE: f64 = 0.75;
 /// A user who has picked most of what the network finds has probably passed over the rest. Between these shares, what
 /// is not picked comes to be doubted.
 const THOROUGH_SHARES: [f32; 2] = [0.3, 0.55];
-const GREATEST_DOUBT: f32 = 0.8;
+const GREATEST_DOUBT: f32 = 0.85;
 
 /// Every pick must lie in a window.
 pub(crate) async fn tune(

@@ -114,11 +114,11 @@ fn gain_from_picks(survey: Survey, picked: &str) -> Option<f64> {
 #[test]
 fn picks_on_one_section_change_the_others() {
     for (survey, picked, least) in [
-        (KERRY, "inline_40_1", 0.008),
-        (KERRY, "inline_50_1", 0.04),
-        (KERRY, "inline_80_1", 0.025),
-        (F3, "inline_100", 0.028),
-        (F3, "inline_200", 0.008),
+        (KERRY, "inline_40_1", 0.02),
+        (KERRY, "inline_50_1", 0.054),
+        (KERRY, "inline_80_1", 0.04),
+        (F3, "inline_100", 0.06),
+        (F3, "inline_200", 0.052),
         (GREAT_SOUTH_BASIN, "crl_2600", -0.03),
     ] {
         let Some(gain) = gain_from_picks(survey, picked) else { return };
