@@ -100,8 +100,9 @@ impl Work for Classify {
 impl Work for ReadSection {
     type Output = Vec<Block>;
 
-    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Block>> {
-        let (seismic, mut blocks) = (self.excerpt.upload(device), Vec::new());
+    async fn run(&self, _: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Block>> {
+        // Tuning would carry a GPU's rounding far, and the picks should give one network on any device.
+        let (seismic, mut blocks) = (self.excerpt.upload(&Device::cpu()), Vec::new());
         let mut fields =
             convolutional::inputs(&Sections::new(&seismic, self.period), &Network::attribute_network());
         fields.push(convolutional::calibration(
