@@ -11,5 +11,9 @@ declare module "*/fissura-engine.js" {
 
 declare module "*/fissura-trainer.js" {
   export default function init(): Promise<unknown>;
-  export class Training {}
+  export class Training {
+    start(network: Uint8Array): Promise<Uint8Array>;
+    take_loss(): Promise<Uint8Array>;
+    layers(): Promise<Uint8Array>;
+  }
 }

@@ -1,4 +1,8 @@
 // What each Web Worker runs: the coordinator of jobs, or one of its task workers. workers.js lists the messages.
+import { checkedForErrors } from "./webgpu.js";
+
+/** A module of one `f32x4.relaxed_madd`, which fuses a multiplication with an addition. Safari cannot compile it. */
+const RELAXED_SIMD = [0, 97, 115, 109, 1, 0, 0, 0, 1, 6, 1, 96, 1, 123, 1, 123, 3, 2, 1, 0, 10, 13, 1, 11, 0, 32, 0, 32, 0, 32, 0, 253, 133, 2, 11];
 
 // A failure inside a promise would otherwise never reach whoever is waiting for this worker.
 self.addEventListener("unhandledrejection", (event) => self.reportError(event.reason));
@@ -33,7 +37,8 @@ async function start(workerCount, module) {
 
 /** Tells the page of each piece, so that a slow download is not taken for a worker that never starts. */
 async function download() {
-  const response = await fetch(new URL("fissura-engine_bg.wasm", import.meta.url));
+  const name = WebAssembly.validate(new Uint8Array(RELAXED_SIMD)) ? "fissura-engine_bg.wasm" : "fissura-engine_strict.wasm";
+  const response = await fetch(new URL(name, import.meta.url));
   const pieces = new WritableStream({ write: () => self.postMessage(["loading"]) });
   // The compiler reads the same bytes, and reports a broken download.
   response.clone().body?.pipeTo(pieces).catch(() => {});
@@ -56,7 +61,7 @@ async function newTraining() {
     /** @type {typeof import("./fissura-trainer.js")} */
     const trainer = await import(`./fissura-trainer.js${trainerFailures ? `?${trainerFailures}` : ""}`);
     await trainer.default();
-    return new trainer.Training();
+    return checkedForErrors(new trainer.Training());
   } catch (error) {
     trainerFailures++;
     throw error;

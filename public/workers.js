@@ -7,9 +7,9 @@
 // A message is `[kind, number, body]`.
 //   to any worker         start (with the count of task workers, and for a task worker the compiled module)
 //   from any worker       loading, lock, unloadable, and taken as it begins a request or a task
-//   to the coordinator    request, cancel; of a task: interim, result, again, failed
-//   from the coordinator  module, task, abandon; of a request: update, answer
-//   to a task worker      task
+//   to the coordinator    request, cancel, timing; of a task: interim, result, again, failed
+//   from the coordinator  module, task, abandon, timing; of a request: update, answer
+//   to a task worker      task, and rest when a job has ended
 //   from a task worker    interim, result
 
 /** Each worker keeps its own memory, and beyond this many the coordinator cannot keep them fed. */
@@ -18,6 +18,8 @@ const MOST_ATTEMPTS = 3;
 /** How long a worker with nothing else to do may stay silent before it takes an order. It doubles at each attempt. */
 const PATIENCE_SECONDS = 10;
 const NOT_LOADED = "it could not be loaded; check the connection and try again";
+
+const TIMING_KEY = "fissura device timing";
 
 const workerCount = Math.min(navigator.hardwareConcurrency || 1, MOST_TASK_WORKERS);
 
@@ -160,6 +162,11 @@ class Pool {
     this.#handOut();
   }
 
+  /** Has the workers give back the memory that they kept for another task, a GPU's above all. */
+  rest() {
+    this.#workers.forEach((worker) => worker.orders.size === 0 && worker.send(["rest", 0, undefined]));
+  }
+
   stop() {
     this.#workers.forEach((worker) => worker.stop());
   }
@@ -216,8 +223,10 @@ function startCoordinator() {
       if (kind === "module") pool = new Pool(body, worker);
       if (kind === "task") pool?.run(number, body);
       if (kind === "abandon") pool?.abandon(body);
+      if (kind === "timing") withStorage((storage) => storage.setItem(TIMING_KEY, body));
       if (kind === "update" || kind === "answer") askers.get(number)?.onReply(body);
       if (kind === "answer") forget(number);
+      if (kind === "answer" && askers.size === 0) pool?.rest();
     },
     ({ again, failed, cause }) => {
       pool?.stop();
@@ -226,7 +235,17 @@ function startCoordinator() {
       again.forEach(request);
     },
   );
+  withStorage((storage) => worker.send(["timing", 0, storage.getItem(TIMING_KEY) ?? ""]));
   return worker;
+}
+
+/** @param {(storage: Storage) => void} use */
+function withStorage(use) {
+  try {
+    use(localStorage);
+  } catch {
+    // A browser may forbid it. The engine then chooses its device by a nominal timing.
+  }
 }
 
 /** @param {Order} order */

@@ -17,4 +17,5 @@ import "./journeys/access.mjs";
 import "./journeys/firefox.mjs";
 import "./journeys/trouble.mjs";
 import "./journeys/webgpu.mjs";
+import "./journeys/gpu_failures.mjs";
 import "./journeys/worker.mjs";

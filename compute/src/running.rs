@@ -37,7 +37,7 @@ pub fn open_survey(job: &Job, host: &dyn Host) -> Result<Survey> {
     jobs::open_survey(&job.inner, host)
 }
 
-/// The name of the GPU that the device `auto` would take, if there is one.
+/// The name of the GPU that the device `auto` would take for a large job, if there is one.
 pub async fn hardware_gpu() -> Option<String> {
     Device::open(DeviceChoice::Auto).await.ok()?.gpu_name().map(str::to_owned)
 }
@@ -46,6 +46,12 @@ impl TaskRunner {
     /// If the GPU fails, this task and those after it run on the CPU.
     pub async fn run(&mut self, task: Task) -> TaskResult {
         self.run_watched(task, &drop).await
+    }
+
+    /// Gives back the memory that was kept for a job's next task.
+    #[doc(hidden)]
+    pub fn rest(&mut self) {
+        self.0.rest();
     }
 
     /// As `run`, and tells `watch` how a long task is getting on.

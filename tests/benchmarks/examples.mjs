@@ -14,6 +14,6 @@ for (const name of fissura("example", "--list").trim().split("\n")) {
     await app.page.waitForLoadState("networkidle");
     await app.page.locator(`a[href="#/example/${name}"]`).click();
     const first = await seconds(() => app.page.waitForFunction(hasPicture, null, { polling: 50 }));
-    print(`${name}: its first picture, and its end`, `${first.toFixed(1)} s and ${(first + (await seconds(() => app.finished()))).toFixed(0)} s`);
+    print(`${name}: its first picture, and its end`, `${first.toFixed(1)} s and ${(first + (await seconds(() => app.finished()))).toFixed(1)} s`);
   });
 }

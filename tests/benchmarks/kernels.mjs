@@ -1,4 +1,4 @@
-// Each kernel beside its peer on two cores, at a tenth of the size, and in Chromium. Prints the table of docs/performance.md.
+// Each kernel beside its peer, at a tenth of the size, and in Chromium. Prints the table of docs/performance.md.
 // FISSURA_KERNELS picks some by a pattern.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -11,9 +11,12 @@ import { middle, repeated } from "./measure.mjs";
 const words = (text) => text.trim().split(/\s+/);
 const toml = (job) => Object.entries(job).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`).join("");
 
-function peer(script, ...args) {
+const peer = (script, ...args) => peerOn(2, script, ...args);
+
+function peerOn(threads, script, ...args) {
+  const env = { ...process.env, OMP_NUM_THREADS: String(threads) };
   const path = join(checkout, `tests/benchmarks/peers/${script}.py`);
-  return JSON.parse(execFileSync(process.env.FISSURA_PEERS_PYTHON, ["-B", path, ...args.map(String)], { cwd: scratch, stdio: "pipe", encoding: "utf8" }));
+  return JSON.parse(execFileSync(process.env.FISSURA_PEERS_PYTHON, ["-B", path, ...args.map(String)], { env, cwd: scratch, stdio: "pipe", encoding: "utf8" }));
 }
 
 function native(job, threads) {
@@ -46,20 +49,25 @@ async function inEngine({ page }, job) {
 }
 
 /** A kernel's `ours` takes a way to run jobs and whether to take the small size. It gives its seconds and the work in them. */
-function elastic(order, absorbing, name) {
+function elastic(name, { order = 4, isGridded = false, threads = 2 }) {
+  const absorbing = isGridded ? 12 : 0;
+  const side = (isSmall) => (isSmall ? 89 : 192) - 2 * absorbing;
   const job = (isSmall, duration) => {
-    const side = (isSmall ? 89 : 192) - 2 * absorbing;
-    return { job: "model", vp: 3000, shape: [side, side, side], spacing: 10, frequency: 30, duration, order, absorbing, source_grid: "z=300", receiver_grid: "z=100", device: "cpu" };
+    const [nodes, middle] = [side(isSmall), 5 * side(isSmall)];
+    const rock = isGridded ? { vp: `vp${nodes}.npy` } : { vp: 3000, shape: [nodes, nodes, nodes] };
+    return { job: "model", ...rock, spacing: 10, frequency: 30, duration, order, absorbing, source_grid: `x=${middle},y=${middle},z=${middle}`, receiver_grid: "z=100", device: "cpu" };
   };
   return {
-    title: `3D elastic step, 192³, order ${order}${absorbing ? ", C-PML" : ""}`,
-    other: [name, () => peer("elastic", name.toLowerCase(), order)],
+    title: `3D elastic step, 192³, order ${order}, ${isGridded ? "a velocity grid and C-PML" : "uniform rock"}`,
+    prepare: () => [true, false].forEach((isSmall) => isGridded && peer("elastic", "grid", side(isSmall))),
+    other: [name, () => peerOn(threads, "elastic", name.toLowerCase(), order, Number(isGridded))],
     job: job(false, 20),
+    threads,
     threadsInATab: 1,
-    // A short run is subtracted, to leave out the set-up, as for the peers.
+    // A short run is subtracted, to leave out the set-up, as for the peers. Cells that no wave has reached count for nothing.
     ours: async (run, isSmall) => {
-      const [short, long] = [await run(job(isSmall, 8)), await run(job(isSmall, isSmall ? 400 : 160))];
-      return [(long.timings.total_s - short.timings.total_s) / (long.steps - short.steps), long.cells];
+      const [short, long] = [await run(job(isSmall, 8)), await run(job(isSmall, 450))];
+      return [((long.timings.total_s - short.timings.total_s) / (long.cells_stepped - short.cells_stepped)) * long.cells, long.cells];
     },
   };
 }
@@ -85,7 +93,7 @@ function tti() {
       return `Fissura's shot is ${(100 * found.own_error).toFixed(1)}% off. Devito takes ${told.join(", and ")}.`;
     },
     // Two shots at a time, each on a core of its own.
-    other: ["Devito", () => ({ ...found, seconds: 8 * found.seconds })],
+    other: ["Devito on its quick grid", () => ({ ...found, seconds: 8 * found.born[1].seconds })],
     ours: async (run, isSmall) => [(await run(job(isSmall))).timings.iterating_s, isSmall ? 4 : 16],
   };
 }
@@ -154,10 +162,10 @@ function segy() {
   };
 }
 
-async function row({ title, job, ours, other: [name, other], threadsInATab = 2 }) {
+async function row({ title, job, ours, other: [name, other], threads = 2, threadsInATab = 2 }) {
   const on = (threads) => (job) => native(job, threads);
   // In turns, since the speed of a shared machine drifts.
-  const turns = await repeated(async () => ({ ours: await ours(on(2), false), other: other(), small: await ours(on(2), true) }));
+  const turns = await repeated(async () => ({ ours: await ours(on(threads), false), other: other(), small: await ours(on(threads), true) }));
   const usual = (figure) => middle(turns.map(figure));
   writeFileSync(join(scratch, "kernel.toml"), toml(job));
   const bytes = Number(oracle("peak_bytes", process.env.FISSURA, ...(job.job === "info" ? ["info", job.data] : words("run kernel.toml --threads 2 --out kernel"))));
@@ -167,17 +175,21 @@ async function row({ title, job, ours, other: [name, other], threadsInATab = 2 }
     await inChromium();
     inATab = (await ours(on(threadsInATab), true))[0] / (await inChromium())[0];
   });
-  const time = (seconds) => (seconds < 1 ? `${(1e3 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`);
+  const time = (seconds) => (seconds < 1 ? `${Math.round(1e3 * seconds)} ms` : `${seconds} s`);
+  const [own, theirs] = [usual((it) => it.ours[0]), usual((it) => it.other.seconds)].map((seconds) => Number(seconds.toFixed(seconds < 1 ? 3 : 1)));
+  const ratios = turns.map((it) => it.other.seconds / it.ours[0]);
   const growth = usual(({ ours, small }) => (10 * ours[0] * small[1]) / (small[0] * ours[1]));
-  const cells = [time(usual((it) => it.ours[0])), `${name}, ${time(usual((it) => it.other.seconds))}`, `${usual((it) => it.other.seconds / it.ours[0]).toFixed(1)}×`];
+  const cells = [threads, time(own), `${name}, ${time(theirs)}`, `${(theirs / own).toFixed(1)}×`, `${Math.min(...ratios).toFixed(1)} to ${Math.max(...ratios).toFixed(1)}`];
   return `| ${[title, ...cells, [bytes, turns[0].other.bytes].map((it) => Math.round(it / 1e6)).join(", "), `${growth.toFixed(1)}×`, `${inATab.toFixed(2)}×`].join(" | ")} |`;
 }
 
 if (needsData.skip) console.log(`Marmousi is skipped: ${needsData.skip}`);
-const all = [elastic(4, 0, "Devito"), elastic(8, 0, "Devito"), elastic(4, 12, "Deepwave"), !needsData.skip && tti(), tree(), dbnn(), attributes(), segy()];
+const onEither = (settings) => [1, 2].map((threads) => elastic("Devito", { ...settings, threads }));
+const stencils = [...onEither({ isGridded: true }), ...onEither({}), elastic("Devito", { order: 8 }), elastic("Deepwave", { isGridded: true })];
+const all = [...stencils, !needsData.skip && tti(), tree(), dbnn(), attributes(), segy()];
 const notes = [];
-console.log("| work | Fissura | peer | ratio | peak MB, ours and theirs | time at ten times the size | Chromium over native |\n" + "| --- ".repeat(7) + "|");
-for (const kernel of all.filter((it) => it && new RegExp(process.env.FISSURA_KERNELS ?? "").test(it.title))) {
+console.log("| work | threads | Fissura | peer | ratio | in single turns | peak MB, ours and theirs | time at ten times the size | Chromium over native |\n" + "| --- ".repeat(9) + "|");
+for (const kernel of all.filter((it) => it && new RegExp(process.env.FISSURA_KERNELS ?? "").test(`${it.title}, ${it.other[0]}`))) {
   notes.push(kernel.prepare?.());
   console.log(await row(kernel));
 }

@@ -74,6 +74,17 @@ impl<'a> NativeHost<'a> {
         let outcome = pollster::block_on(compute::run(job, &self))?;
         Ok(Finished { outcome, drafts: self.drafts.take(), checkpoint: self.checkpoint.take() })
     }
+
+    /// The machine's, and the copy that lies with a job's finished tasks so that it resumes on the same device.
+    /// A cluster's nodes cannot be timed from here.
+    fn timing_files(&self) -> Option<(PathBuf, Option<PathBuf>)> {
+        const NAME: &str = "device-timing.json";
+        let Workers::Threads(_, store) = &self.workers else { return None };
+        let cache = std::env::var_os("XDG_CACHE_HOME")
+            .map(PathBuf::from)
+            .or_else(|| Some(std::env::home_dir()?.join(".cache")))?;
+        Some((cache.join("fissura").join(NAME), store.as_ref().map(|store| store.folder.join(NAME))))
+    }
 }
 
 impl Host for NativeHost<'_> {
@@ -138,6 +149,27 @@ impl Host for NativeHost<'_> {
             drafts.push(Draft::begin(&path).map_err(unwritable)?);
         }
         drafts[number].file.as_file_mut().write_all(bytes).map_err(unwritable)
+    }
+
+    fn device_timing(&self) -> Option<String> {
+        let (of_machine, of_job) = self.timing_files()?;
+        let read = |path: &PathBuf| std::fs::read_to_string(path).ok();
+        of_job.as_ref().and_then(read).or_else(|| {
+            let text = read(&of_machine)
+                .inspect(|text| of_job.iter().for_each(|path| drop(write_bytes(path, text.as_bytes()))));
+            Some(text.unwrap_or_default())
+        })
+    }
+
+    fn keep_device_timing(&self, text: &str) {
+        for path in self
+            .timing_files()
+            .into_iter()
+            .flat_map(|(of_machine, of_job)| of_job.into_iter().chain([of_machine]))
+        {
+            // A job that finds none goes by a nominal one.
+            drop(write_bytes(&path, text.as_bytes()));
+        }
     }
 
     fn report(&self, event: Event) {

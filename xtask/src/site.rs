@@ -71,8 +71,9 @@ fn bind(name: &str) -> Result<()> {
 pub fn assemble(folder: &Path) -> Result<()> {
     let modules = PACKAGES.iter().flat_map(|package| package.modules);
     let built = (modules.filter(|name| places::bindings().join(name).exists()))
-        .flat_map(|name| [format!("{name}.js"), format!("{name}_bg.wasm")])
-        .map(|name| places::bindings().join(name));
+        .flat_map(|name| [format!("{name}.js"), format!("{name}_bg.wasm"), format!("{name}_strict.wasm")])
+        .map(|name| places::bindings().join(name))
+        .filter(|path| path.exists());
     let mut files = BTreeMap::new();
     for path in built.chain(files_under(&checkout().join("public"))?).chain([checkout().join("index.html")]) {
         files.insert(path.file_name().unwrap_or_default().to_string_lossy().into_owned(), fs::read(&path)?);

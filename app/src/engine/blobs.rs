@@ -1,6 +1,6 @@
 //! The browser's files as sources and sinks.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 
 use compute::{Result, Source};
@@ -12,11 +12,20 @@ use web_sys::{Blob, File, FileReaderSync};
 /// A read of this much costs hardly more than one of a header.
 const BLOCK_BYTES: usize = 256 << 10;
 
+/// A browser hands over a long run nearly twice as fast as a few megabytes.
+const RUN_BYTES: u64 = 32 << 20;
+/// A survey is gone through twice, for its headers and for its samples, so the first so many runs are kept.
+const RUNS_KEPT: usize = 8;
+
 pub struct BrowserFile {
     name: String,
     file: File,
     /// The last block that a small read was served from, and where it starts.
     block: RefCell<(u64, Vec<u8>)>,
+    /// Each with where it starts. They lie outside this worker's own memory.
+    runs: RefCell<Vec<(u64, Uint8Array)>>,
+    /// Of the last long read.
+    end: Cell<u64>,
 }
 
 /// Collects what is written outside this worker's own memory.
@@ -29,7 +38,7 @@ impl BrowserFile {
     }
 
     pub fn called(name: String, file: File) -> Self {
-        Self { name, file, block: RefCell::default() }
+        Self { name, file, block: RefCell::default(), runs: RefCell::default(), end: Cell::new(u64::MAX) }
     }
 }
 
@@ -44,7 +53,7 @@ impl Source for BrowserFile {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         if buffer.len() > BLOCK_BYTES / 2 {
-            return self.read_afresh(offset, buffer);
+            return self.read_long(offset, buffer);
         }
         let (start, block) = &mut *self.block.borrow_mut();
         if offset < *start || offset + buffer.len() as u64 > *start + block.len() as u64 {
@@ -62,20 +71,45 @@ impl Source for BrowserFile {
 }
 
 impl BrowserFile {
+    /// One that follows on from the last is taken for part of a pass through the file, and reads ahead.
+    fn read_long(&self, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
+        let (follows, runs) =
+            (self.end.replace(offset + buffer.len() as u64) == offset, &mut *self.runs.borrow_mut());
+        while !buffer.is_empty() {
+            let Some((start, run)) =
+                runs.iter().find(|(start, run)| (*start..start + u64::from(run.length())).contains(&offset))
+            else {
+                if !follows || offset >= self.size() {
+                    return self.read_afresh(offset, buffer);
+                }
+                runs.truncate(RUNS_KEPT);
+                runs.push((offset, self.fetch(offset, RUN_BYTES.min(self.size() - offset))?));
+                continue;
+            };
+            let first = (offset - start) as u32;
+            let part = buffer
+                .split_off_mut(..buffer.len().min((run.length() - first) as usize))
+                .expect("it is no longer");
+            run.subarray(first, first + part.len() as u32).copy_to(part);
+            offset += part.len() as u64;
+        }
+        Ok(())
+    }
+
     fn read_afresh(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        self.fetch(offset, buffer.len() as u64).map(|bytes| bytes.copy_to(buffer))
+    }
+
+    fn fetch(&self, offset: u64, length: u64) -> io::Result<Uint8Array> {
         let read = || -> std::result::Result<Uint8Array, JsValue> {
-            let range =
-                self.file.slice_with_f64_and_f64(offset as f64, (offset + buffer.len() as u64) as f64)?;
+            let range = self.file.slice_with_f64_and_f64(offset as f64, (offset + length) as f64)?;
             Ok(Uint8Array::new(&FileReaderSync::new()?.read_as_array_buffer(&range)?.into()))
         };
         let moved =
             |error| io::Error::other(format!("it may have been moved or changed ({})", describe(&error)));
-        let bytes = read().map_err(moved)?;
-        if bytes.length() as usize != buffer.len() {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        bytes.copy_to(buffer);
-        Ok(())
+        Some(read().map_err(moved)?)
+            .filter(|bytes| u64::from(bytes.length()) == length)
+            .ok_or(io::ErrorKind::UnexpectedEof.into())
     }
 }
 

@@ -16,7 +16,7 @@ use wasm_bindgen::JsValue;
 
 use crate::blobs::{BrowserFile, FileWriter};
 use crate::gathers;
-use crate::host::BrowserHost;
+use crate::host::{BrowserHost, DEVICE_TIMING};
 use crate::pool::Pool;
 use crate::trainer::TrainerModule;
 
@@ -30,6 +30,7 @@ pub fn new(pool: Pool, trainer: TrainerModule) -> impl Fn(&str, u32, JsValue) {
     move |kind, number, body| {
         let (request, files) = match kind {
             "request" => unpack(&body).expect("the page sent a request"),
+            "timing" => return DEVICE_TIMING.set(body.as_string()),
             "cancel" => return running.borrow().get(&number).map_or((), AbortHandle::abort),
             _ => return pool.receive(kind, number, body),
         };

@@ -1,6 +1,6 @@
 //! Runs one request's job on the page's files and the pool.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use compute::{Error, Event, Host, Interim, Result, Source, Task, TaskResult};
@@ -17,6 +17,11 @@ use crate::pool::Pool;
 /// WebAssembly addresses 4 GB, and the page keeps a copy of every result.
 const MEMORY_LIMIT_BYTES: u64 = 2_000_000_000;
 const LONGEST_TURN_SECONDS: f64 = 0.05;
+
+thread_local! {
+    /// As the page keeps it, if it can.
+    pub static DEVICE_TIMING: RefCell<Option<String>> = const { RefCell::new(None) };
+}
 
 pub struct BrowserHost {
     number: u32,
@@ -66,6 +71,15 @@ impl Host for BrowserHost {
         watch: Box<dyn Fn(Interim) + 'a>,
     ) -> LocalBoxFuture<'a, Result<TaskResult>> {
         self.pool.run(task, watch).boxed_local()
+    }
+
+    fn device_timing(&self) -> Option<String> {
+        DEVICE_TIMING.with_borrow(Clone::clone)
+    }
+
+    fn keep_device_timing(&self, text: &str) {
+        DEVICE_TIMING.set(Some(text.into()));
+        crate::post("timing", 0, &text.into(), &Array::new());
     }
 
     fn report(&self, event: Event) {

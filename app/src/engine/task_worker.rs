@@ -10,7 +10,12 @@ use crate::{bytes_of, post_bytes};
 
 pub fn new() -> impl Fn(&str, u32, JsValue) {
     let kept = Rc::new(Cell::new(TaskRunner::default()));
-    move |_, number, body| {
+    move |kind, number, body| {
+        if kind == "rest" {
+            let mut runner = kept.take();
+            runner.rest();
+            return kept.set(runner);
+        }
         let kept = kept.clone();
         wasm_bindgen_futures::spawn_local(async move {
             let task = Task::from_bytes(&bytes_of(body)).expect("the coordinator sent a task");

@@ -56,8 +56,8 @@ const TRIALS: [Trial; 5] = [
 
 #[derive(Clone, Default)]
 struct Row {
-    /// The CPU's seconds, the GPU's, and how the two compare.
-    cells: [String; 3],
+    /// The CPU's seconds, the GPU's, how the two compare, and the calls made to the GPU.
+    cells: [String; 4],
     has_failed: bool,
 }
 
@@ -111,19 +111,23 @@ pub fn DeviceTest() -> impl IntoView {
         let line = |(trial, row): (&Trial, Row)| format!("{}\t{}\n", trial.name, row.cells.join("\t"));
         let table: String = TRIALS.iter().zip(rows.get_untracked()).map(line).collect();
         workspace.copy(
-            format!("{}\n{}\tCPU\tGPU\tresults\n{table}", untrack(machine), job_heading.get_untracked()),
+            format!(
+                "{}\n{}\tCPU\tGPU\tresults\tGPU calls\n{table}",
+                untrack(machine),
+                job_heading.get_untracked()
+            ),
             "The figures are copied.",
         );
     };
-    let row = |(trial, Row { cells: [cpu, gpu, verdict], has_failed }): (&Trial, Row)| {
-        view! { <tr><th scope="row">{trial.name}</th><td>{cpu}</td><td>{gpu}</td><td class:problem=has_failed>{verdict}</td></tr> }
+    let row = |(trial, Row { cells: [cpu, gpu, verdict, calls], has_failed }): (&Trial, Row)| {
+        view! { <tr><th scope="row">{trial.name}</th><td>{cpu}</td><td>{gpu}</td><td class:problem=has_failed>{verdict}</td><td><small>{calls}</small></td></tr> }
     };
     view! {
         <main class="sheet" data-state=state>
             <h2>"Test this device"</h2>
             <p>"Each job runs on the CPU and then on the GPU. A quick one is timed on a second run. Their results must agree to 1%. Nothing is sent anywhere: copy the figures if you would like to share them."</p>
             <table>
-                <thead><tr><th>"Job"</th><th>"CPU"</th><th>"GPU"</th><th>"Results"</th></tr></thead>
+                <thead><tr><th>"Job"</th><th>"CPU"</th><th>"GPU"</th><th>"Results"</th><th>"GPU calls"</th></tr></thead>
                 <tbody>{move || TRIALS.iter().zip(rows.get()).map(row).collect_view()}</tbody>
             </table>
             <div class="row">
@@ -165,6 +169,7 @@ impl Trial {
             }
             summary.gpu.clone().map(|name| gpu.try_set(name));
             tell(cell, format!("{} s", number_text(summary.total_s(), 3)));
+            summary.gpu_calls.inspect(|calls| tell(3, calls.to_string()));
             results.push(values);
         }
         let pairs =

@@ -57,7 +57,11 @@ impl Kernel for BestLag<'_> {
         let header = [self.gate.first as f32, self.gate.last as f32, self.lags.len() as f32];
         let lags =
             self.lags.iter().flat_map(|&lag| [lag].into_iter().chain(lagrange_weights(lag - lag.floor())));
-        Shader::new(include_str!("coherency.wgsl"), header.into_iter().chain(lags))
+        Shader::new(
+            include_str!("coherency.wgsl"),
+            8 * self.lags.len() * self.gate.length(),
+            header.into_iter().chain(lags),
+        )
     }
 
     #[inline(always)]

@@ -47,7 +47,7 @@ impl Kernel for DipGradients {
 
     fn shader(&self, _: Shape) -> Shader {
         let table = [self.axis as f32, self.reach as f32, self.spacing_m, self.steer];
-        Shader::new(&with_interpolation(include_str!("dip_gradients.wgsl")), table)
+        Shader::new(&with_interpolation(include_str!("dip_gradients.wgsl")), 40 * self.reach, table)
     }
 
     #[inline(always)]

@@ -49,6 +49,7 @@ impl Kernel for SpectralPeak {
         ];
         Shader::new(
             include_str!("dominant_frequency.wgsl"),
+            2 * self.basis.len(),
             header.into_iter().chain(self.basis.iter().copied()),
         )
     }
@@ -76,10 +77,9 @@ impl Kernel for SpectralPeak {
                 for wave in &waves {
                     let [mut re, mut im] = [zero; 2];
                     for (&[even, odd], &[cosine, sine]) in halves.iter().zip(wave) {
-                        re += even * cosine;
-                        im += odd * sine;
+                        (re, im) = (even.mul_add(cosine, re), odd.mul_add(sine, im));
                     }
-                    let power = re * re + im * im;
+                    let power = re.mul_add(re, im * im);
                     let is_peak = power.simd_gt(peak * WINNING_RATIO);
                     above = bin.simd_eq(peak_bin + 1.0).select(power, above);
                     below = is_peak.select(previous, below);

@@ -3,8 +3,11 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use fissura_core::devices::Field;
-use fissura_core::devices::lanes::{LANES, weighted_vectors};
+use fissura_core::devices::lanes::{LANES, vector};
 use fissura_core::signal::Stencil;
+
+/// The samples in a short sum.
+const SHORT: usize = 4;
 
 /// Offsets from the output sample, both inclusive. A gate is cut short at the ends of a trace.
 #[derive(Clone, Copy)]
@@ -35,30 +38,28 @@ pub(crate) struct GateSums {
     values: Vec<f32>,
     trace: std::ops::Range<usize>,
     first_short_sum: usize,
-    short_terms: Vec<(usize, f32)>,
-    terms: Vec<(usize, f32)>,
+    /// Where the first gate starts.
+    top: usize,
+    terms: Vec<usize>,
 }
 
 impl GateSums {
     pub fn new(gate: Gate, sample_count: usize) -> Self {
         let (length, margin) = (gate.length(), gate.reach().next_multiple_of(16));
-        let (short, count) = (length.isqrt(), sample_count.next_multiple_of(LANES));
+        let count = sample_count.next_multiple_of(LANES);
         let (trace_end, short_sums) =
-            (count + 2 * margin + 2 * LANES, (count + length - short).next_multiple_of(LANES));
+            (count + 2 * margin + 3 * LANES, (count + length).next_multiple_of(LANES));
         let values = vec![0.0; 16 + trace_end + short_sums];
         let aligned = values.as_ptr().align_offset(64) % 16;
         let (start, first_short_sum) = (aligned + margin, aligned + trace_end);
         let top = start.wrapping_add_signed(gate.first as isize);
-        let whole = (0..length / short).map(|k| first_short_sum + k * short);
+        let whole = (0..length / SHORT).map(|k| first_short_sum + k * SHORT);
         Self {
             values,
             trace: start..start + count,
             first_short_sum,
-            short_terms: (top..top + short).map(|offset| (offset, 1.0)).collect(),
-            terms: whole
-                .chain(top + length / short * short..top + length)
-                .map(|offset| (offset, 1.0))
-                .collect(),
+            top,
+            terms: whole.chain(top + length / SHORT * SHORT..top + length).collect(),
         }
     }
 
@@ -70,25 +71,29 @@ impl GateSums {
             lanes(16 * number).store_slice(chunk);
         }
         let (trace, short_sums) = self.values.split_at_mut(self.first_short_sum);
-        let runs = short_sums.as_chunks_mut::<LANES>().0;
-        for (run, chunk) in runs.iter_mut().enumerate() {
-            let [low, high] = weighted_vectors(simd, &trace[run * LANES..], &self.short_terms);
-            low.store_slice(&mut chunk[..16]);
-            high.store_slice(&mut chunk[16..]);
+        let (runs, trace) = (short_sums.as_chunks_mut::<16>().0, &trace[self.top..]);
+        for (run, near) in runs.iter_mut().zip(trace.array_windows::<{ 16 + SHORT - 1 }>().step_by(16)) {
+            ((vector(simd, near, 0) + vector(simd, near, 1))
+                + (vector(simd, near, 2) + vector(simd, near, 3)))
+            .store_array(run);
         }
     }
 
     /// The sums for `LANES` samples from `start`.
     #[inline(always)]
     pub fn from<S: Simd>(&self, simd: S, start: usize) -> [f32x16<S>; 2] {
-        weighted_vectors(simd, &self.values[start..], &self.terms)
+        let (values, mut sums) = (&self.values[start..], [f32x16::splat(simd, 0.0); 2]);
+        for &offset in &self.terms {
+            let run = &values[offset..][..LANES];
+            sums = [sums[0] + vector(simd, run, 0), sums[1] + vector(simd, run, 16)];
+        }
+        sums
     }
 }
 
 #[cfg(test)]
 mod tests {
     use fearless_simd::{Level, dispatch};
-    use fissura_core::devices::lanes::vector;
     use proptest::prelude::*;
 
     use super::*;

@@ -33,7 +33,11 @@ impl Kernel for Position {
     fn shader(&self, _: Shape) -> Shader {
         let source =
             self.statistic.wgsl(self.trace_count * self.gate.length(), include_str!("position.wgsl"));
-        Shader::new(&source, [self.gate.first as f32, self.gate.last as f32, self.trace_count as f32])
+        Shader::new(
+            &source,
+            8 * self.trace_count * self.gate.length(),
+            [self.gate.first as f32, self.gate.last as f32, self.trace_count as f32],
+        )
     }
 
     #[inline(always)]

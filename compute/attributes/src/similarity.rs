@@ -63,7 +63,11 @@ impl Kernel for Similarity {
             table.extend([trace as i32 + 2, self.offsets[trace][0], self.offsets[trace][1]]);
         }
         let source = self.statistic.wgsl(self.pairs.len(), include_str!("similarity.wgsl"));
-        Shader::new(&source, table.into_iter().map(|number| number as f32))
+        Shader::new(
+            &source,
+            3 * self.pairs.len() * self.gate.length(),
+            table.into_iter().map(|number| number as f32),
+        )
     }
 
     #[inline(always)]

@@ -52,7 +52,7 @@ impl Kernel for Transform {
         let roots =
             (0..period).flat_map(|k| [(turn * k as f64).cos() as f32, (turn * k as f64).sin() as f32]);
         let sizes = [count, stride, period, self.kept].map(|size| size as f32);
-        Shader::new(include_str!("fourier.wgsl"), sizes.into_iter().chain(roots))
+        Shader::new(include_str!("fourier.wgsl"), 4 * count, sizes.into_iter().chain(roots))
     }
 
     /// rustfft chooses its own vector instructions.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::background::amplitudes;
 use crate::beamforming::Beamforming;
-use crate::beams::Beams;
+use crate::beams::{Beams, stacks_at};
 use crate::pattern::{COVERAGE_FLOOR, Scan};
 use crate::spectrum::{Spectrum, Sums};
 use crate::stacking::{Wavenumber, length, opposite};
@@ -89,8 +89,7 @@ pub(crate) async fn specular_amplitude(device: &Device, beams: &[Beams], scan: &
     let spiral =
         (0..48).map(|n| Complex32::from_polar(reach * (n as f32 / 47.0).sqrt(), n as f32 * PI * 0.764));
     let (wavenumbers, mut strongest): (Vec<Wavenumber>, f32) = (spiral.map(|k| [k.re, k.im]).collect(), 0.0);
-    for beams in beams {
-        let stacks = beams.stack(device, &wavenumbers).await?;
+    for stacks in stacks_at(device, beams, &wavenumbers).await? {
         let most = stacks.iter().fold(1e-30, |most, stack| stack.coverage.max(most));
         strongest = stacks.iter().fold(strongest, |so_far, it| {
             so_far.max(it.value.norm() / (it.coverage + COVERAGE_FLOOR * most))

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::aliases::{Aliases, specular_amplitude};
 use crate::background::Background;
 use crate::beamforming::Beamforming;
-use crate::beams::Beams;
+use crate::beams::{Beams, stacks_at};
 use crate::bright_spot::{Measuring, PickedSet};
 use crate::network::View;
 use crate::pattern::{Pattern, Scan};
@@ -137,9 +137,6 @@ fn beams_of(spectrum: &Spectrum, frequencies: &[f64], width_m: f64) -> Vec<Beams
 
 /// At each frequency, on both sides of the scan.
 async fn stacks_of(device: &Device, beams: &[Beams], scan: &Scan) -> Result<Vec<Vec<Stack>>> {
-    let (wavenumbers, mut stacks) = (scan.both_sides(), Vec::new());
-    for beams in beams {
-        stacks.push(beams.stack(device, &wavenumbers).await?);
-    }
-    Ok(stacks)
+    let wavenumbers = scan.both_sides();
+    stacks_at(device, beams, &wavenumbers).await
 }

@@ -13,7 +13,7 @@
 use std::f32::consts::TAU;
 
 use fissura_core::Result;
-use fissura_core::devices::Device;
+use fissura_core::devices::{Device, together};
 use realfft::num_complex::Complex32;
 
 use crate::sampling::WINDOW_PERIODS;
@@ -63,6 +63,15 @@ pub(crate) struct PartialStack {
     pub of_even_set: Complex32,
     /// The T and the ∂T/∂z that its phase follows.
     pub timing: [f32; 2],
+}
+
+/// For each frequency's beams.
+pub(crate) async fn stacks_at(
+    device: &Device,
+    beams: &[Beams],
+    wavenumbers: &[Wavenumber],
+) -> Result<Vec<Vec<Stack>>> {
+    together(beams.iter().map(|beams| beams.stack(device, wavenumbers))).await
 }
 
 impl Beams {

@@ -54,7 +54,7 @@ impl Kernel for Demodulate<'_> {
 
     fn shader(&self, [_, _, samples]: Shape) -> Shader {
         let table = [&[samples as f32, self.reach as f32, self.width], self.rates, self.centres].concat();
-        Shader::new(include_str!("demodulate.wgsl"), table)
+        Shader::new(include_str!("demodulate.wgsl"), 8 * self.reach, table)
     }
 
     #[inline(always)]

@@ -88,6 +88,7 @@ impl Kernel for Stacking<'_> {
     fn shader(&self, [_, _, samples]: Shape) -> Shader {
         Shader::new(
             include_str!("stacking.wgsl"),
+            ROWS * samples,
             [samples as f32, LEAST_EXPONENT].into_iter().chain(self.0.as_flattened().iter().copied()),
         )
     }

@@ -8,6 +8,7 @@
 //! of it, and they are averaged as they are needed.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use fissura_core::devices::Aligned;
 use fissura_core::models::Earth;
@@ -32,11 +33,11 @@ pub(super) struct Medium {
     stride: usize,
 }
 
-/// A coefficient down a row.
-pub(super) enum Values<'a> {
-    Stored(&'a [f32]),
-    /// This number over the sum of these.
-    Over(f32, [&'a [f32]; 4]),
+/// A coefficient that is this number over the sum of the nodes' values at four corners.
+pub(super) struct Average {
+    pub number: f32,
+    /// Each as so many columns on, and so many values into the column.
+    pub corners: [[usize; 2]; 4],
 }
 
 /// Columns as they are made.
@@ -110,31 +111,41 @@ impl Medium {
         &self.values[self.starts[x * self.along_y + y] as usize..]
     }
 
+    /// Where each of these rows starts among some values, unless the coefficient is an `average`.
     #[inline(always)]
-    pub fn down(&self, coefficient: Coefficient, x: usize, y: usize) -> Values<'_> {
-        if !self.is_nodal {
-            return Values::Stored(&self.column(x, y)[coefficient.row(self.components) * self.stride..]);
-        }
+    pub fn stored(&self, coefficient: Coefficient, x: usize, ys: Range<usize>) -> Option<(&[u32], &[f32])> {
+        let row = match coefficient {
+            _ if !self.is_nodal => coefficient.row(self.components),
+            Coefficient::Lambda => 1,
+            _ => return None,
+        };
+        Some((&self.starts[x * self.along_y..][ys], &self.values[row * self.stride..]))
+    }
+
+    pub fn average(&self, coefficient: Coefficient) -> Average {
         // The axis 3 is no step at all.
-        let (number, row, [a, b]) = match coefficient {
+        let (number, row, axes) = match coefficient {
             Coefficient::Buoyancy(axis) => (4.0, 0, [axis, 3]),
-            Coefficient::Lambda => return Values::Stored(&self.column(x, y)[self.stride..]),
-            Coefficient::TwoMu => (8.0, 2, [3, 3]),
             Coefficient::Shear(shear) => (4.0, 2, SHEARS[shear]),
+            _ => (8.0, 2, [3, 3]),
         };
-        let corner = |first: usize, second: usize| {
-            let step = |axis: usize| usize::from(first == axis || second == axis);
-            &self.column(x + step(0), y + step(1))[row * self.stride + step(2)..]
-        };
-        Values::Over(number, [corner(3, 3), corner(a, 3), corner(3, b), corner(a, b)])
+        let [a, b] = axes.map(|axis| [[self.along_y, 0], [1, 0], [0, 1], [0, 0]][axis]);
+        let corners = [[0, 0], a, b, [a[0] + b[0], a[1] + b[1]]];
+        Average { number, corners: corners.map(|[columns, down]| [columns, row * self.stride + down]) }
     }
 
     #[inline(always)]
+    pub fn at_corner(&self, [columns, offset]: [usize; 2], x: usize, y: usize) -> &[f32] {
+        &self.column(x, y + columns)[offset..]
+    }
+
+    #[inline]
     pub fn at(&self, coefficient: Coefficient, [x, y, z]: [usize; 3]) -> f32 {
-        match self.down(coefficient, x, y) {
-            Values::Stored(row) => row[z],
-            Values::Over(number, [a, b, c, d]) => number / (a[z] + b[z] + c[z] + d[z]),
+        if let Some((starts, values)) = self.stored(coefficient, x, y..y + 1) {
+            return values[starts[0] as usize + z];
         }
+        let Average { number, corners } = self.average(coefficient);
+        number / corners.iter().map(|corner| self.at_corner(*corner, x, y)[z]).sum::<f32>()
     }
 }
 

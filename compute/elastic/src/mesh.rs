@@ -101,6 +101,11 @@ impl Mesh {
         &SHEARS[..if self.lattice.is_3d() { 3 } else { 1 }]
     }
 
+    /// About how many numbers a cell reads in a step.
+    pub fn terms_a_step(&self) -> usize {
+        2 * self.axes().len().pow(2) * (2 * self.order.radius() + 1)
+    }
+
     #[inline]
     pub fn velocities(&self) -> Packing {
         self.packing(self.axes().len())
@@ -117,7 +122,7 @@ impl Mesh {
         // Two components share the empty rows between them.
         let component_step = (ny + empty_rows) * self.stride;
         let start_in_plane = ROW_ALIGNMENT + empty_rows * self.stride;
-        let plane = start_in_plane + components * component_step + ROW_ALIGNMENT;
+        let plane = start_in_plane + components * component_step + 2 * ROW_ALIGNMENT;
         Packing {
             steps: [plane, self.stride, 1],
             component_step,

@@ -17,6 +17,7 @@ pub(super) struct Scheme {
     pub damping: [CpmlProfile; 3],
     pub slip: Slip,
     pub injection: Injection,
+    pub source_node: [usize; 3],
     pub channels: Vec<Channel>,
     /// Pairs of velocities, whose means are a frame of the film.
     pub pixels: Vec<[u32; 2]>,
@@ -53,6 +54,7 @@ impl Scheme {
                 .collect(),
             velocity_unit: peak * timing.step_s / (inertia * mesh.lattice.cell_volume()),
             injection,
+            source_node: [0, 1, 2].map(|axis| mesh.lattice.nearest(axis, shot.source[axis])),
             medium,
             mesh,
         }

@@ -7,7 +7,7 @@
 //! Noise lies on no line and cancels; a fault lies on one and stays.
 
 use fissura_core::devices::{Field, pointwise};
-use fissura_core::signal::{Filter, Stencil, smooth, step};
+use fissura_core::signal::{Filter, Stencil, bell, smooth, step};
 
 use crate::period::Period;
 
@@ -78,7 +78,7 @@ impl FaultScan {
     fn new(along: usize, aside: usize, sigma: f32, stride: usize, slopes: &[f32]) -> Self {
         let taps = (REACH * sigma).round() as i32 / stride as i32;
         let steps = || (-taps..=taps).map(|tap| tap * stride as i32);
-        let gaussian = |distance: i32| (-0.5 * (distance as f32 / sigma).powi(2)).exp();
+        let gaussian = |distance: i32| bell(distance as f32 / sigma);
         let total: f32 = steps().map(gaussian).sum();
         let tap = |slope: f32, distance: i32| {
             let mut offset = step(along, distance);

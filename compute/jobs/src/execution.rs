@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use fissura_core::devices::{Device, DeviceChoice};
+use fissura_core::devices::{Device, DeviceChoice, Gpu, GpuCalls};
 use fissura_core::volumes::{Block, Region, Volume};
 use fissura_core::{Error, Result, WAY_TO_A_LARGER_MACHINE};
 use formats::Survey;
@@ -12,14 +12,15 @@ use learning::{Epoch, GpuTraining};
 use parameters::Parameters;
 
 use super::work::{OpenDevice, Work};
-use super::{Estimate, Event, Host, Interim, Job, RunSummary, Task};
+use super::{DeviceTiming, Estimate, Event, Host, Interim, Job, RunSummary, Task, Workload};
 
-/// A GPU runs one task while the next is prepared. More would only hold more memory.
-const WORKERS_FOR_A_GPU: usize = 2;
+/// A GPU runs one task while the next is prepared. It is given more while they need no more memory than this in all.
+const FEWEST_WORKERS_FOR_A_GPU: usize = 2;
+const GPU_MEMORY_BYTES: u64 = 1_000_000_000;
 
 #[derive(Clone, Copy, Parameters)]
 pub struct Running {
-    /// Auto takes a hardware GPU if there is one, and otherwise the CPU.
+    /// Auto takes a hardware GPU for a job that is large enough to gain from it, and otherwise the CPU.
     #[parameter(label = "Device", choice)]
     pub device: DeviceChoice,
     /// Starts the random numbers.
@@ -44,9 +45,12 @@ pub struct Execution<'a> {
     pub running: Running,
     pub warnings: Vec<String>,
     estimate: Option<Estimate>,
-    tasks_at_once: usize,
+    /// On the CPU, and on the GPU.
+    tasks_at_once: [usize; 2],
     gpu_name: Option<String>,
     gpu_array_bytes: Option<u64>,
+    has_left_the_gpu: bool,
+    gpu_calls: GpuCalls,
     started: f64,
     timings: BTreeMap<String, f64>,
 }
@@ -60,25 +64,45 @@ impl<'a> Execution<'a> {
             running: job.read()?,
             warnings: Vec::new(),
             estimate: None,
-            tasks_at_once: 1,
+            tasks_at_once: [1; 2],
             gpu_name: None,
             gpu_array_bytes: None,
+            has_left_the_gpu: false,
+            gpu_calls: GpuCalls::default(),
             started: host.seconds(),
             timings: BTreeMap::new(),
         })
     }
 
-    /// Tells whether it is a GPU.
-    pub async fn open_device(&mut self) -> Result<bool> {
-        let opened = self.host.submit(Task::new(self.running.device, OpenDevice)).await?;
-        self.gpu_name = opened.header.gpu_name.clone();
+    /// For work that lies ahead. Tells whether it is a GPU. A job that has taken one keeps it, until it fails.
+    pub async fn open_device(&mut self, load: Workload) -> Result<bool> {
+        let (choice, host) = (self.running.device, self.host);
+        if self.gpu_name.is_some()
+            || self.has_left_the_gpu
+            || choice == DeviceChoice::Auto && load.is_slight()
+        {
+            return Ok(self.gpu_name.is_some());
+        }
+        let mut opened = host.submit(Task::new(choice, OpenDevice)).await?;
+        let (name, calls) = (opened.header.gpu_name.take(), opened.header.gpu_calls);
         self.gpu_array_bytes = opened.into_output::<OpenDevice>()?;
+        if let Some(name) = name
+            && (choice == DeviceChoice::Gpu
+                || DeviceTiming::of(host, &name, Device::open(choice)).await.favours_the_gpu(&load))
+        {
+            (self.gpu_name, self.gpu_calls) = (Some(name), calls);
+        }
         Ok(self.gpu_name.is_some())
+    }
+
+    /// The most that one array may take, if the job is on a GPU.
+    pub fn gpu_array_bytes(&self) -> Option<u64> {
+        self.gpu_array_bytes.filter(|_| self.gpu_name.is_some())
     }
 
     /// Where the GPU cannot hold a task's largest array, `auto` turns to the CPU and `gpu` is refused.
     pub fn fit_gpu(&mut self, largest_array_bytes: u64, task_bytes: u64) -> Result<()> {
-        let Some(limit) = self.gpu_array_bytes.filter(|limit| largest_array_bytes > *limit) else {
+        let Some(limit) = self.gpu_array_bytes().filter(|limit| largest_array_bytes > *limit) else {
             return Ok(());
         };
         let [task, array, limit] = [task_bytes, largest_array_bytes, limit].map(|bytes| bytes / 1_000_000);
@@ -91,7 +115,7 @@ impl<'a> Execution<'a> {
             )));
         }
         self.warnings.push(format!("The job {cause}, so it ran on the CPU."));
-        self.gpu_name = None;
+        (self.gpu_name, self.has_left_the_gpu) = (None, true);
         Ok(())
     }
 
@@ -101,14 +125,16 @@ impl<'a> Execution<'a> {
         let (held, limit) = (needs.samples.saturating_mul(4 * needs.volumes), self.host.memory_limit_bytes());
         let (workers, is_elsewhere) = (self.host.worker_count().max(1), self.host.queues_whole_rounds());
         Error::check_memory(held.saturating_add(if is_elsewhere { 0 } else { needs.bytes_per_task }), limit)?;
-        let useful = if self.gpu_name.is_some() { workers.min(WORKERS_FOR_A_GPU) } else { workers };
         let affordable = if is_elsewhere {
             1
         } else {
-            ((limit - held) / needs.bytes_per_task.max(1)).min(useful as u64) as usize
+            ((limit - held) / needs.bytes_per_task.max(1)).min(workers as u64) as usize
         };
+        let for_a_gpu =
+            ((GPU_MEMORY_BYTES / needs.bytes_per_task.max(1)) as usize).max(FEWEST_WORKERS_FOR_A_GPU);
         // Tasks queued behind the running ones keep the workers busy while results are reduced.
-        self.tasks_at_once = if affordable == workers { 2 * workers } else { affordable };
+        self.tasks_at_once = [affordable, affordable.min(for_a_gpu)]
+            .map(|count| if count == workers { 2 * workers } else { count });
         let memory_bytes = held.saturating_add(affordable.min(needs.tasks) as u64 * needs.bytes_per_task);
         let estimate = Estimate { samples: needs.samples, tasks: needs.tasks, memory_bytes };
         self.host.report(Event::Estimate(*self.estimate.insert(estimate)));
@@ -154,7 +180,8 @@ impl<'a> Execution<'a> {
     ) -> Result<()> {
         let (host, started) = (self.host, self.host.seconds());
         // Once `auto` has come to the CPU, no other worker need look for a GPU.
-        let device = if self.gpu_name.is_some() { self.running.device } else { DeviceChoice::Cpu };
+        let is_on_gpu = W::MAY_USE_A_GPU && self.gpu_name.is_some();
+        let device = if is_on_gpu { self.running.device } else { DeviceChoice::Cpu };
         self.progress(stage, 0, items.len());
         // Tasks that tell how far they have come are counted in hundredths.
         let (parts, parts_done, is_told) = (vec![Cell::new(0); items.len()], Cell::new(0), Cell::new(false));
@@ -178,10 +205,15 @@ impl<'a> Execution<'a> {
                     .submit_watched(Task::new(device, work), Box::new(move |interim| watch(number, interim))),
                 Err(error) => Box::pin(std::future::ready(Err(error))),
             })
-            .buffered(if host.queues_whole_rounds() { usize::MAX } else { self.tasks_at_once })
+            .buffered(if host.queues_whole_rounds() {
+                usize::MAX
+            } else {
+                self.tasks_at_once[usize::from(is_on_gpu)]
+            })
             .enumerate();
         while let Some((number, result)) = results.next().await {
             let result = result?;
+            self.gpu_calls += result.header.gpu_calls;
             result.header.gpu_failure.as_ref().inspect(|failure| self.give_up_gpu(failure));
             reduce(&items[number], result.into_output::<W>()?)?;
             advance(number, 1.0);
@@ -197,7 +229,13 @@ impl<'a> Execution<'a> {
         mut work: impl AsyncFnMut(&Self, &Device) -> Result<T>,
     ) -> Result<T> {
         if self.gpu_name.is_some() {
-            match async { work(self, &Device::open(self.running.device).await?).await }.await {
+            let on_gpu = async {
+                let device = Device::open(self.running.device).await?;
+                let result = work(self, &device).await;
+                self.gpu_calls += device.gpu().map(Gpu::take_calls).unwrap_or_default();
+                result
+            };
+            match on_gpu.await {
                 Err(Error::Gpu(failure)) => self.give_up_gpu(&failure),
                 result => return result,
             }
@@ -206,6 +244,7 @@ impl<'a> Execution<'a> {
     }
 
     fn give_up_gpu(&mut self, failure: &str) {
+        self.has_left_the_gpu = true;
         if self.gpu_name.take().is_some() {
             self.warnings
                 .push(format!("The GPU failed, so the job went on with the CPU. It reported: {failure}"));
@@ -239,6 +278,7 @@ impl<'a> Execution<'a> {
             job: self.job.declaration.name.to_owned(),
             device: if self.gpu_name.is_some() { "gpu" } else { "cpu" }.to_owned(),
             gpu: self.gpu_name,
+            gpu_calls: Some(self.gpu_calls).filter(|calls| calls.submissions > 0),
             estimate: self.estimate,
             warnings: self.warnings,
             timings: self.timings,

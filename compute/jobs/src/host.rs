@@ -49,6 +49,15 @@ pub trait Host {
         Err(Error::unwritable(name, "this host stores no files"))
     }
 
+    /// What `keep_device_timing` was last given, or an empty text. A host that keeps nothing gives `None`.
+    #[doc(hidden)]
+    fn device_timing(&self) -> Option<String> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn keep_device_timing(&self, _text: &str) {}
+
     fn report(&self, event: Event);
 
     /// Awaited between steps of the work. Fails with `Error::Cancelled` to stop the job.

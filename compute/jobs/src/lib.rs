@@ -2,6 +2,7 @@
 //! in a fixed order. It names no method. A method implements [`Workflow`] for its parameters and [`Work`] for its tasks.
 
 mod calibrating;
+mod choosing;
 mod data;
 mod execution;
 mod host;
@@ -20,6 +21,7 @@ mod work;
 mod workflow;
 
 pub use calibrating::{Automatic, NoiseEditing, StationCorrections, calibrate};
+pub use choosing::{DeviceTiming, Workload};
 pub use data::{MoreData, SurveyFiles, open_alone, open_data, open_files, open_survey};
 pub use execution::{Execution, Needs, Running};
 pub use host::{Estimate, Event, Host};

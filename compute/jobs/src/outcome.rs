@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fissura_core::devices::GpuCalls;
 use fissura_core::volumes::{Stick, Volume};
 use formats::{File, Survey};
 use serde::{Deserialize, Serialize};
@@ -63,6 +64,9 @@ pub struct RunSummary {
     /// `cpu` or `gpu`.
     pub device: String,
     pub gpu: Option<String>,
+    /// If any were made. Those of training a network are not counted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gpu_calls: Option<GpuCalls>,
     pub estimate: Option<Estimate>,
     pub warnings: Vec<String>,
     /// Seconds, by keys such as `reading_s` and `total_s`.

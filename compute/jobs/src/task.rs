@@ -5,7 +5,7 @@
 use std::any::{Any, type_name};
 
 use fissura_core::Result;
-use fissura_core::devices::DeviceChoice;
+use fissura_core::devices::{DeviceChoice, GpuCalls};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -34,6 +34,7 @@ pub(crate) struct ResultHeader {
     pub gpu_name: Option<String>,
     /// Why the task ran on the CPU after all.
     pub gpu_failure: Option<String>,
+    pub gpu_calls: GpuCalls,
 }
 
 /// Only a receiver that knows its type can decode it.

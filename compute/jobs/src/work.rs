@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 /// One kind of task. It carries all that it needs, since it may run in another process or on another machine.
 pub trait Work: Plain + DeserializeOwned {
     type Output: Plain + DeserializeOwned;
+    /// If not, its rounds have all the workers.
+    const MAY_USE_A_GPU: bool = true;
 
     /// A long one tells `watch` how far it has come.
     fn run(&self, device: &Device, watch: &dyn Fn(Interim)) -> impl Future<Output = Result<Self::Output>>;

@@ -42,7 +42,7 @@ impl Kernel for Mlp {
             self.input_means.iter().zip(&self.input_scales).flat_map(|(&mean, &scale)| [mean, scale]),
         );
         table.extend(self.layers.iter().flat_map(|layer| layer.biases.iter().chain(&layer.weights)));
-        Shader { source, table }
+        Shader::new(&source, table.len(), table)
     }
 
     #[inline(always)]
@@ -64,7 +64,7 @@ impl Kernel for Mlp {
                         let mut sums = [zero; GROUP];
                         for (&value, weights) in values.iter().zip(&group.weights) {
                             for (sum, &weight) in sums.iter_mut().zip(weights) {
-                                *sum += value * weight;
+                                *sum = value.mul_add(weight, *sum);
                             }
                         }
                         for ((result, sum), bias) in results.iter_mut().zip(sums).zip(group.biases) {

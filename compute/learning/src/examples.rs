@@ -22,8 +22,7 @@ impl Examples {
     pub async fn sample(fields: &[Field], places: &[[usize; 3]]) -> Result<Self> {
         let width = fields.len();
         let mut inputs = vec![0.0; places.len() * width];
-        for (k, field) in fields.iter().enumerate() {
-            let block = field.read().await?;
+        for (k, block) in fields[0].device().read_all(fields).await?.iter().enumerate() {
             inputs.chunks_exact_mut(width).zip(places).for_each(|(row, &at)| row[k] = block.at(at));
         }
         Ok(Self { width, inputs, targets: vec![0.0; places.len()] })

@@ -1,13 +1,13 @@
 //! A perceptron whose outputs are sigmoids, applied to rows of inputs on either device.
 
 use fissura_core::Result;
-use fissura_core::devices::{Device, Gpu};
+use fissura_core::devices::{Device, Extent, Gpu};
 use serde::{Deserialize, Serialize};
 
 use crate::layer::rows_of;
 use crate::{Activation, Layer};
 
-/// Bounds a GPU's submission, and the hidden values that are held at once.
+/// Bounds the hidden values that are held at once.
 const PRODUCTS_AT_ONCE: usize = 1 << 31;
 const MOST_ROWS_AT_ONCE: usize = 2048;
 
@@ -45,23 +45,21 @@ impl Regressor {
             self.layers.iter().map(|it| [gpu.store(&it.weights), gpu.store(&it.biases)]).collect();
         let mut outputs = Vec::new();
         for batch in batches {
-            let rows = batch.len() / self.layers[0].shape()[0];
-            let (mut values, mut count, mut passes) = (gpu.store(batch), 0, Vec::new());
+            let (rows, mut values) = (batch.len() / self.layers[0].shape()[0], gpu.store(batch));
             for ((layer, activation), [weights, biases]) in self.stages().zip(&stored) {
                 let ([inputs, nodes], is_sigmoid) = (layer.shape(), activation == Activation::Sigmoid);
                 let source = format!(
                     "const INPUTS = {inputs}u;\nconst NODES = {nodes}u;\nconst IS_SIGMOID = {is_sigmoid};\n{}",
                     include_str!("regressor.wgsl")
                 );
-                count = rows * nodes;
-                let results = gpu.allocate(count);
-                passes.push(gpu.pass(&source, &[&values, weights, biases, &results], count));
+                let results = gpu.allocate(rows * nodes);
+                let extent = Extent { invocations: rows * nodes, terms_each: 2 * inputs };
+                gpu.run(&gpu.pass(&source, &[&values, weights, biases, &results]), extent, &[]);
                 values = results;
             }
-            gpu.run(&passes);
-            outputs.extend(gpu.read(&values, count).await?);
+            outputs.push(values);
         }
-        Ok(outputs)
+        Ok(gpu.read(&outputs.iter().map(|it| (it, 0..it.count())).collect::<Vec<_>>()).await?.concat())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Modelling and migrating one or two shots: full waves, the Born operator L, and its adjoint, which is RTM.
+//! Modelling and migrating pairs of shots: full waves, the Born operator L, and its adjoint, which is RTM.
 //!
 //! The reflectivity m is δv/v. With A for the wave operator, the source wavefield p₀ scatters once:
 //!
@@ -7,20 +7,22 @@
 //! A q = d, backward in time,    Lᵀd = Σₜ 2 p̈₀ q / v²
 //! ```
 
-use fissura_core::devices::{Device, pointwise};
+use std::ops::Range;
+
+use fissura_core::devices::{Device, Gpu};
 use fissura_core::signal::peak_amplitude;
 use fissura_core::volumes::{Axis, Block};
 use fissura_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::imaging_condition::{ImagingCondition, RefinedField};
+use crate::imaging_condition::ImagingCondition;
 use crate::line::{Spread, Weights};
 use crate::medium::Medium;
 use crate::section::Place;
-use crate::source_wavefield::{SourceWavefield, Storage};
+use crate::source_frames::Storage;
 use crate::source_wavelet::SourceWavelet;
 use crate::time_stepping::{DispersionTransform, Phase, TimeStepping};
-use crate::waves::{Acquisition, LANES, Scheme, Station, Wavefield, padded_shape};
+use crate::waves::{Ground, LANES, Plan, Scheme, Station, Stepped, Wavefields, padded_shape, wavefields};
 
 pub(crate) const SHOTS_AT_ONCE: usize = LANES;
 
@@ -56,77 +58,64 @@ pub(crate) struct Response {
     pub images: Vec<Block>,
 }
 
-/// What every wavefield of one pair of shots shares.
+/// The time loops of pairs that step together.
 struct Propagator<'a> {
-    device: &'a Device,
-    shots: &'a ShotPair,
-    scheme: Scheme,
-    transform: DispersionTransform,
-    sources: Vec<Station>,
-    receivers: Vec<Station>,
+    gpu: Option<&'a Gpu>,
+    pairs: &'a [ShotPair],
+    plan: Plan<'a>,
+    waves: Box<dyn Wavefields + 'a>,
+    stepping: TimeStepping,
+    storage: Storage,
+    transform: &'a DispersionTransform,
+}
+
+/// Each pair's whole wavefield at its receivers, with no weights. The pairs have one wavelet, stepping and operator.
+pub(crate) async fn model(device: &Device, pairs: &[ShotPair]) -> Result<Vec<Block>> {
+    let (transform, mut all) = (pairs[0].transform(), Vec::new());
+    for batch in pairs.chunks(at_once(device, pairs)) {
+        let grounds: Vec<_> = batch.iter().map(ShotPair::ground).collect();
+        let mut propagator = Propagator::new(device, batch, &grounds, &transform, &[]);
+        let strength = propagator.shoot(|_| 1.0, 0.0);
+        for frame in 0..propagator.stepping.frames {
+            propagator.advance(Stepped::RecordedSource, frame).await?;
+        }
+        for recorded in propagator.waves.recorded().await? {
+            all.push(scaled(&transform.to_traces(&recorded), strength)?);
+        }
+    }
+    Ok(all)
+}
+
+/// As for `model`. Each pair has an input, and all are of one kind.
+pub(crate) async fn respond(
+    device: &Device,
+    pairs: &[ShotPair],
+    inputs: &[Input],
+    conditions: &[ImagingCondition],
+) -> Result<Vec<Response>> {
+    let (transform, count, mut all) = (pairs[0].transform(), at_once(device, pairs), Vec::new());
+    for (batch, inputs) in pairs.chunks(count).zip(inputs.chunks(count)) {
+        let grounds: Vec<_> = batch.iter().map(ShotPair::ground).collect();
+        all.extend(Propagator::new(device, batch, &grounds, &transform, conditions).respond(inputs).await?);
+    }
+    Ok(all)
+}
+
+fn at_once(device: &Device, pairs: &[ShotPair]) -> usize {
+    if device.gpu().is_some() { pairs.len() } else { 1 }
 }
 
 impl ShotPair {
-    /// The whole wavefield at the receivers, with no weights.
-    pub async fn model(&self, device: &Device) -> Result<Block> {
-        let propagator = Propagator::new(device, self);
-        let (series, strength) = propagator.source_series(|_| 1.0, 0.0);
-        let mut waves = propagator.wavefield(Acquisition {
-            sources: &propagator.sources,
-            series,
-            receivers: &propagator.receivers,
-        });
-        for _ in 0..self.stepping.frames {
-            waves.advance(self.stepping.steps_a_frame).await?;
-        }
-        scaled(&propagator.transform.to_traces(&waves.recorded().await?), strength)
-    }
-
-    pub async fn respond(
-        &self,
-        device: &Device,
-        input: &Input,
-        conditions: &[ImagingCondition],
-    ) -> Result<Response> {
-        let (propagator, stepping) = (Propagator::new(device, self), self.stepping);
-        // The field of the wavelet's second derivative is p̈₀. It runs a step late, because a frame's
-        // scattering belongs to the step before it.
-        let (series, strength) = propagator.source_series(|omega| -omega * omega, 1.0);
-        let background =
-            propagator.wavefield(Acquisition { sources: &propagator.sources, series, receivers: &[] });
-        let stretch = self.storage().frames_a_stretch;
-        let mut source_wavefield = SourceWavefield::new(background, stepping, stretch);
-        // A frame stands for several steps, and a fine cell for a quarter of a cell.
-        let crossing_s = self.medium.plane.spacing[0] / propagator.scheme.unit_speed;
-        let gain = strength * 2.0 * crossing_s.powi(2) * stepping.steps_a_frame as f64 / 4.0;
-
-        let mut response = Response::default();
-        let traces = match input {
-            Input::Image(image) => {
-                &*response.traces.insert(propagator.demigrate(&mut source_wavefield, image, gain).await?)
-            }
-            Input::Traces(traces) => {
-                response.illumination = Some(propagator.illuminate(&mut source_wavefield, gain).await?);
-                traces
-            }
-        };
-        if !conditions.is_empty() {
-            response.images = propagator.migrate(&mut source_wavefield, traces, conditions, gain).await?;
-        }
-        Ok(response)
-    }
-
     /// With the absorbing layers.
     pub fn cells(&self) -> [usize; 2] {
         padded_shape(&self.medium, self.wavelet.peak_hz)
     }
 
     pub fn storage(&self) -> Storage {
-        let frame_bytes = 4 * (LANES * self.medium.plane.len()) as u64;
-        Storage::within(self.budget_bytes, self.stepping.frames, frame_bytes, 2 * self.field_bytes())
+        Storage::within(self.budget_bytes, self.stepping.frames, self.frame_bytes(), 2 * self.field_bytes())
     }
 
-    /// All that a task holds, and the largest of its arrays.
+    /// All that it holds, and the largest of its arrays on a GPU but for the frames, which are kept to what fits.
     pub fn bytes(&self) -> [u64; 2] {
         // Three wavefields with their transforms, the coefficients, and up to four images with their terms.
         const FIELDS: u64 = 90;
@@ -134,7 +123,7 @@ impl ShotPair {
         let series = 4 * traces as u64 * (self.stepping.steps() as u64 + self.time.count as u64);
         let transform = self.stepping.transform_bytes(&self.wavelet, self.time) as u64;
         let all = self.storage().bytes + FIELDS * self.field_bytes() + 4 * series + transform;
-        [all, series.max(6 * self.field_bytes())]
+        [all, (2 * series).max(8 * self.field_bytes()).max(24 * self.frame_bytes())]
     }
 
     fn field_bytes(&self) -> u64 {
@@ -142,111 +131,183 @@ impl ShotPair {
         let [nx, nz] = self.cells().map(|count| count as u64);
         4 * LANES as u64 * (nx + 16) * nz
     }
-}
 
-impl<'a> Propagator<'a> {
-    fn new(device: &'a Device, shots: &'a ShotPair) -> Self {
-        let ShotPair { medium, wavelet, stepping, time, spreads, .. } = shots;
+    fn frame_bytes(&self) -> u64 {
+        4 * (LANES * self.medium.plane.len()) as u64
+    }
+
+    fn transform(&self) -> DispersionTransform {
+        DispersionTransform::new(self.stepping, &self.wavelet, self.time)
+    }
+
+    fn ground(&self) -> Ground {
         let stations = |places: fn(&Spread) -> &[Place]| {
-            let lanes = spreads.iter().enumerate();
+            let lanes = self.spreads.iter().enumerate();
             lanes
                 .flat_map(|(lane, spread)| places(spread).iter().map(move |&place| Station { lane, place }))
                 .collect()
         };
-        Self {
-            device,
-            shots,
-            scheme: Scheme::new(medium, stepping.step_s, wavelet.peak_hz),
-            transform: DispersionTransform::new(*stepping, wavelet, *time),
+        Ground {
+            scheme: Scheme::new(&self.medium, self.stepping.step_s, self.wavelet.peak_hz),
             sources: stations(|spread| std::slice::from_ref(&spread.source)),
             receivers: stations(|spread| &spread.receivers),
         }
     }
+}
 
-    fn wavefield(&self, acquisition: Acquisition) -> Wavefield<'_> {
-        Wavefield::new(self.device, &self.scheme, acquisition, self.shots.stepping.steps())
+impl<'a> Propagator<'a> {
+    fn new(
+        device: &'a Device,
+        pairs: &'a [ShotPair],
+        grounds: &'a [Ground],
+        transform: &'a DispersionTransform,
+        conditions: &'a [ImagingCondition],
+    ) -> Self {
+        let (gpu, stepping) = (device.gpu(), pairs[0].stepping);
+        let widest = pairs.iter().max_by_key(|pair| pair.frame_bytes()).expect("a batch has a pair");
+        let fitting =
+            gpu.map_or(u64::MAX, Gpu::largest_array_bytes) / (pairs.len() as u64 * widest.frame_bytes());
+        // Where nothing is imaged, a frame is needed only as it scatters.
+        let storage = widest.storage().at_most(if conditions.is_empty() {
+            1
+        } else {
+            fitting.min(u32::MAX.into()) as usize
+        });
+        let plan =
+            Plan { grounds, steps: stepping.steps(), frames_kept: storage.frames_a_stretch, conditions };
+        Self { gpu, pairs, plan, waves: wavefields(device, plan), stepping, storage, transform }
     }
 
-    /// Scaled to a peak of 1, with what that divided it by.
-    fn source_series(&self, filter: impl Fn(f64) -> f64, late_steps: f64) -> (Vec<f32>, f64) {
-        let series = self.transform.source_series(&self.shots.wavelet, filter, late_steps);
+    /// The series is scaled to a peak of 1. Gives what that divided it by.
+    fn shoot(&mut self, filter: impl Fn(f64) -> f64, late_steps: f64) -> f64 {
+        let series = self.transform.source_series(&self.pairs[0].wavelet, filter, late_steps);
         let peak = series.iter().fold(f64::MIN_POSITIVE, |peak, value| peak.max(value.abs()));
-        (series.iter().flat_map(|value| vec![(value / peak) as f32; self.sources.len()]).collect(), peak)
+        let at_each = |ground: &Ground| {
+            series
+                .iter()
+                .flat_map(|value| std::iter::repeat_n((value / peak) as f32, ground.sources.len()))
+                .collect()
+        };
+        self.waves.shoot(self.plan.grounds.iter().map(at_each).collect());
+        peak
+    }
+
+    /// Through the steps of one frame.
+    async fn advance(&mut self, fields: Stepped, frame: usize) -> Result<()> {
+        let steps = self.stepping.steps_a_frame;
+        self.waves.advance(fields, frame * steps..(frame + 1) * steps);
+        match self.gpu {
+            Some(gpu) => gpu.pace().await,
+            None => Ok(()),
+        }
+    }
+
+    async fn respond(&mut self, inputs: &[Input]) -> Result<Vec<Response>> {
+        // The field of the wavelet's second derivative is p̈₀. It runs a step late, because a frame's
+        // scattering belongs to the step before it.
+        let (strength, grounds) = (self.shoot(|omega| -omega * omega, 1.0), self.plan.grounds);
+        // A frame stands for several steps, and a fine cell for a quarter of a cell.
+        let gain = |(pair, ground): (&ShotPair, &Ground)| {
+            let crossing_s = pair.medium.plane.spacing[0] / ground.scheme.unit_speed;
+            strength * 2.0 * crossing_s.powi(2) * pair.stepping.steps_a_frame as f64 / 4.0
+        };
+        let gains: Vec<f64> = self.pairs.iter().zip(grounds).map(gain).collect();
+        let given: Vec<&Block> =
+            inputs.iter().map(|(Input::Traces(block) | Input::Image(block))| block).collect();
+        let mut responses: Vec<_> = given.iter().map(|_| Response::default()).collect();
+        let is_of_images = matches!(inputs[0], Input::Image(_));
+        if is_of_images {
+            let modelled = self.demigrate(&given, &gains).await?;
+            responses.iter_mut().zip(modelled).for_each(|(response, traces)| response.traces = Some(traces));
+            if self.plan.conditions.is_empty() {
+                return Ok(responses);
+            }
+        } else {
+            self.run_source(Stepped::Source).await?;
+        }
+
+        let traces: Vec<&Block> =
+            responses.iter().zip(given).map(|(it, given)| it.traces.as_ref().unwrap_or(given)).collect();
+        let peaks = if self.plan.conditions.is_empty() { Vec::new() } else { self.migrate(&traces).await? };
+        for (pair, (response, sums)) in responses.iter_mut().zip(self.waves.sums().await?).enumerate() {
+            for image in &sums.images {
+                response.images.push(scaled(image, gains[pair] * peaks[pair])?);
+            }
+            if !is_of_images {
+                // A frame holds only one of the two slownesses in the gain.
+                response.illumination =
+                    Some(scaled(&sums.energy, (gains[pair] * grounds[pair].scheme.unit_speed).powi(2))?);
+            }
+        }
+        Ok(responses)
     }
 
     /// Lm.
-    async fn demigrate(
-        &self,
-        source_wavefield: &mut SourceWavefield<'_>,
-        image: &Block,
-        gain: f64,
-    ) -> Result<Block> {
-        let (ShotPair { stepping, weights, time, .. }, peak) = (self.shots, peak_amplitude(&image.values));
-        let image = RefinedField::upload(self.device, &image.map(|value| value / peak));
-        let mut scattered =
-            self.wavefield(Acquisition { receivers: &self.receivers, ..Acquisition::default() });
-        for number in 0..stepping.frames {
-            scattered
-                .scatter(&RefinedField::of(&source_wavefield.forward(number).await?).scattered_by(&image));
-            scattered.advance(stepping.steps_a_frame).await?;
-        }
-        let traces = self.transform.to_traces(&scattered.recorded().await?);
-        scaled(&weights.apply(&traces, *time), gain * f64::from(peak))
+    async fn demigrate(&mut self, images: &[&Block], gains: &[f64]) -> Result<Vec<Block>> {
+        let (images, peaks): (Vec<_>, Vec<_>) = images.iter().map(|image| with_unit_peak(image)).unzip();
+        self.waves.reflect(&images);
+        self.run_source(Stepped::Scattering).await?;
+        let recorded = self.waves.recorded().await?;
+        let traces = |(number, pair): (usize, &ShotPair)| {
+            let traces = self.transform.to_traces(&recorded[number]);
+            scaled(&pair.weights.apply(&traces, pair.time), gains[number] * peaks[number])
+        };
+        self.pairs.iter().enumerate().map(traces).collect()
     }
 
-    async fn illuminate(&self, source_wavefield: &mut SourceWavefield<'_>, gain: f64) -> Result<Block> {
-        let ShotPair { stepping, medium, .. } = self.shots;
-        let [nx, nz] = medium.plane.shape;
-        let mut energy = self.device.upload(&Block::zeros([LANES, nx, nz]));
-        for number in 0..stepping.frames {
-            let frame = source_wavefield.forward(number).await?;
-            energy = pointwise!(energy, frame => { energy + frame * frame });
+    /// From start to end. It leaves the last stretch's frames kept, and the states that the others start from saved.
+    async fn run_source(&mut self, fields: Stepped) -> Result<()> {
+        for stretch in self.storage.stretches().rev() {
+            if stretch.end < self.stepping.frames && !self.plan.conditions.is_empty() {
+                self.waves.save();
+            }
+            self.keep_frames(stretch, fields, fields == Stepped::Source).await?;
         }
-        let lanes = energy.read().await?;
-        let sum =
-            Block::from_fn([1, nx, nz], |[_, x, z]| (0..LANES).map(|lane| lanes.at([lane, x, z])).sum());
-        // A frame holds only one of the two slownesses in `gain`.
-        scaled(&sum, (gain * self.scheme.unit_speed).powi(2))
+        Ok(())
+    }
+
+    async fn keep_frames(&mut self, stretch: Range<usize>, fields: Stepped, adds_energy: bool) -> Result<()> {
+        for (slot, frame) in stretch.enumerate() {
+            self.waves.keep_frame(slot, frame * self.stepping.steps_a_frame, adds_energy);
+            if fields == Stepped::Scattering {
+                self.waves.scatter(slot, frame * self.stepping.steps_a_frame);
+            }
+            self.advance(fields, frame).await?;
+        }
+        Ok(())
     }
 
     /// Lᵀd: the traces run back in time from the receivers, and are correlated with the source wavefield.
-    async fn migrate(
-        &self,
-        source_wavefield: &mut SourceWavefield<'_>,
-        traces: &Block,
-        conditions: &[ImagingCondition],
-        gain: f64,
-    ) -> Result<Vec<Block>> {
-        let ShotPair { stepping, weights, time, medium, .. } = self.shots;
-        let traces = weights.apply(traces, *time);
-        let peak = peak_amplitude(&traces.values);
-        let backward = |phase: Phase| {
-            let series = self.transform.to_steps_reversed(&traces.map(|value| value / peak), phase);
-            self.wavefield(Acquisition { sources: &self.receivers, series, receivers: &[] })
-        };
-        let mut receiver_wavefield = backward(Phase::Plain);
-        let mut quadrature = conditions
-            .iter()
-            .any(|condition| *condition != ImagingCondition::Plain)
-            .then(|| backward(Phase::Quadrature));
-        let blank = medium.plane.refined().zeros();
-        let mut sums: Vec<_> = conditions.iter().map(|_| RefinedField::upload(self.device, &blank)).collect();
-        for number in (0..stepping.frames).rev() {
-            for waves in std::iter::once(&mut receiver_wavefield).chain(&mut quadrature) {
-                waves.advance(stepping.steps_a_frame).await?;
+    /// Gives what each pair's traces were divided by.
+    async fn migrate(&mut self, traces: &[&Block]) -> Result<Vec<f64>> {
+        let weighted =
+            |(pair, traces): (&ShotPair, &&Block)| with_unit_peak(&pair.weights.apply(traces, pair.time));
+        let (traces, peaks): (Vec<_>, Vec<_>) = self.pairs.iter().zip(traces).map(weighted).unzip();
+        for phase in
+            [Phase::Plain, Phase::Quadrature].into_iter().take(1 + usize::from(self.plan.separates()))
+        {
+            let series =
+                traces.iter().map(|traces| self.transform.to_steps_reversed(traces, phase)).collect();
+            self.waves.send_back(series, matches!(phase, Phase::Quadrature));
+        }
+        let TimeStepping { frames, steps_a_frame, .. } = self.stepping;
+        for stretch in self.storage.stretches() {
+            if stretch.end < frames {
+                self.waves.restore();
+                self.keep_frames(stretch.clone(), Stepped::Source, false).await?;
             }
-            let (source, receiver) = (source_wavefield.backward(number).await?, receiver_wavefield.frame());
-            let quadrature_frame = quadrature.as_ref().map(Wavefield::frame);
-            sums.iter_mut().zip(conditions).for_each(|(sum, condition)| {
-                sum.image(*condition, &source, &receiver, quadrature_frame.as_ref())
-            });
+            for (slot, frame) in stretch.enumerate().rev() {
+                self.advance(Stepped::Receivers, frames - 1 - frame).await?;
+                self.waves.image(slot, (frames - frame) * steps_a_frame);
+            }
         }
-        let mut images = Vec::new();
-        for sum in sums {
-            images.push(scaled(&sum.read().await?, gain * f64::from(peak))?);
-        }
-        Ok(images)
+        Ok(peaks)
     }
+}
+
+fn with_unit_peak(block: &Block) -> (Block, f64) {
+    let peak = peak_amplitude(&block.values);
+    (block.map(|value| value / peak), peak.into())
 }
 
 fn scaled(block: &Block, factor: f64) -> Result<Block> {

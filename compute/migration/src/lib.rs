@@ -31,7 +31,7 @@ mod line;
 mod medium;
 pub mod names;
 mod section;
-mod source_wavefield;
+mod source_frames;
 mod source_wavelet;
 mod stencil;
 #[cfg(test)]

@@ -8,7 +8,7 @@ use fissura_core::volumes::{Axis, AxisKind, Block};
 use pollster::block_on;
 use testing::noise;
 
-use crate::born::{Input, ShotPair};
+use crate::born::{self, Input, Response, ShotPair};
 use crate::dips::tilt_of_reflectors;
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::{Inversion, ModelledImage, Solver, TotalVariation};
@@ -53,6 +53,14 @@ fn uneven(operator: Operator, shape: [usize; 2], samples: usize) -> ShotPair {
     shot_pair(medium, spreads, samples)
 }
 
+fn respond(pair: &ShotPair, device: &Device, input: Input, conditions: &[ImagingCondition]) -> Response {
+    block_on(born::respond(device, std::slice::from_ref(pair), &[input], conditions)).unwrap().remove(0)
+}
+
+fn model(pair: &ShotPair, device: &Device) -> Block {
+    block_on(born::model(device, std::slice::from_ref(pair))).unwrap().remove(0)
+}
+
 fn difference(found: &[f32], expected: &[f32]) -> f64 {
     let mut rest = found.to_vec();
     add_scaled(&mut rest, -1.0, expected);
@@ -69,15 +77,13 @@ fn migration_is_the_adjoint_of_born_modelling_and_the_gpu_agrees_with_the_cpu() 
         shots.budget_bytes = shots.storage().bytes - 1;
         let (image, traces) = (noise([1, 36, 20], 1), noise([1, 11, 80], 2));
         let [cpu, gpu] = devices.each_ref().map(|device| {
-            let modelled =
-                block_on(shots.respond(device, &Input::Image(image.clone()), &[])).unwrap().traces.unwrap();
+            let modelled = respond(&shots, device, Input::Image(image.clone()), &[]).traces.unwrap();
             let conditions = if operator == Operator::Isotropic {
                 &[ImagingCondition::Plain, ImagingCondition::Down, ImagingCondition::Left][..]
             } else {
                 &[ImagingCondition::Plain]
             };
-            let response =
-                block_on(shots.respond(device, &Input::Traces(traces.clone()), conditions)).unwrap();
+            let response = respond(&shots, device, Input::Traces(traces.clone()), conditions);
             let (forward, adjoint) =
                 (inner(&modelled.values, &traces.values), inner(&image.values, &response.images[0].values));
             println!(
@@ -99,6 +105,46 @@ fn migration_is_the_adjoint_of_born_modelling_and_the_gpu_agrees_with_the_cpu() 
 }
 
 #[test]
+fn a_gpu_steps_pairs_of_different_shapes_together() {
+    let gpu = block_on(Device::open(DeviceChoice::Gpu)).unwrap();
+    for operator in [Operator::Spectral, Operator::Elliptical] {
+        let wide = uneven(operator, [33, 14], 40);
+        let mut narrow = ShotPair { stepping: wide.stepping, ..uneven(operator, [12, 9], 40) };
+        narrow.spreads.pop();
+        let (pairs, conditions) = ([narrow, wide], [ImagingCondition::Right]);
+        let inputs = [[1, 24, 18], [1, 66, 28]].map(|shape| Input::Image(noise(shape, 1)));
+        let [cpu, gpu] = [&Device::cpu(), &gpu].map(|device| {
+            let responses = block_on(born::respond(device, &pairs, &inputs, &conditions)).unwrap();
+            let blocks = responses.into_iter().flat_map(|it| it.traces.into_iter().chain(it.images));
+            blocks.chain(block_on(born::model(device, &pairs)).unwrap()).collect::<Vec<_>>()
+        });
+        let differences: Vec<_> =
+            cpu.iter().zip(&gpu).map(|(cpu, gpu)| difference(&gpu.values, &cpu.values)).collect();
+        assert!(
+            differences.len() == 6 && differences.iter().all(|it| *it < 1e-4),
+            "{operator:?}: {differences:?}"
+        );
+    }
+}
+
+/// A GPU steps every column.
+#[test]
+fn leaving_out_the_columns_that_no_wave_has_reached_changes_only_the_rounding() {
+    let mut pair = uneven(Operator::Elliptical, [130, 8], 180);
+    pair.spreads[1].source = [300.0, 20.0];
+    let [cpu, gpu] = [Device::cpu(), block_on(Device::open(DeviceChoice::Gpu)).unwrap()].map(|device| {
+        let images =
+            respond(&pair, &device, Input::Traces(noise([1, 11, 180], 2)), &[ImagingCondition::Down]).images;
+        [images, Vec::from_iter(respond(&pair, &device, Input::Image(noise([1, 260, 16], 1)), &[]).traces)]
+            .concat()
+    });
+    let differences: Vec<_> =
+        cpu.iter().zip(&gpu).map(|(cpu, gpu)| difference(&cpu.values, &gpu.values)).collect();
+    println!("{differences:?}");
+    assert!(differences.iter().all(|it| *it < 1e-5), "{differences:?}");
+}
+
+#[test]
 fn born_modelling_is_the_derivative_of_full_modelling() {
     let blob = |[x, z]: Place| (-((x - 410.0).powi(2) + (z - 290.0).powi(2)) / 35.0_f64.powi(2)).exp();
     for operator in [Operator::Spectral, Operator::Elliptical] {
@@ -116,12 +162,10 @@ fn born_modelling_is_the_derivative_of_full_modelling() {
                 .iter_mut()
                 .zip(factors)
                 .for_each(|(velocity, factor)| *velocity *= factor);
-            block_on(changed.model(&device)).unwrap().values
+            model(&changed, &device).values
         };
-        let born = block_on(background.respond(&device, &Input::Image(plane.refined().fill(blob)), &[]))
-            .unwrap()
-            .traces
-            .unwrap();
+        let born =
+            respond(&background, &device, Input::Image(plane.refined().fill(blob)), &[]).traces.unwrap();
         let [far, near, central] = [[0.08, 0.0], [0.02, 0.0], [0.01, -0.01]].map(|[to, from]| {
             let mut slope = vec![0.0; born.values.len()];
             add_scaled(&mut slope, 1.0 / (to - from), &full(to));
@@ -146,7 +190,7 @@ fn errors_from_the_closed_form(plane: Plane, samples: usize) -> Vec<f64> {
     let medium = Medium::new(plane, [speed, epsilon, epsilon, tilt].map(|value| plane.fill(|_| value)));
     let errors = [Operator::Elliptical, Operator::Spectral].map(|operator| {
         let shot = shot_pair(Medium { operator, ..medium.clone() }, vec![spread.clone()], samples);
-        let found = block_on(shot.model(&Device::cpu())).unwrap();
+        let found = model(&shot, &Device::cpu());
         let expected = Block::from_fn(found.shape, |[_, receiver, sample]| {
             let (time_s, delay_s) =
                 (shot.time.value_at(sample as f64) / 1e3, seconds(spread.receivers[receiver]));
@@ -214,9 +258,9 @@ fn a_small_memory_budget_is_kept_and_changes_no_bit() {
         tight.storage().bytes <= tight.budget_bytes
             && 2 * tight.storage().frames_a_stretch < tight.stepping.frames
     );
-    let image = Input::Image(noise([1, 120, 80], 1));
-    let [whole, tight] = [whole, tight]
-        .map(|it| block_on(it.respond(&Device::cpu(), &image, &[ImagingCondition::Plain])).unwrap());
+    let image = || Input::Image(noise([1, 120, 80], 1));
+    let [whole, tight] =
+        [whole, tight].map(|it| respond(&it, &Device::cpu(), image(), &[ImagingCondition::Plain]));
     assert_eq!((whole.traces, whole.images), (tight.traces, tight.images));
 }
 

@@ -6,10 +6,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use fearless_simd::{Level, dispatch};
 use fissura_core::signal::ramp;
 use fissura_core::volumes::{Axis, Block};
-use ndarray::{Array2, ArrayView2, Axis as Dimension, Zip, aview1, s};
+use ndarray::{Array2, Axis as Dimension, Zip, aview1, s};
 use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -118,8 +117,8 @@ impl DispersionTransform {
     pub fn to_traces(&self, recorded: &[f32]) -> Block {
         let steps = self.stepping.steps();
         let recorded = aview1(recorded).into_shape_with_order((steps, recorded.len() / steps));
-        let spectra = product(self.of_steps.view(), recorded.expect("every step has every station"));
-        let samples = product(self.of_samples.t(), spectra.view());
+        let spectra = self.of_steps.dot(&recorded.expect("every step has every station"));
+        let samples = self.of_samples.t().dot(&spectra);
         let mut traces = Block::zeros([1, samples.ncols(), samples.nrows()]);
         traces.view_mut().assign(&samples.t());
         traces
@@ -128,12 +127,12 @@ impl DispersionTransform {
     /// The adjoint of `to_traces`, with its last step first.
     pub fn to_steps_reversed(&self, traces: &Block, phase: Phase) -> Vec<f32> {
         let samples = traces.view().index_axis_move(Dimension(0), 0).reversed_axes();
-        let mut spectra = product(self.of_samples.view(), samples);
+        let mut spectra = self.of_samples.dot(&samples);
         if let Phase::Quadrature = phase {
             let (cosines, sines) = spectra.multi_slice_mut((s![..;2, ..], s![1..;2, ..]));
             Zip::from(cosines).and(sines).for_each(|cosine, sine| (*cosine, *sine) = (-*sine, *cosine));
         }
-        product(self.of_steps.slice(s![.., ..;-1]).t(), spectra.view()).into_raw_vec_and_offset().0
+        self.of_steps.t().dot(&spectra).slice(s![..;-1, ..]).iter().copied().collect()
     }
 }
 
@@ -152,37 +151,6 @@ fn fourier_matrix(
         }
     }
     matrix
-}
-
-/// ndarray's own product fuses its multiplies and adds where it can, so its bytes depend on the processor.
-fn product(left: ArrayView2<f32>, right: ArrayView2<f32>) -> Array2<f32> {
-    const RUN: usize = 32;
-    let (left, mut product) = (left.as_standard_layout(), Array2::zeros((left.nrows(), right.ncols())));
-    let mut strip = Array2::<f32>::zeros((right.nrows(), RUN));
-    let strips =
-        right.axis_chunks_iter(Dimension(1), RUN).zip(product.axis_chunks_iter_mut(Dimension(1), RUN));
-    for (columns, mut results) in strips {
-        let count = columns.ncols();
-        strip.slice_mut(s![.., ..count]).assign(&columns);
-        let runs = strip.as_slice().expect("it is in standard layout").as_chunks::<RUN>().0;
-        for (weights, mut result) in left.rows().into_iter().zip(results.rows_mut()) {
-            let weights = weights.to_slice().expect("it is in standard layout");
-            let sums = dispatch!(Level::new(), _simd => weighted_sum(weights, runs));
-            result.assign(&aview1(&sums[..count]));
-        }
-    }
-    product
-}
-
-#[inline(always)]
-fn weighted_sum<const RUN: usize>(weights: &[f32], runs: &[[f32; RUN]]) -> [f32; RUN] {
-    let mut sums = [0.0; RUN];
-    for (weight, run) in weights.iter().zip(runs) {
-        for lane in 0..RUN {
-            sums[lane] += weight * run[lane];
-        }
-    }
-    sums
 }
 
 /// ω′.

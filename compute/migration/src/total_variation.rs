@@ -1,5 +1,6 @@
 //! Total-variation denoising, by Chambolle's projection.
 
+use fissura_core::devices::pointwise::builtins::max;
 use fissura_core::volumes::Block;
 
 const ITERATIONS: usize = 40;
@@ -11,21 +12,27 @@ pub(super) fn denoise(image: &Block, weight: f32) -> Block {
     if !weight.is_normal() {
         return smooth;
     }
-    let mut dual = vec![[0.0_f32; 2]; nx * nz];
+    // Each has a column of zeros before it. The last of each column is 0 too, so a column's first cell may read it.
+    let [mut across, mut down] = [(); 2].map(|()| vec![0.0_f32; (nx + 1) * nz]);
+    let mut below = vec![0.0; nz];
     for _ in 0..ITERATIONS {
-        for (x, z) in (0..nx).flat_map(|x| (0..nz).map(move |z| (x, z))) {
-            let cell = x * nz + z;
-            let rise = |next: usize| PACE * (smooth.values[next] - smooth.values[cell]) / weight;
-            let across = dual[cell][0] + if x + 1 < nx { rise(cell + nz) } else { 0.0 };
-            let down = dual[cell][1] + if z + 1 < nz { rise(cell + 1) } else { 0.0 };
-            let length = (across * across + down * down).sqrt().max(1.0);
-            dual[cell] = [across / length, down / length];
+        for (x, column) in smooth.values.chunks_exact(nz).enumerate() {
+            below[..nz - 1].copy_from_slice(&column[1..]);
+            below[nz - 1] = column[nz - 1];
+            let duals = across[(x + 1) * nz..].iter_mut().zip(&mut down[(x + 1) * nz..]);
+            let neighbours = smooth.values[(x + 1).min(nx - 1) * nz..].iter().zip(&below);
+            for (((across, down), here), (beside, below)) in duals.zip(column).zip(neighbours) {
+                let (x, z) =
+                    (*across + PACE * (beside - here) / weight, *down + PACE * (below - here) / weight);
+                let length = max((x * x + z * z).sqrt(), 1.0);
+                (*across, *down) = (x / length, z / length);
+            }
         }
-        for (cell, value) in smooth.values.iter_mut().enumerate() {
-            // The last of each column is 0, so a column's first cell may read it.
-            let before = |step: usize, axis: usize| cell.checked_sub(step).map_or(0.0, |it| dual[it][axis]);
-            *value =
-                image.values[cell] + weight * (dual[cell][0] - before(nz, 0) + dual[cell][1] - before(1, 1));
+        let pairs = across[nz..].iter().zip(&across).zip(down[nz..].iter().zip(&down[nz - 1..]));
+        for ((value, given), ((across, left), (down, above))) in
+            smooth.values.iter_mut().zip(&image.values).zip(pairs)
+        {
+            *value = given + weight * (across - left + down - above);
         }
     }
     smooth

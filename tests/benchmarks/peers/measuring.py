@@ -1,4 +1,4 @@
-"""What the peers share: two threads, a clock, and one line of JSON with the peak memory."""
+"""What the peers share: a clock, and one line of JSON with the peak memory."""
 
 import json
 import os
@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 
-os.environ["OMP_NUM_THREADS"] = "2"
+os.environ.setdefault("OMP_NUM_THREADS", "2")
 # They pin old builds of OpenBLAS to a slow kernel.
 for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
     os.environ.pop(name, None)

@@ -133,7 +133,7 @@ def main(folder: str, coarse: str, fine: str) -> None:
     best = min(it[1] for it in trials)
     chosen = [min(it for it in trials if it[1] <= max(bound, best)) for bound in (own_error, 0.1)]
     born = [{"seconds": devito_shot(Path(folder), shot, *trial, is_born=True)[1], "error": share, "trial": trial} for _, share, trial in chosen]
-    tell(seconds=born[0]["seconds"], own_error=own_error, born=born)
+    tell(own_error=own_error, born=born)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@
 
 mod copies;
 mod function_order;
+mod inner_loops;
 mod likeness;
+mod strict_simd;
 mod unused_code;
 
 use std::fs;
@@ -13,6 +15,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use wasm_bindgen_cli_support::Bindgen;
+
+/// The module that is worth having twice: with relaxed SIMD, and without. The others are given none.
+const ENGINE: &str = "fissura-engine";
 
 fn main() -> Result<()> {
     let mut arguments = std::env::args_os().skip(1);
@@ -26,10 +31,17 @@ fn main() -> Result<()> {
             .generate(&out_dir)?;
         let name = module.file_stem().context("a module is a file")?.display();
         let written = Path::new(&out_dir).join(format!("{name}_bg.wasm"));
-        fs::write(
-            &written,
-            function_order::group_alike(&unused_code::without_unused(&fs::read(&written)?)?)?,
-        )?;
+        let mut parsed = walrus::Module::from_file(&written)?;
+        inner_loops::tune(&mut parsed);
+        unused_code::drop_unused(&mut parsed);
+        let used = parsed.emit_wasm();
+        let strict = function_order::group_alike(&strict_simd::without_relaxed_simd(&used)?)?;
+        if name.to_string() == ENGINE {
+            fs::write(written.with_file_name(format!("{name}_strict.wasm")), strict)?;
+            fs::write(&written, function_order::group_alike(&used)?)?;
+        } else {
+            fs::write(&written, strict)?;
+        }
         let script = Path::new(&out_dir).join(format!("{name}.js"));
         fs::write(&script, without_comments(&fs::read_to_string(&script)?))?;
     }

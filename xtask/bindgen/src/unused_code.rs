@@ -1,6 +1,5 @@
 //! Dropping the code of libraries that the linker keeps and that nothing can reach.
 
-use anyhow::Result;
 use walrus::passes::gc;
 use walrus::{FunctionId, Module};
 
@@ -24,23 +23,21 @@ const SCALAR_TRANSFORMS: [&str; 5] = [
 ];
 const SIMD_TRANSFORMS: &str = "rustfft::wasm_simd::";
 
-pub fn without_unused(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut module = Module::from_buffer(bytes)?;
+pub fn drop_unused(module: &mut Module) {
     // proj4rs exports a JavaScript interface from any module that links it, and no script calls that.
     let is_foreign =
         |name: &str| NAMES.contains(&name) || PREFIXES.iter().any(|prefix| name.starts_with(prefix));
     let foreign: Vec<_> = module.exports.iter().filter(|it| is_foreign(&it.name)).map(|it| it.id()).collect();
     foreign.into_iter().for_each(|id| module.exports.delete(id));
-    gc::run(&mut module);
+    gc::run(module);
     // Where no projection can be made, the table of functions is all that still names them.
-    if !mentions(&module, ENTRY) {
-        empty(&mut module, &["proj4rs"]);
+    if !mentions(module, ENTRY) {
+        empty(module, &["proj4rs"]);
     }
-    if mentions(&module, SIMD_TRANSFORMS) {
-        empty(&mut module, &SCALAR_TRANSFORMS);
+    if mentions(module, SIMD_TRANSFORMS) {
+        empty(module, &SCALAR_TRANSFORMS);
     }
-    gc::run(&mut module);
-    Ok(module.emit_wasm())
+    gc::run(module);
 }
 
 fn mentions(module: &Module, path: &str) -> bool {

@@ -55,5 +55,5 @@ pub(super) fn facts(workflow: &dyn Workflow, report: &state::Report) -> Facts {
     let run = report.summary.run();
     let device = run.gpu.as_ref().map_or("the CPU".into(), |name| format!("the GPU ({name})"));
     let time = figure(run.total_s(), 2).map(|seconds| format!("{seconds} s on {device}"));
-    workflow.facts(report).with("Time", time)
+    workflow.facts(report).with("Time", time).with("GPU calls", run.gpu_calls.map(|calls| calls.to_string()))
 }

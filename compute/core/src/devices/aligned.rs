@@ -14,7 +14,8 @@ pub struct Aligned {
 
 impl Aligned {
     pub fn zeros(length: usize) -> Self {
-        let values = vec![0.0_f32; length + LINE];
+        let mut values = vec![0.0_f32; length + LINE];
+        ask_for_huge_pages(&mut values);
         Self { start: values.as_ptr().align_offset(4 * LINE) % LINE, values, length }
     }
 
@@ -36,6 +37,22 @@ impl Aligned {
         Self { length, ..self }
     }
 }
+
+/// A sweep through a large array otherwise spends a tenth of its time in finding its pages.
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "the standard library cannot give this advice")]
+fn ask_for_huge_pages(values: &mut [f32]) {
+    const HUGE_PAGE: usize = (2 << 20) / size_of::<f32>();
+    let skipped = values.as_ptr().align_offset(HUGE_PAGE * size_of::<f32>()).min(values.len());
+    let pages = values[skipped..].as_chunks_mut::<HUGE_PAGE>().0;
+    if !pages.is_empty() {
+        // SAFETY: the range lies within `values`, and this advice changes none of its contents.
+        unsafe { libc::madvise(pages.as_mut_ptr().cast(), size_of_val(pages), libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_values: &mut [f32]) {}
 
 impl Deref for Aligned {
     type Target = [f32];

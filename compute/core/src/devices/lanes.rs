@@ -9,8 +9,6 @@ pub const LANES: usize = 32;
 pub type Lanes = [f32; LANES];
 
 /// For each lane of `N` vectors, the sum of `weight * values[offset + lane]` over the terms.
-///
-/// Multiplies and adds are not fused, so that every processor and WebAssembly round alike.
 #[inline(always)]
 pub fn weighted_vectors<S: Simd, const N: usize>(
     simd: S,
@@ -28,6 +26,45 @@ pub fn weighted_vectors<S: Simd, const N: usize>(
     }
     sums
 }
+
+/// Has a partial sum made where it is written.
+///
+/// For WebAssembly, LLVM puts off all arithmetic until its result is stored, so that the loads of a long sum come
+/// first and overflow the registers. A call prevents that, and xtask takes the call out again.
+#[inline(always)]
+pub fn in_turn<S: Simd, V: SimdBase<S, Element = f32>>(sum: V) -> V {
+    #[cfg(target_arch = "wasm32")]
+    {
+        macro_rules! from {
+            ($($first:literal)*) => {$(if let Some(&[a, b, c, d]) = sum.as_slice().get($first..$first + 4) {
+                is_wanted_here(std::arch::wasm32::f32x4(a, b, c, d));
+            })*};
+        }
+        from!(0 4 8 12);
+    }
+    sum
+}
+
+#[cfg(target_arch = "wasm32")]
+#[inline(never)]
+#[allow(improper_ctypes_definitions, reason = "Rust's own convention would pass it through memory")]
+extern "C" fn is_wanted_here(vector: std::arch::wasm32::v128) {
+    std::hint::black_box(vector);
+}
+
+/// A sweep reads more streams at once than a processor follows by itself.
+#[inline(always)]
+#[cfg(target_arch = "x86_64")]
+#[expect(unsafe_code, reason = "stable Rust has no safe prefetch")]
+pub fn prefetch<T>(line: *const T) {
+    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+    // SAFETY: every x86-64 processor has the instruction, and it is a hint that may name any address.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(line.cast()) }
+}
+
+#[inline(always)]
+#[cfg(not(target_arch = "x86_64"))]
+pub fn prefetch<T>(_line: *const T) {}
 
 /// The 16 values from `start`.
 #[inline(always)]

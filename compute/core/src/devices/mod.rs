@@ -7,20 +7,20 @@ mod aligned;
 mod gpu;
 pub mod lanes;
 pub mod pointwise;
-mod program;
 mod shader;
 mod threads;
+mod together;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use aligned::Aligned;
 use fearless_simd::{Level, Simd, dispatch};
-pub use gpu::Gpu;
-pub use program::Pass;
+pub use gpu::{Buffer, Extent, Gpu, GpuCalls, InjectedFailure, Pass, WORKGROUP_SIZE};
 use serde::{Deserialize, Serialize};
 pub use shader::Shader;
 pub use threads::in_parallel;
+pub use together::together;
 
 use crate::error::Result;
 pub use crate::pointwise;
@@ -31,7 +31,7 @@ const MOST_SPARE_ON_A_MISS: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum DeviceChoice {
-    /// A hardware GPU if there is one, otherwise the CPU. Never a software adapter.
+    /// A hardware GPU for work that is large enough to gain from it, otherwise the CPU. Never a software adapter.
     #[default]
     Auto,
     Cpu,
@@ -60,19 +60,19 @@ pub struct Field(Rc<Storage>);
 
 struct Backend {
     gpu: Option<Gpu>,
-    /// Memory of dropped fields. Fresh memory costs more to touch than most kernels cost to run.
-    spare: RefCell<Vec<Memory>>,
+    /// On the CPU, the memory of dropped fields. Fresh memory costs more to touch than most kernels cost to run.
+    spare: RefCell<Vec<Aligned>>,
 }
 
 struct Storage {
-    device: Device,
-    shape: Shape,
     memory: Memory,
+    shape: Shape,
+    device: Device,
 }
 
 enum Memory {
     Host(Aligned),
-    Gpu(wgpu::Buffer),
+    Gpu(Buffer),
 }
 
 impl Device {
@@ -98,59 +98,60 @@ impl Device {
     }
 
     pub fn upload(&self, block: &Block) -> Field {
-        let mut memory = self.allocate(block.shape);
-        match &mut memory {
-            Memory::Host(values) => values.copy_from_slice(&block.values),
-            Memory::Gpu(buffer) => self.own_gpu().write(buffer, &block.values),
-        }
+        let memory = match self.gpu() {
+            Some(gpu) => Memory::Gpu(gpu.store(&block.values)),
+            None => {
+                let mut values = self.host_memory(block.values.len());
+                values.copy_from_slice(&block.values);
+                Memory::Host(values)
+            }
+        };
         self.field(block.shape, memory)
     }
 
-    /// For tests of what follows when a GPU fails.
-    pub fn lose(&self) {
-        self.own_gpu().destroy();
+    /// With one wait. Fails if the GPU was lost, or refused any of the work that led here.
+    pub async fn read_all(&self, fields: &[Field]) -> Result<Vec<Block>> {
+        let values = match self.gpu().filter(|_| !fields.is_empty()) {
+            Some(gpu) => {
+                gpu.read(&fields.iter().map(|it| (it.buffer(), 0..it.buffer().count())).collect::<Vec<_>>())
+                    .await?
+            }
+            None => fields.iter().map(|it| it.host_values().to_vec()).collect(),
+        };
+        Ok(fields.iter().zip(values).map(|(field, values)| Block::new(field.shape(), values)).collect())
+    }
+
+    /// As `read_all`.
+    pub async fn read<const N: usize>(&self, fields: [Field; N]) -> Result<[Block; N]> {
+        Ok(self.read_all(&fields).await?.try_into().expect("each field gives a block"))
+    }
+
+    /// Gives back what is kept for the next field.
+    pub fn release_memory(&self) {
+        self.0.spare.take();
+        self.gpu().map(Gpu::release_memory);
     }
 
     fn with(gpu: Option<Gpu>) -> Self {
         Self(Rc::new(Backend { gpu, spare: RefCell::default() }))
     }
 
-    fn own_gpu(&self) -> &Gpu {
-        self.0.gpu.as_ref().expect("GPU memory belongs to a GPU device")
-    }
-
     fn field(&self, shape: Shape, memory: Memory) -> Field {
         Field(Rc::new(Storage { device: self.clone(), shape, memory }))
     }
 
-    fn allocate(&self, shape: Shape) -> Memory {
-        let count: usize = shape.iter().product();
+    /// It holds stale values.
+    fn host_memory(&self, count: usize) -> Aligned {
         let mut spare = self.0.spare.borrow_mut();
-        // The latest, which is likeliest to be in cache.
-        if let Some(found) = spare.iter().rposition(|memory| memory.suits(count)) {
-            return match spare.remove(found) {
-                Memory::Host(values) => Memory::Host(values.with_length(count)),
-                buffer => buffer,
-            };
+        // The latest, which is likeliest to be in cache. Tiles differ by a trace or two, so a larger piece will do.
+        if let Some(found) = spare.iter().rposition(|it| (count..=count + count / 2).contains(&it.room())) {
+            return spare.remove(found).with_length(count);
         }
         // Sizes change with the tile. Letting one old piece go for each new one bounds what is kept.
         if spare.len() > MOST_SPARE_ON_A_MISS {
             spare.remove(0);
         }
-        self.0
-            .gpu
-            .as_ref()
-            .map_or_else(|| Memory::Host(Aligned::zeros(count)), |gpu| Memory::Gpu(gpu.allocate(count)))
-    }
-}
-
-impl Memory {
-    /// Tiles differ by a trace or two, so on the CPU a somewhat larger piece will do.
-    fn suits(&self, count: usize) -> bool {
-        match self {
-            Self::Host(values) => (count..=count + count / 2).contains(&values.room()),
-            Self::Gpu(buffer) => buffer.size() == 4 * count as u64,
-        }
+        Aligned::zeros(count)
     }
 }
 
@@ -159,17 +160,21 @@ pub fn apply(kernel: &impl Kernel, inputs: &[&Field]) -> Field {
     let Storage { device, shape, .. } = &*inputs[0].0;
     assert!(inputs.iter().all(|input| input.shape() == *shape));
     let output_shape = kernel.output_shape(*shape);
-    let mut memory = device.allocate(output_shape);
-    match &mut memory {
-        Memory::Host(output) => {
-            let inputs: Vec<&[f32]> = inputs.iter().map(|input| input.host_values()).collect();
-            dispatch!(Level::new(), simd => kernel.run(simd, *shape, &inputs, output));
+    let count = output_shape.iter().product();
+    let memory = match device.gpu() {
+        Some(gpu) => {
+            let (inputs, output): (Vec<&Buffer>, _) =
+                (inputs.iter().map(|input| input.buffer()).collect(), gpu.allocate(count));
+            gpu.apply(&kernel.shader(*shape), output_shape, &inputs, &output);
+            Memory::Gpu(output)
         }
-        Memory::Gpu(output) => {
-            let inputs: Vec<&wgpu::Buffer> = inputs.iter().map(|input| input.buffer()).collect();
-            device.own_gpu().dispatch(&kernel.shader(*shape), output_shape, &inputs, output);
+        None => {
+            let (inputs, mut output): (Vec<&[f32]>, _) =
+                (inputs.iter().map(|input| input.host_values()).collect(), device.host_memory(count));
+            dispatch!(Level::new(), simd => kernel.run(simd, *shape, &inputs, &mut output));
+            Memory::Host(output)
         }
-    }
+    };
     device.field(output_shape, memory)
 }
 
@@ -178,15 +183,13 @@ impl Field {
         self.0.shape
     }
 
-    /// Fails if the GPU was lost, or refused any of the work that led here.
+    pub fn device(&self) -> &Device {
+        &self.0.device
+    }
+
+    /// See [`Device::read_all`], which reads several with one wait.
     pub async fn read(&self) -> Result<Block> {
-        let values = match &self.0.memory {
-            Memory::Host(values) => values.to_vec(),
-            Memory::Gpu(buffer) => {
-                self.0.device.own_gpu().read(buffer, self.shape().iter().product()).await?
-            }
-        };
-        Ok(Block::new(self.shape(), values))
+        Ok(self.0.device.read_all(std::slice::from_ref(self)).await?.remove(0))
     }
 
     /// The samples of a field that is known to be on the CPU.
@@ -197,7 +200,7 @@ impl Field {
         }
     }
 
-    fn buffer(&self) -> &wgpu::Buffer {
+    fn buffer(&self) -> &Buffer {
         match &self.0.memory {
             Memory::Gpu(buffer) => buffer,
             Memory::Host(_) => unreachable!("the field is on the CPU"),
@@ -207,7 +210,8 @@ impl Field {
 
 impl Drop for Storage {
     fn drop(&mut self) {
-        let memory = std::mem::replace(&mut self.memory, Memory::Host(Aligned::default()));
-        self.device.0.spare.borrow_mut().push(memory);
+        if let Memory::Host(values) = &mut self.memory {
+            self.device.0.spare.borrow_mut().push(std::mem::take(values));
+        }
     }
 }

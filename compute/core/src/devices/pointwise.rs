@@ -70,7 +70,7 @@ fn shader(fields: &[&str], constants: &[(&str, f32)], formula: &str) -> Shader {
     let numbers = constants.iter().enumerate().map(|(k, (name, _))| format!("let {name} = number({k});"));
     let names: String = fields.chain(numbers).collect();
     let source = format!("fn compute(sample_index: u32, sample_at: vec3i) -> f32 {{ {names} {formula} }}");
-    Shader { source, table: constants.iter().map(|&(_, value)| value).collect() }
+    Shader::new(&source, constants.len(), constants.iter().map(|&(_, value)| value))
 }
 
 /// WGSL's functions for Rust, free of branches and calls so that loops over them vectorise.

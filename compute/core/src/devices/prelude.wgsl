@@ -41,12 +41,8 @@ fn angle(y: f32, x: f32) -> f32 {
     return atan2(y, x);
 }
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let index = id.y * groups.x * WORKGROUP_SIZE + id.x;
-    if index < sample_count() {
-        let n = shape();
-        let i = i32(index);
-        output[index] = compute(index, vec3i(i / (n.y * n.z), i / n.z % n.y, i % n.z));
-    }
+fn run_invocation(index: u32) {
+    let n = shape();
+    let i = i32(index);
+    output[index] = compute(index, vec3i(i / (n.y * n.z), i / n.z % n.y, i % n.z));
 }

@@ -1,10 +1,9 @@
-//! Wraps a kernel's WGSL in the bindings and entry point that all kernels share.
+//! Wraps a kernel's WGSL in the bindings that all kernels share.
 
 use std::fmt::Write;
 
 /// With the table and the output this stays within WebGPU's eight storage buffers a stage.
 pub(super) const MOST_BOUND_INPUTS: usize = 6;
-pub(super) const WORKGROUP_SIZE: u32 = 128;
 
 /// A kernel's WGSL. `source` defines `fn compute(index: u32, at: vec3i) -> f32`, the output at one
 /// sample, from the functions in `prelude.wgsl` and `input(layer, index)`.
@@ -12,16 +11,18 @@ pub struct Shader {
     pub source: String,
     /// Read by `number(k)` and `integer(k)`. They are data, so new values need no new pipeline.
     pub table: Vec<f32>,
+    /// About how many numbers one sample reads and uses. It bounds the work in a submission.
+    pub terms_a_sample: usize,
 }
 
 impl Shader {
-    pub fn new(source: &str, table: impl IntoIterator<Item = f32>) -> Self {
-        Self { source: source.to_owned(), table: table.into_iter().collect() }
+    pub fn new(source: &str, terms_a_sample: usize, table: impl IntoIterator<Item = f32>) -> Self {
+        Self { source: source.to_owned(), table: table.into_iter().collect(), terms_a_sample }
     }
 
-    /// The whole module. Inputs beyond `MOST_BOUND_INPUTS` arrive end to end in a single buffer.
+    /// Inputs beyond `MOST_BOUND_INPUTS` arrive end to end in a single buffer.
     pub(super) fn module(&self, input_count: usize) -> String {
-        let mut module = format!("const WORKGROUP_SIZE = {WORKGROUP_SIZE}u;\n");
+        let mut module = String::new();
         let (bound, mut body) = if input_count > MOST_BOUND_INPUTS {
             (1, format!("return input0[layer * (arrayLength(&input0) / {input_count}u) + index];"))
         } else {

@@ -17,7 +17,7 @@ impl Kernel for Crop {
     }
 
     fn shader(&self, [_, ny, _]: Shape) -> Shader {
-        Shader::new(include_str!("crop.wgsl"), [self.0.start[0], self.0.start[1], ny].map(|n| n as f32))
+        Shader::new(include_str!("crop.wgsl"), 1, [self.0.start[0], self.0.start[1], ny].map(|n| n as f32))
     }
 
     fn run<S: Simd>(&self, _: S, [_, ny, nz]: Shape, inputs: &[&[f32]], output: &mut [f32]) {

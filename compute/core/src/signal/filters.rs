@@ -1,6 +1,7 @@
 //! Gaussian smoothing, shifts and derivatives of fields.
 
 use super::Stencil;
+use super::series::bell;
 use crate::devices::{Field, pointwise};
 
 /// Gaussian windows end at this many standard deviations.
@@ -13,7 +14,7 @@ pub fn gaussian_radius(sigma: f32) -> usize {
 /// Offsets and weights, summing to 1, of a Gaussian window.
 pub fn gaussian(sigma: f32) -> Vec<(i32, f32)> {
     let radius = gaussian_radius(sigma) as i32;
-    let bell = |offset: i32| (-0.5 * (offset as f32 / sigma.max(1e-3)).powi(2)).exp();
+    let bell = |offset: i32| bell(offset as f32 / sigma.max(1e-3));
     let total: f32 = (-radius..=radius).map(bell).sum();
     (-radius..=radius).map(|offset| (offset, bell(offset) / total)).collect()
 }

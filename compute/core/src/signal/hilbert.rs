@@ -20,7 +20,7 @@ impl Kernel for Hilbert {
         let (mut impulse, mut response) = (vec![0.0; nz], vec![0.0; nz]);
         impulse[0] = 1.0;
         transform(nz, &impulse, &mut response);
-        Shader::new(include_str!("hilbert.wgsl"), response)
+        Shader::new(include_str!("hilbert.wgsl"), 2 * nz, response)
     }
 
     /// rustfft chooses its own vector instructions.

@@ -18,7 +18,9 @@ pub use fourier::{FftPlanner, RealFftPlanner};
 pub use hilbert::quadrature;
 pub use interpolate::{PaddedTrace, interpolate, lagrange_weights, with_interpolation};
 pub use resample::{coarsen, refine};
-pub use series::{add_scaled, correlation, inner, peak_amplitude, quantile, ramp, rms, sinc, span};
+pub use series::{
+    add_scaled, bell, correlation, exp, inner, peak_amplitude, quantile, ramp, rms, sinc, span,
+};
 pub use spectra::{PowerSpectrum, filter_traces};
 pub use stencil::{Filter, Stencil, step};
 pub use warp::{warp, warp_scaled};

@@ -4,16 +4,14 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8};
 
 use super::gaussian_radius;
+use super::series::bell;
 use crate::devices::{Field, Kernel, Shader, apply};
 use crate::volumes::Shape;
 
 /// Each new sample is a Gaussian mean, of `sigma` old samples, about its place.
 pub fn coarsen(field: &Field, count: usize, sigma: f32) -> Field {
     let width = (2 * gaussian_radius(sigma) + 2).next_multiple_of(8);
-    apply(
-        &Resample::new(field.shape()[2], count, width, |distance| (-0.5 * (distance / sigma).powi(2)).exp()),
-        &[field],
-    )
+    apply(&Resample::new(field.shape()[2], count, width, |distance| bell(distance / sigma)), &[field])
 }
 
 /// Linear interpolation.
@@ -56,7 +54,7 @@ impl Kernel for Resample {
 
     fn shader(&self, [_, _, old_count]: Shape) -> Shader {
         let header = [old_count, self.width].into_iter().chain(self.starts.iter().copied()).map(|n| n as f32);
-        Shader::new(include_str!("resample.wgsl"), header.chain(self.weights.iter().copied()))
+        Shader::new(include_str!("resample.wgsl"), 2 * self.width, header.chain(self.weights.iter().copied()))
     }
 
     #[inline(always)]

@@ -7,6 +7,18 @@ pub fn sinc(x: f64) -> f64 {
     if x.abs() < 1e-9 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
 
+/// The browser's `f32::exp` and the system's differ in the last bit, which training a network carries far.
+#[inline]
+pub fn exp(x: f32) -> f32 {
+    f64::from(x).exp() as f32
+}
+
+/// The Gaussian of height 1.
+#[inline]
+pub fn bell(deviations: f32) -> f32 {
+    exp(-0.5 * deviations * deviations)
+}
+
 /// 0 up to 0, 1 from 1, and half a cosine between.
 #[inline]
 pub fn ramp(share: f64) -> f64 {

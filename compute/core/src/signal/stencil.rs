@@ -130,7 +130,7 @@ impl Kernel for Stencil {
                 filter.iter().flat_map(|&([x, y, z], weight)| [x as f32, y as f32, z as f32, weight]),
             );
         }
-        Shader::new(include_str!("stencil.wgsl"), table)
+        Shader::new(include_str!("stencil.wgsl"), table.len(), table)
     }
 
     #[inline(always)]

@@ -28,7 +28,7 @@ struct Warp {
 impl Kernel for Warp {
     fn shader(&self, _: Shape) -> Shader {
         let table = [self.offset[0] as f32, self.offset[1] as f32, self.scale];
-        Shader::new(&with_interpolation(include_str!("warp.wgsl")), table)
+        Shader::new(&with_interpolation(include_str!("warp.wgsl")), 12, table)
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fissura_core::Result;
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Lattice};
-use jobs::{Execution, Interim, Needs, Work};
+use jobs::{Execution, Interim, Needs, Work, Workload};
 use serde::{Deserialize, Serialize};
 
 use crate::preparation::{Breaks, Mask, Reflectors, RemovedReflectors, Separated};
@@ -13,6 +13,7 @@ use crate::selection::Selection;
 use crate::spectrum::largest_array_bytes;
 
 /// A filter holds the spectrum, a copy, and the two sides of a transform.
+const TERMS_A_NODE: f64 = 3000.0;
 const ARRAYS_A_FILTER: u64 = 5;
 /// Of the image's size, which are held at once while its reflectors are taken out.
 const VOLUMES_TO_SEPARATE: u64 = 14;
@@ -102,7 +103,10 @@ pub(super) async fn make_room(execution: &mut Execution<'_>, lattice: &Lattice, 
         .bytes_per_task
         .max(array.saturating_mul(ARRAYS_A_FILTER))
         .max(lattice.node_count().saturating_mul(4 * VOLUMES_TO_SEPARATE));
-    execution.open_device().await?;
+    // A GPU sums each line's Fourier series term by term.
+    let filters = Workload::of_filters(lattice.node_count(), TERMS_A_NODE, 2);
+    let series_terms = 50.0 * lattice.node_count() as f64 * lattice.shape.iter().sum::<usize>() as f64;
+    execution.open_device(Workload { gpu_terms: filters.gpu_terms + series_terms, ..filters }).await?;
     execution.fit_gpu(array, bytes_per_task)?;
     execution.estimate(Needs { bytes_per_task, ..needs }).map(drop)
 }

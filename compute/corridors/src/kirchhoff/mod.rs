@@ -61,8 +61,8 @@ impl Imaging {
         corrections: &[LateralCorrection],
     ) -> Result<Vec<Block>> {
         let sampling = Sampling::of(self);
-        let (traces, mut fan, mut sums) =
-            (device.upload(&sampling.prepare(&batch.samples)), None, Vec::new());
+        let (traces, mut fan, mut sums, mut is_lit) =
+            (device.upload(&sampling.prepare(&batch.samples)), None, Vec::new(), Vec::new());
         let mut summation = Summation {
             side: self.tile_side(),
             length: sampling.length,
@@ -77,14 +77,16 @@ impl Imaging {
                 correction.inspect(|correction| correction.correct(station, legs));
             });
             let is_unlit = summation.depths.iter().all(Vec::is_empty);
-            let whole = if is_unlit {
-                Block::zeros(summation.shape())
-            } else {
-                apply(&summation, &[&traces]).read().await?
-            };
-            sums.push(whole.cut(Region::new([0; 2], tile.count)));
+            is_lit.push(!is_unlit);
+            sums.extend((!is_unlit).then(|| apply(&summation, &[&traces])));
         }
-        Ok(sums)
+        let mut sums = device.read_all(&sums).await?.into_iter();
+        let of_tile = |(tile, is_lit): (&Region, bool)| {
+            let whole =
+                is_lit.then(|| sums.next()).flatten().unwrap_or_else(|| Block::zeros(summation.shape()));
+            whole.cut(Region::new([0; 2], tile.count))
+        };
+        Ok(tiles.iter().zip(is_lit).map(of_tile).collect())
     }
 
     /// For each depth of one tile, the traces that add to it.

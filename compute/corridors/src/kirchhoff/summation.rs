@@ -52,6 +52,7 @@ impl Kernel for Summation {
             .flat_map(|it| [it.start, it.weight, it.time].into_iter().chain(it.moveout));
         Shader::new(
             include_str!("summation.wgsl"),
+            10 * self.depths.iter().map(Vec::len).max().unwrap_or(0),
             [(self.length - 1) as f32, 0.0].into_iter().chain(ends).chain(terms),
         )
     }

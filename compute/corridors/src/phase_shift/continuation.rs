@@ -32,6 +32,7 @@ impl Kernel for Continuation<'_> {
         let head = self.steps.into_iter().chain(counts).chain(FADE);
         Shader::new(
             include_str!("continuation.wgsl"),
+            2 * parts * (self.layers.len() + 4),
             head.chain(self.layers.as_flattened().iter().chain(self.depths).copied()),
         )
     }

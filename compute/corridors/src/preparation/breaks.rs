@@ -50,7 +50,7 @@ impl Breaks {
         let layered = energy(pointwise!(image, rest => { image - rest }));
         let [left_sizes, layered_sizes] =
             [&energy(rest.clone()), &layered].map(|energy| pointwise!(energy => { sqrt(sqrt(energy)) }));
-        let (left_sizes, layered_sizes) = (left_sizes.read().await?, layered_sizes.read().await?);
+        let [left_sizes, layered_sizes] = device.read([left_sizes, layered_sizes]).await?;
         let live = left_sizes.values.into_iter().zip(layered_sizes.values).filter(|it| it.0 > 0.0);
         let (left_sizes, layered_sizes): (Vec<f32>, Vec<f32>) = live.unzip();
         if !is_all_layered && correlation(&left_sizes, &layered_sizes) < LEAST_CORRELATION {

@@ -55,7 +55,7 @@ impl Layering {
         }
         let by_dip =
             pointwise!(reflectors, tangents_squared => { reflectors * angle(sqrt(tangents_squared), 1.0) });
-        let (by_dip, reflectors) = (by_dip.read().await?, reflectors.read().await?);
+        let [by_dip, reflectors] = device.read([by_dip, reflectors]).await?;
         let energy = inner(&reflectors.values, &reflectors.values).max(1e-30);
         Ok(Self {
             dip_deg: (inner(&by_dip.values, &reflectors.values) / energy).to_degrees(),

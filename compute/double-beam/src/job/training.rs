@@ -6,7 +6,9 @@ use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Region};
 use fissura_core::{Error, Random, Result};
 use formats::File;
-use jobs::{Event, Execution, Host, Interim, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow};
+use jobs::{
+    Event, Execution, Host, Interim, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow, Workload,
+};
 use learning::Epoch;
 use parameters::Parameters;
 use rand::SeedableRng;
@@ -94,7 +96,7 @@ impl Workflow for TrainJob {
         let firsts: Vec<u64> = (0..models).step_by(MODELS_A_TASK as usize).collect();
         let samples = models * TrainingSet::numbers_a_model(preset) as u64
             + if preset == Preset::Paper { PAPER_TRAINING_BYTES / 4 } else { 0 };
-        execution.open_device().await?;
+        execution.open_device(workload(preset, models)).await?;
         execution.estimate(Needs { samples, volumes: 1, tasks: firsts.len(), bytes_per_task: 10_000_000 })?;
         let network = self.starting_network(execution.host, epochs)?;
 
@@ -163,8 +165,26 @@ impl TrainJob {
     }
 }
 
+/// Of twenty epochs, however many are asked for, so that a job which is resumed makes the same choice of device.
+fn workload(preset: Preset, models: u64) -> Workload {
+    let (widths, numbers) =
+        (preset.widths(), 20.0 * models as f64 * TrainingSet::numbers_a_model(preset) as f64);
+    let (rows, weights) =
+        (numbers / (widths[0] + widths[3]) as f64, widths.array_windows().map(|[a, b]| a * b).sum::<usize>());
+    // A tiled product reads a number for several of its multiplications.
+    let terms = rows * weights as f64;
+    Workload {
+        cpu_terms: terms,
+        gpu_terms: terms,
+        dispatches: rows,
+        waits: 100.0,
+        bytes_moved: 4.0 * numbers,
+    }
+}
+
 impl Work for MakeModels {
     type Output = TrainingSet;
+    const MAY_USE_A_GPU: bool = false;
 
     async fn run(&self, _: &Device, _: &dyn Fn(Interim)) -> Result<TrainingSet> {
         Ok(TrainingSet::from_models(self.preset, self.seeds.clone()))

@@ -29,7 +29,7 @@ impl Preset {
         View { wavelength_m: 45.0, scan, window_m: 50.0, pixel_m: 4.5 }
     }
 
-    pub(super) fn widths(self) -> [usize; 4] {
+    pub(crate) fn widths(self) -> [usize; 4] {
         match self {
             Self::Compact => [inputs::COMPACT_INPUTS, 96, 48, 2],
             Self::Paper => [2 * self.view().scan.len(), 4000, 4000, PIXELS * PIXELS],

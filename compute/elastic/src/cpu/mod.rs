@@ -1,12 +1,11 @@
 //! The wavefield on the CPU.
 
-mod fused;
+mod equation;
 mod planes;
+mod reach;
 mod rows;
-mod runs;
 mod slip;
 mod sweep;
-mod target;
 
 use std::ops::Range;
 
@@ -14,6 +13,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f32x8};
 use fissura_core::devices::Aligned;
 use planes::Memories;
+use reach::{Reach, STEPS_BETWEEN_LOOKS};
 use slip::Strains;
 
 use super::mesh::Packing;
@@ -30,9 +30,10 @@ pub(super) struct CpuWaves<'a> {
     /// One for each plane of constant x.
     memories: Vec<Memories>,
     strains: Strains,
+    pub reach: Reach,
+    /// Summed over the steps so far.
+    pub cells_stepped: u64,
     threads: usize,
-    /// Changes no bit of the result.
-    pub may_fuse: bool,
 }
 
 impl<'a> CpuWaves<'a> {
@@ -45,7 +46,8 @@ impl<'a> CpuWaves<'a> {
             stresses: Aligned::written_zeros(mesh.stresses().length),
             memories: (0..mesh.shape()[0]).map(|x| Memories::new(scheme, x)).collect(),
             strains: Strains::new(scheme),
-            may_fuse: true,
+            reach: Reach::about(scheme.source_node, mesh),
+            cells_stepped: 0,
             // A browser's workers share no memory.
             threads: if cfg!(target_arch = "wasm32") { 1 } else { threads.min(useful).max(1) },
         }
@@ -54,7 +56,11 @@ impl<'a> CpuWaves<'a> {
     pub fn advance(&mut self, steps: Range<usize>) -> Vec<f32> {
         let Scheme { injection, channels, amplitudes, mesh, .. } = self.scheme;
         let mut values = Vec::with_capacity(steps.len() * channels.len());
-        for amplitude in &amplitudes[steps] {
+        for (step, amplitude) in steps.clone().zip(&amplitudes[steps]) {
+            if step % STEPS_BETWEEN_LOOKS == 0 {
+                self.reach.follow(&self.velocities, mesh);
+            }
+            self.cells_stepped += self.reach.cells();
             let inject = |field: &mut [f32]| {
                 injection.terms.iter().for_each(|(index, weight)| field[*index] += amplitude * weight)
             };
@@ -66,8 +72,8 @@ impl<'a> CpuWaves<'a> {
                 &mut self.velocities,
                 &mut self.stresses,
                 &mut self.memories,
+                &self.reach,
                 self.threads,
-                self.may_fuse,
             );
             if !injection.is_force {
                 inject(&mut self.stresses);

@@ -1,82 +1,58 @@
 //! The velocity–stress equations on one plane of constant x.
-//!
-//! `D` is the number of dimensions and `R` the stencil's radius.
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, dispatch};
 use fissura_core::devices::Aligned;
 
-use super::fused;
-use super::rows::{Derivative, Rows, Window, coefficients};
-use super::runs::{CacheLine, add_normal_stresses, add_product};
-use super::target::Target;
+use super::equation::CacheLine;
+use super::reach::Reach;
+use super::rows::{Constants, Derivative, MOST_ROWS, Rows, Window};
 use crate::coefficient::Coefficient;
-use crate::mesh::{Order, ROW_ALIGNMENT, SHEARS};
+use crate::mesh::{Packing, ROW_ALIGNMENT};
 use crate::scheme::Scheme;
 
 /// Rows are taken in runs of about this many values: enough to spread the cost of starting a loop, and few
 /// enough to stay in the nearest cache for the next.
 const VALUES_IN_A_RUN: usize = 1600;
-/// Three of derivatives, and one with room for a row of coefficients.
-const RUNS: usize = 4;
 
 /// A plane's x, and some of its rows.
 pub(super) type Band = (usize, Range<usize>);
 
-/// The absorbing layers' memories for a plane, in the order in which its rows use them.
+/// The absorbing layers' memories for a plane, equation by equation.
 pub(super) struct Memories {
     of_velocities: Aligned,
     of_stresses: Aligned,
 }
 
-/// A thread's room for the derivatives of a run of rows.
 pub(super) struct Stepper<'a> {
     scheme: &'a Scheme,
-    rows_in_a_run: usize,
-    scratch: Aligned,
-    may_fuse: bool,
+    reach: &'a Reach,
+    packings: [Packing; 2],
+    room: Aligned,
+    constants: Constants,
 }
 
 impl Memories {
     pub fn new(scheme: &Scheme, x: usize) -> Self {
-        let count = ROW_ALIGNMENT * Self::lines_before(scheme, x, scheme.mesh.shape()[1]);
+        let (axes, end) = (scheme.mesh.axes(), [x, scheme.mesh.shape()[1]]);
+        let count = ROW_ALIGNMENT
+            * axes.len()
+            * Constants::of(scheme).memories_before(scheme, end).iter().sum::<usize>();
         Self { of_velocities: Aligned::written_zeros(count), of_stresses: Aligned::written_zeros(count) }
     }
-
-    fn lines_before(scheme: &Scheme, x: usize, y: usize) -> usize {
-        let ([across, along, _], [top, bottom]) = (&scheme.damping, Rows::damped_lines(scheme));
-        let whole_rows = if across.reaches(x) { y } else { 0 } + along.reached_before(y);
-        scheme.mesh.axes().len() * (whole_rows * bottom.end + y * (top.len() + bottom.len()))
-    }
-}
-
-macro_rules! in_runs {
-    ($self:ident, $equations:ident, $band:ident, $target:ident, $memories:expr, $field:ident, $packing:expr, $mirror:literal) => {{
-        let (scheme, (x, ys), packing) = ($self.scheme, $band, $packing);
-        for first in ys.clone().step_by($self.rows_in_a_run) {
-            let memories = &mut $memories.as_chunks_mut().0[Memories::lines_before(scheme, x, first)..];
-            let ys = first..ys.end.min(first + $self.rows_in_a_run);
-            let scratch = &mut $self.scratch.as_chunks_mut().0[..RUNS * ys.len() * scheme.mesh.stride / ROW_ALIGNMENT];
-            let rows = Rows { scheme, x, ys, field: $field, packing, mirror: $mirror, memories };
-            match (scheme.mesh.lattice.is_3d(), scheme.mesh.order) {
-                (false, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 2, 2>(simd, rows, &mut $target, scratch, false)),
-                (false, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 2, 4>(simd, rows, &mut $target, scratch, false)),
-                (true, Order::Fourth) => dispatch!(Level::new(), simd => $equations::<_, 3, 2>(simd, rows, &mut $target, scratch, $self.may_fuse)),
-                (true, Order::Eighth) => dispatch!(Level::new(), simd => $equations::<_, 3, 4>(simd, rows, &mut $target, scratch, $self.may_fuse)),
-            }
-        }
-    }};
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(scheme: &'a Scheme, may_fuse: bool) -> Self {
-        let rows_in_a_run = VALUES_IN_A_RUN.div_ceil(scheme.mesh.stride);
+    pub fn new(scheme: &'a Scheme, reach: &'a Reach) -> Self {
+        let constants = Constants::of(scheme);
         Self {
             scheme,
-            may_fuse,
-            rows_in_a_run,
-            scratch: Aligned::zeros(RUNS * rows_in_a_run * scheme.mesh.stride),
+            reach,
+            packings: [scheme.mesh.velocities(), scheme.mesh.stresses()],
+            room: Aligned::zeros(
+                usize::from(scheme.medium.is_nodal) * MOST_ROWS * constants.lines * ROW_ALIGNMENT,
+            ),
+            constants,
         }
     }
 
@@ -87,17 +63,7 @@ impl<'a> Stepper<'a> {
         stresses: &Window,
         memories: &mut Memories,
     ) {
-        let mut target = Target { values: plane.as_chunks_mut().0, packing: self.scheme.mesh.velocities() };
-        in_runs!(
-            self,
-            velocity_equations,
-            band,
-            target,
-            memories.of_velocities,
-            stresses,
-            self.scheme.mesh.stresses(),
-            -1.0
-        )
+        self.step(band, plane, stresses, &mut memories.of_velocities, true);
     }
 
     pub fn step_stresses(
@@ -107,161 +73,84 @@ impl<'a> Stepper<'a> {
         velocities: &Window,
         memories: &mut Memories,
     ) {
-        let mut target = Target { values: plane.as_chunks_mut().0, packing: self.scheme.mesh.stresses() };
-        in_runs!(
-            self,
-            stress_equations,
-            band,
-            target,
-            memories.of_stresses,
-            velocities,
-            self.scheme.mesh.velocities(),
-            1.0
-        )
+        self.step(band, plane, velocities, &mut memories.of_stresses, false);
     }
-}
 
-/// Calls the function with `made` derivatives made first and `lateral` ones not, or with all of them made
-/// where an absorbing layer is across the rows.
-macro_rules! by_edges {
-    ($rows:ident, $function:ident, $made:literal + $lateral:literal = $all:literal, $($argument:expr),*) => {
-        // A browser has too few registers to gain from making derivatives as they are used.
-        if cfg!(not(target_arch = "wasm32")) && $rows.are_clear() {
-            $function::<S, $made, $lateral, R>($($argument),*)
-        } else {
-            $function::<S, $all, 0, R>($($argument),*)
+    fn step(
+        &mut self,
+        (x, ys): Band,
+        plane: &mut [f32],
+        field: &Window,
+        memories: &mut [f32],
+        is_of_velocities: bool,
+    ) {
+        let (scheme, mesh) = (self.scheme, &self.scheme.mesh);
+        let [packing, target_packing] =
+            [self.packings[usize::from(is_of_velocities)], self.packings[usize::from(!is_of_velocities)]];
+        let Reach([across, along, down]) = self.reach;
+        let ys = if across.contains(&x) { ys.start.max(along.start)..ys.end.min(along.end) } else { 0..0 };
+        let rows_in_a_run =
+            ys.len().div_ceil((ys.len() * mesh.stride / VALUES_IN_A_RUN).max(1)).clamp(1, MOST_ROWS);
+        for first in ys.clone().step_by(rows_in_a_run) {
+            let mut rows = Rows {
+                scheme,
+                x,
+                ys: first..ys.end.min(first + rows_in_a_run),
+                lines: down.end.div_ceil(ROW_ALIGNMENT),
+                field,
+                packing,
+                target: plane.as_chunks_mut().0,
+                target_packing,
+                is_of_velocities,
+                memories: memories.as_chunks_mut().0,
+                room: self.room.as_chunks_mut().0,
+                constants: &self.constants,
+                memories_before: self.constants.memories_before(scheme, [x, first]),
+                memories_in_all: self.constants.memories_before(scheme, [x, mesh.shape()[1]]),
+            };
+            if is_of_velocities { velocity_equations(&mut rows) } else { stress_equations(&mut rows) }
         }
-    };
+    }
 }
 
 /// ρ v̇ᵢ = Σⱼ ∂ⱼ σᵢⱼ
-#[inline(always)]
-fn velocity_equations<S: Simd, const D: usize, const R: usize>(
-    simd: S,
-    mut rows: Rows,
-    target: &mut Target,
-    scratch: &mut [CacheLine],
-    may_fuse: bool,
-) {
-    let mut all = [[Derivative { component: 0, axis: 0, is_forward: false, coming: std::ptr::null() }; 3]; 3];
-    for (component, terms) in all[..D].iter_mut().enumerate() {
-        let axis = axis_of::<D>(component);
+fn velocity_equations(rows: &mut Rows) {
+    let (axes, radius) = (rows.scheme.mesh.axes(), rows.scheme.mesh.order.radius());
+    let count = axes.len();
+    for (component, &axis) in axes.iter().enumerate() {
         // This velocity, a normal stress and a shear stress, each from the furthest plane that the next one reads.
         let coming = [
-            target.next_plane(component, rows.ys.start),
-            rows.address(component, if component == 0 { R + 1 } else { 1 }),
-            rows.address(D + component.min(2 * D - 4), if component == 2 { 1 } else { R }),
+            rows.next_target(component),
+            rows.address(component, if component == 0 { radius + 1 } else { 1 }),
+            rows.address(count + component.min(2 * count - 4), if component == 2 { 1 } else { radius }),
         ];
-        for (number, term) in terms[..D].iter_mut().enumerate() {
-            let across = axis_of::<D>(number);
+        let term = |number: usize| {
+            let across = axes[number.min(count - 1)];
             // The sum of a shear's axes tells which it is.
-            let stress = if across == axis { component } else { D + [1, 0, 2][axis + across - 1] };
-            *term = Derivative {
-                component: stress,
-                axis: across,
-                is_forward: across == axis,
-                coming: coming[number],
-            };
-        }
-    }
-    if fused::suits::<S, D, R>() && may_fuse {
-        return fused::step::<S, R, true>(simd, rows, all, target, scratch);
-    }
-    for (component, terms) in all[..D].iter().enumerate() {
-        let equation = (&terms[..D], Coefficient::Buoyancy(component), component);
-        match D {
-            2 => by_edges!(rows, update, 1 + 1 = 2, simd, &mut rows, equation, target, scratch),
-            _ => by_edges!(rows, update, 1 + 2 = 3, simd, &mut rows, equation, target, scratch),
-        }
+            let stress = if across == axis { component } else { count + [1, 0, 2][axis + across - 1] };
+            Derivative { component: stress, axis: across, is_forward: across == axis, coming: coming[number] }
+        };
+        rows.solve(&[term(0), term(1), term(2)][..count], Coefficient::Buoyancy(component), component);
     }
 }
 
 /// σ̇ᵢⱼ = λ δᵢⱼ Σₖ ∂ₖ vₖ + μ (∂ᵢ vⱼ + ∂ⱼ vᵢ)
-#[inline(always)]
-fn stress_equations<S: Simd, const D: usize, const R: usize>(
-    simd: S,
-    mut rows: Rows,
-    target: &mut Target,
-    scratch: &mut [CacheLine],
-    may_fuse: bool,
-) {
-    let (run, Scheme { mesh, medium, .. }) = (scratch.len() / RUNS, rows.scheme);
+fn stress_equations(rows: &mut Rows) {
+    let Scheme { mesh, medium, .. } = rows.scheme;
+    let (axes, run) = (mesh.axes(), rows.ys.len() * mesh.stride / ROW_ALIGNMENT);
     // The medium that the velocities will need next: a run of it for each derivative, while it lasts.
-    let next =
-        medium.column((rows.x + R + 1 + usize::from(medium.is_nodal)).min(mesh.shape()[0]), rows.ys.start);
+    let ahead = rows.x + mesh.order.radius() + 1 + usize::from(medium.is_nodal);
+    let next = medium.column(ahead.min(mesh.shape()[0]), rows.ys.start).as_ptr().cast::<CacheLine>();
     let term = |number: usize, velocity: usize, axis: usize| Derivative {
-        component: velocity.min(D - 1),
+        component: velocity.min(axes.len() - 1),
         axis,
         is_forward: velocity != axis,
-        coming: next
-            .as_ptr()
-            .cast::<CacheLine>()
-            .wrapping_add(run * if medium.is_nodal { number.min(2) } else { number }),
+        coming: next.wrapping_add(run * if medium.is_nodal { number.min(2) } else { number }),
     };
-    if fused::suits::<S, D, R>() && may_fuse {
-        let of = |k: usize| [term(3 * k, k, 0), term(3 * k + 1, k, 1), term(3 * k + 2, k, 2)];
-        return fused::step::<S, R, false>(simd, rows, [of(0), of(1), of(2)], target, scratch);
+    let normals = [term(0, 0, 0), term(1, axes[1], axes[1]), term(2, 2, 2)];
+    rows.solve(&normals[..axes.len()], Coefficient::Lambda, 0);
+    for (shear, &[a, b]) in mesh.shears().iter().enumerate() {
+        let derivatives = &[term(3 + 2 * shear, b, a), term(4 + 2 * shear, a, b)];
+        rows.solve(derivatives, Coefficient::Shear(shear), axes.len() + shear);
     }
-    let terms: [Derivative; D] = std::array::from_fn(|k| term(k, axis_of::<D>(k), axis_of::<D>(k)));
-    match D {
-        2 => by_edges!(rows, update_normals, 1 + 1 = 2, simd, &mut rows, &terms, target, scratch),
-        _ => by_edges!(rows, update_normals, 1 + 2 = 3, simd, &mut rows, &terms, target, scratch),
-    }
-    for (shear, &[a, b]) in SHEARS[..2 * D - 3].iter().enumerate() {
-        let terms = [term(D + 2 * shear, b, a), term(D + 2 * shear + 1, a, b)];
-        let equation = (&terms[..], Coefficient::Shear(shear), D + shear);
-        match b {
-            2 => by_edges!(rows, update, 1 + 1 = 2, simd, &mut rows, equation, target, scratch),
-            _ => by_edges!(rows, update, 0 + 2 = 2, simd, &mut rows, equation, target, scratch),
-        }
-    }
-}
-
-/// An equation is its derivatives, their coefficient and the component that they add to.
-#[inline(always)]
-fn update<S: Simd, const M: usize, const L: usize, const R: usize>(
-    simd: S,
-    rows: &mut Rows,
-    (derivatives, coefficient, component): (&[Derivative], Coefficient, usize),
-    target: &mut Target,
-    scratch: &mut [CacheLine],
-) {
-    let (spare, scratch) = scratch.split_at_mut(scratch.len() / RUNS);
-    let terms = rows.terms::<S, M, L, R>(simd, derivatives, scratch);
-    for (first, y) in (0..).step_by(rows.scheme.mesh.stride / ROW_ALIGNMENT).zip(rows.ys.clone()) {
-        let coefficients = coefficients(simd, rows, coefficient, y, spare);
-        let (terms, values) = (terms.part(first, coefficients.len()), target.row(component, y));
-        match coefficient {
-            Coefficient::Buoyancy(_) => add_product::<S, M, L, R, true>(simd, terms, coefficients, values),
-            _ => add_product::<S, M, L, R, false>(simd, terms, coefficients, values),
-        }
-    }
-}
-
-#[inline(always)]
-fn update_normals<S: Simd, const M: usize, const L: usize, const R: usize>(
-    simd: S,
-    rows: &mut Rows,
-    derivatives: &[Derivative],
-    target: &mut Target,
-    scratch: &mut [CacheLine],
-) {
-    let (spare, scratch) = scratch.split_at_mut(scratch.len() / RUNS);
-    let (terms, between) =
-        (rows.terms::<S, M, L, R>(simd, derivatives, scratch), target.packing.component_step / ROW_ALIGNMENT);
-    for (first, y) in (0..).step_by(rows.scheme.mesh.stride / ROW_ALIGNMENT).zip(rows.ys.clone()) {
-        let lambda = coefficients(simd, rows, Coefficient::Lambda, y, &mut []);
-        let two_mu = coefficients(simd, rows, Coefficient::TwoMu, y, spare);
-        let (xx, rest) = target.row(0, y).split_at_mut(between);
-        let (second, third) = rest.split_at_mut(between);
-        add_normal_stresses(simd, terms.part(first, lambda.len()), [lambda, two_mu], [xx, second, third]);
-        if rows.scheme.mesh.has_free_surface {
-            target.row(M + L - 1, y)[0][0] = 0.0;
-        }
-    }
-}
-
-#[inline(always)]
-fn axis_of<const D: usize>(component: usize) -> usize {
-    if component == D - 1 { 2 } else { component }
 }

@@ -1,34 +1,50 @@
-//! Derivatives over a few rows of a plane, with the absorbing layers and the free surface.
+//! Setting an equation up on a few neighbouring rows of a plane.
 
 use std::ops::Range;
 
-use fearless_simd::Simd;
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
 
-use super::runs::{
-    CacheLine, Differences, Terms, damp, damp_evenly, differentiate, differentiate_down, divide_by_sum,
-};
+use super::equation::{CacheLine, Damping, Equation, Vertical, WIDEST_RADIUS, load};
 use crate::coefficient::Coefficient;
-use crate::medium::Values;
-use crate::mesh::{Packing, ROW_ALIGNMENT};
+use crate::medium::Average;
+use crate::mesh::{Order, Packing, ROW_ALIGNMENT};
 use crate::scheme::Scheme;
 
-const WIDEST_RADIUS: usize = 4;
+pub(super) const MOST_ROWS: usize = 32;
 
 /// The planes about one, which is in the middle.
 pub(super) struct Window<'a>([&'a [f32]; 2 * WIDEST_RADIUS + 1]);
 
-/// Neighbouring rows of a plane, and the field to differentiate on them.
+/// The rows, the field to differentiate on them, and the plane that they change.
 pub(super) struct Rows<'a> {
     pub scheme: &'a Scheme,
     pub x: usize,
     pub ys: Range<usize>,
+    /// That are stepped, from the top of each row.
+    pub lines: usize,
     pub field: &'a Window<'a>,
     pub packing: Packing,
-    /// The sign of the field's image above a free surface.
-    pub mirror: f32,
-    /// The absorbing layers' memories that these rows have not used yet.
+    pub target: &'a mut [CacheLine],
+    pub target_packing: Packing,
+    pub is_of_velocities: bool,
+    /// The absorbing layers' memories, for the whole plane, of the equations that are still to come.
     pub memories: &'a mut [CacheLine],
+    /// Of a derivative along each axis: the lines of it before these rows, and in the plane.
+    pub memories_before: [usize; 3],
+    pub memories_in_all: [usize; 3],
+    /// For coefficients that are not stored.
+    pub room: &'a mut [CacheLine],
+    pub constants: &'a Constants,
+}
+
+/// What every row has in common.
+pub(super) struct Constants {
+    pub lines: usize,
+    /// The lines between the absorbing layers. The first under a free surface is not among them.
+    clear: Range<usize>,
+    weights: [f32; WIDEST_RADIUS],
+    starts_in_room: [u32; MOST_ROWS],
 }
 
 /// A forward derivative is for the place half a cell further on.
@@ -37,7 +53,7 @@ pub(super) struct Derivative {
     pub component: usize,
     pub axis: usize,
     pub is_forward: bool,
-    /// See [`Differences::coming`].
+    /// See [`Equation::coming`].
     pub coming: *const CacheLine,
 }
 
@@ -48,166 +64,185 @@ impl<'a> Window<'a> {
     }
 }
 
-impl<'a> Rows<'a> {
-    /// The lines of a row that the top's absorbing layer reaches, and those that the bottom's does.
-    pub fn damped_lines(scheme: &Scheme) -> [Range<usize>; 2] {
+impl Constants {
+    pub fn of(scheme: &Scheme) -> Self {
         let ([first, end], nodes) = (scheme.damping[2].clear, scheme.mesh.shape()[2]);
-        let (top, all) = (first.div_ceil(ROW_ALIGNMENT), nodes.div_ceil(ROW_ALIGNMENT));
-        [0..top, if end == nodes { all } else { (end / ROW_ALIGNMENT).max(top) }..all]
+        let (top, lines) = (
+            first.div_ceil(ROW_ALIGNMENT).max(scheme.mesh.has_free_surface.into()),
+            nodes.div_ceil(ROW_ALIGNMENT),
+        );
+        Self {
+            lines,
+            clear: top..if end == nodes { lines } else { (end / ROW_ALIGNMENT).max(top) },
+            weights: scheme.weights[2].map(|weight| weight / scheme.weights[2][0]),
+            starts_in_room: std::array::from_fn(|row| (row * lines * ROW_ALIGNMENT) as u32),
+        }
     }
 
+    /// The lines of memory that a derivative along each axis has in a plane, before a row.
+    #[inline]
+    pub fn memories_before(&self, scheme: &Scheme, [x, y]: [usize; 2]) -> [usize; 3] {
+        let [across, along, _] = &scheme.damping;
+        [
+            usize::from(across.reaches(x)) * y * self.lines,
+            along.reached_before(y) * self.lines,
+            y * (self.lines - self.clear.len()),
+        ]
+    }
+}
+
+impl<'a> Rows<'a> {
     /// Where a component's rows start, so many planes on.
-    #[inline(always)]
     pub fn address(&self, component: usize, planes_on: usize) -> *const CacheLine {
         let offset = planes_on * self.packing.steps[0] + self.packing.row_in_plane(component, self.ys.start);
         self.field.0[WIDEST_RADIUS].as_ptr().wrapping_add(offset).cast()
     }
 
-    /// Whether no absorbing layer along x or y reaches any of the rows.
-    #[inline(always)]
-    pub fn are_clear(&self) -> bool {
-        let [across, along, _] = &self.scheme.damping;
-        !(across.reaches(self.x) || along.reaches(self.ys.start) || along.reaches(self.ys.end - 1))
+    /// As `address`, in the next plane of the field that is changed.
+    pub fn next_target(&self, component: usize) -> *const CacheLine {
+        let offset =
+            self.target_packing.steps[0] + self.target_packing.row_in_plane(component, self.ys.start);
+        self.target.as_ptr().wrapping_add(offset / ROW_ALIGNMENT)
     }
 
-    /// Makes the last `M` of the derivatives, each in a run of `scratch`, and leaves the first `L` to be made.
-    #[inline(always)]
-    pub fn terms<'s, S: Simd, const M: usize, const L: usize, const R: usize>(
-        &mut self,
-        simd: S,
-        derivatives: &[Derivative],
-        scratch: &'s mut [CacheLine],
-    ) -> Terms<'s, M, L, R>
-    where
-        'a: 's,
-    {
-        let (mut made, run) = ([&[][..]; M], self.ys.len() * self.scheme.mesh.stride / ROW_ALIGNMENT);
-        for ((made, term), values) in
-            made.iter_mut().zip(&derivatives[L..]).zip(scratch.chunks_exact_mut(run))
-        {
-            self.make::<S, R>(simd, term, values);
-            *made = values;
+    /// The derivatives, with any along z last, add to a component in proportion to a coefficient. With `Lambda`
+    /// they add to all the normal stresses.
+    pub fn solve(&mut self, derivatives: &[Derivative], coefficient: Coefficient, component: usize) {
+        let (scheme, x, is_normal) = (self.scheme, self.x, matches!(coefficient, Coefficient::Lambda));
+        let (mesh, last) = (&scheme.mesh, derivatives[derivatives.len() - 1]);
+        let (lateral, lines) =
+            (&derivatives[..derivatives.len() - usize::from(last.axis == 2)], self.constants.lines);
+
+        let mut pairs = [[[&[][..]; 2]; WIDEST_RADIUS]; 2];
+        for (pairs, term) in pairs.iter_mut().zip(lateral) {
+            let half = isize::from(term.is_forward);
+            for (k, pair) in (0..).zip(&mut pairs[..mesh.order.radius()]) {
+                *pair = [self.shifted(term, k + half), self.shifted(term, half - 1 - k)];
+            }
         }
-        let mut lateral = [self.differences(&derivatives[0]); L];
-        for (lateral, term) in lateral.iter_mut().zip(derivatives).skip(1) {
-            *lateral = self.differences(term);
-        }
-        Terms { made, lateral }
-    }
-
-    /// A component's rows, from one line before their first.
-    #[inline(always)]
-    pub fn lines_around(&self, component: usize) -> &'a [CacheLine] {
-        self.field.0[WIDEST_RADIUS][self.packing.row_in_plane(component, self.ys.start) - ROW_ALIGNMENT..]
-            .as_chunks()
-            .0
-    }
-
-    /// What to take from a row's first derivatives along z: the stencil met zeros above a free surface, where it
-    /// should have met the field's image.
-    #[inline(always)]
-    pub fn image_above<const R: usize>(&self, field: &CacheLine, half: usize) -> CacheLine {
-        let mut image = [0.0; ROW_ALIGNMENT];
-        for (z, value) in image[..R].iter_mut().enumerate() {
-            *value =
-                self.mirror * (z + half..R).map(|k| self.scheme.weights[2][k] * field[k - z]).sum::<f32>();
-        }
-        image
-    }
-
-    /// Compiled once, and not into each of its callers.
-    #[inline(never)]
-    fn make<S: Simd, const R: usize>(&mut self, simd: S, term: &Derivative, values: &mut [CacheLine]) {
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                let (differences, lines) = (self.differences::<R>(term), self.lines_around(term.component));
-                match (term.axis == 2 && S::f32s::LEN == ROW_ALIGNMENT, term.is_forward) {
-                    (true, true) => differentiate_down::<S, R, 1>(simd, differences, lines, values),
-                    (true, false) => differentiate_down::<S, R, 0>(simd, differences, lines, values),
-                    (false, _) => differentiate(simd, differences, values),
-                }
-                self.treat_edges(simd, term, &differences, values);
-            },
-        )
-    }
-
-    #[inline(always)]
-    pub fn differences<const R: usize>(&self, term: &Derivative) -> Differences<'a, R> {
-        let (start, step) =
-            (self.packing.row_in_plane(term.component, self.ys.start), self.packing.steps[term.axis]);
-        let run = |nodes: isize| match term.axis {
-            0 => self.field.0[WIDEST_RADIUS.wrapping_add_signed(nodes)][start..].as_chunks().0,
-            _ => {
-                self.field.0[WIDEST_RADIUS][start.wrapping_add_signed(nodes * step as isize)..].as_chunks().0
+        let damping = |number: usize| {
+            let term = lateral[number.min(lateral.len() - 1)];
+            let (profile, half, node) =
+                (&scheme.damping[term.axis], usize::from(term.is_forward), [x, self.ys.start][term.axis]);
+            let [first, end] = match term.axis {
+                0 => [0, if profile.reaches(x) { 0 } else { MOST_ROWS }],
+                _ => [profile.clear[0].saturating_sub(node), profile.clear[1].saturating_sub(node)],
+            };
+            Damping {
+                clear: first..end,
+                gains: &profile.gain[half][node..],
+                decays: &profile.decay[half][node..],
+                pace: term.axis,
             }
         };
-        let (weights, half) = (self.scheme.weights[term.axis], isize::from(term.is_forward));
-        let mut differences = Differences { ahead: [&[]; R], behind: [&[]; R], weights, coming: term.coming };
-        for k in 0..R {
-            (differences.ahead[k], differences.behind[k]) =
-                (run(k as isize + half), run(half - 1 - k as isize));
+        let (damping, mut room, in_room) = (
+            [damping(0), damping(1)],
+            Some(&mut *self.room),
+            &self.constants.starts_in_room[..self.ys.len()],
+        );
+        let mut coefficients =
+            |coefficient: Coefficient| match scheme.medium.stored(coefficient, x, self.ys.clone()) {
+                Some((starts, values)) => (starts, values.as_chunks().0),
+                None => (
+                    in_room,
+                    averaged(scheme, coefficient, x, self.ys.clone(), room.take().expect("λ is stored")),
+                ),
+            };
+        let first = coefficients(coefficient);
+        let second = if is_normal { coefficients(Coefficient::TwoMu) } else { first };
+
+        let [before, all] = derivatives.iter().fold([0; 2], |[before, all], term| {
+            [before + self.memories_before[term.axis], all + self.memories_in_all[term.axis]]
+        });
+        let own = self.memories.split_off_mut(..all).expect("the memories were counted");
+        let rest =
+            &mut self.target[self.target_packing.row_in_plane(component, self.ys.start) / ROW_ALIGNMENT..];
+        let (between, half) =
+            (self.target_packing.component_step / ROW_ALIGNMENT, usize::from(last.is_forward));
+        let (first_target, rest) = rest.split_at_mut(between.min(rest.len()));
+        let (second_target, third_target) = rest.split_at_mut(between.min(rest.len()));
+        let (clear, a, b) = (&self.constants.clear, derivatives[0], derivatives[1]);
+        let equation = &mut Equation {
+            stride: mesh.stride / ROW_ALIGNMENT,
+            still: [lines - self.lines, lines - self.lines - (clear.start.max(self.lines)..clear.end).len()],
+            starts: [first.0, second.0],
+            coefficients: [first.1, second.1],
+            damping,
+            lateral: pairs,
+            vertical: Vertical {
+                values: &self.field.0[WIDEST_RADIUS]
+                    [self.packing.row_in_plane(last.component, self.ys.start) - ROW_ALIGNMENT..],
+                half,
+                gains: &scheme.damping[2].gain[half].as_chunks().0[..self.lines],
+                decays: scheme.damping[2].decay[half].as_chunks().0,
+                clear: clear.clone(),
+                has_free_surface: mesh.has_free_surface,
+            },
+            weights: self.constants.weights,
+            scales: [scheme.weights[a.axis][0], scheme.weights[b.axis][0], scheme.weights[last.axis][0]],
+            coming: [a.coming, b.coming, last.coming],
+            memories: &mut own[before..],
+            targets: [first_target, second_target, third_target],
+            is_of_velocity: self.is_of_velocities,
+        };
+        solve(equation, mesh.order, lateral.len(), last.axis == 2, is_normal);
+        for y in self.ys.clone().filter(|_| is_normal && mesh.has_free_surface) {
+            self.target[self.target_packing.row_in_plane(lateral.len(), y) / ROW_ALIGNMENT][0] = 0.0;
         }
-        differences
     }
 
+    /// A component's rows, so many nodes along x or y.
     #[inline(always)]
-    fn treat_edges<S: Simd, const R: usize>(
-        &mut self,
-        simd: S,
-        term: &Derivative,
-        of: &Differences<R>,
-        derivatives: &mut [CacheLine],
-    ) {
-        let (scheme, half) = (self.scheme, usize::from(term.is_forward));
-        let (damping, lines) = (&scheme.damping[term.axis], scheme.mesh.stride / ROW_ALIGNMENT);
-        let (gain, decay, zones) = (&damping.gain[half], &damping.decay[half], Self::damped_lines(scheme));
-        let mut unused = std::mem::take(&mut self.memories);
-        let mut memories = |count: usize| unused.split_off_mut(..count).expect("the memories were counted");
-        for (number, y) in self.ys.clone().enumerate() {
-            let row = &mut derivatives[number * lines..][..lines];
-            if let Some(&node) = [self.x, y].get(term.axis) {
-                if damping.reaches(node) {
-                    damp_evenly(
-                        simd,
-                        [gain[node], decay[node]],
-                        memories(zones[1].end),
-                        &mut row[..zones[1].end],
-                    );
-                }
-                continue;
-            }
-            if scheme.mesh.has_free_surface {
-                let field = &(if term.is_forward { of.behind[0] } else { of.ahead[0] })[number * lines];
-                row[0]
-                    .iter_mut()
-                    .zip(self.image_above::<R>(field, half))
-                    .for_each(|(derivative, image)| *derivative -= image);
-            }
-            for zone in zones.clone() {
-                let profiles = [&gain.as_chunks().0[zone.start..], &decay.as_chunks().0[zone.start..]];
-                damp(simd, profiles, memories(zone.len()), &mut row[zone]);
-            }
-        }
-        self.memories = unused;
+    fn shifted(&self, term: &Derivative, nodes: isize) -> &'a [CacheLine] {
+        let (planes, rows) = if term.axis == 0 { (nodes, 0) } else { (0, nodes) };
+        let start = self
+            .packing
+            .row_in_plane(term.component, self.ys.start)
+            .wrapping_add_signed(rows * self.packing.steps[1] as isize);
+        self.field.0[WIDEST_RADIUS.wrapping_add_signed(planes)][start..].as_chunks().0
     }
 }
 
-/// Without the lines that only pad the row.
-#[inline(always)]
-pub(super) fn coefficients<'a, S: Simd>(
-    simd: S,
-    &Rows { scheme, x, .. }: &Rows<'a>,
-    coefficient: Coefficient,
-    y: usize,
-    room: &'a mut [CacheLine],
-) -> &'a [CacheLine] {
-    let lines = scheme.mesh.shape()[2].div_ceil(ROW_ALIGNMENT);
-    match scheme.medium.down(coefficient, x, y) {
-        Values::Stored(row) => &row.as_chunks().0[..lines],
-        Values::Over(number, terms) => {
-            divide_by_sum(simd, number, terms, &mut room[..lines]);
-            &room[..lines]
+/// Each kind of equation has a loop of its own at each order.
+fn solve(equation: &mut Equation, order: Order, lateral: usize, has_vertical: bool, is_normal: bool) {
+    #[inline(never)]
+    fn with<const R: usize, const L: usize, const HAS_VERTICAL: bool, const IS_NORMAL: bool>(
+        equation: &mut Equation,
+    ) {
+        dispatch!(Level::new(), simd => equation.solve::<_, R, L, HAS_VERTICAL, IS_NORMAL>(simd))
+    }
+    fn of_radius<const R: usize>(equation: &mut Equation, kind: (usize, bool, bool)) {
+        match kind {
+            (1, _, true) => with::<R, 1, true, true>(equation),
+            (1, _, false) => with::<R, 1, true, false>(equation),
+            (_, _, true) => with::<R, 2, true, true>(equation),
+            (_, true, _) => with::<R, 2, true, false>(equation),
+            _ => with::<R, 2, false, false>(equation),
         }
     }
+    match order {
+        Order::Fourth => of_radius::<2>(equation, (lateral, has_vertical, is_normal)),
+        Order::Eighth => of_radius::<4>(equation, (lateral, has_vertical, is_normal)),
+    }
+}
+
+/// Of a 3D grid, from the values at its nodes.
+#[inline(never)]
+fn averaged<'a>(
+    scheme: &Scheme,
+    coefficient: Coefficient,
+    x: usize,
+    ys: Range<usize>,
+    room: &'a mut [CacheLine],
+) -> &'a [CacheLine] {
+    let (lines, Average { number, corners }) = (room.len() / MOST_ROWS, scheme.medium.average(coefficient));
+    dispatch!(Level::new(), simd => for (quotients, y) in room.chunks_exact_mut(lines).zip(ys) {
+        macro_rules! corner {
+            ($k:literal) => { &scheme.medium.at_corner(corners[$k], x, y).as_chunks().0[..lines] };
+        }
+        for ((quotient, (a, b)), (c, d)) in quotients.iter_mut().zip((corner!(0)).iter().zip(corner!(1))).zip((corner!(2)).iter().zip(corner!(3))) {
+            (f32x16::splat(simd, number) / (load(simd, a) + load(simd, b) + load(simd, c) + load(simd, d))).store_array(quotient);
+        }
+    });
+    room
 }

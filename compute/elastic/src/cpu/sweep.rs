@@ -9,6 +9,7 @@ use std::ops::Range;
 use fissura_core::devices::in_parallel;
 
 use super::planes::{Memories, Stepper};
+use super::reach::Reach;
 use super::rows::Window;
 use crate::scheme::Scheme;
 
@@ -22,8 +23,8 @@ pub(super) fn step(
     velocities: &mut [f32],
     stresses: &mut [f32],
     memories: &mut [Memories],
+    reach: &Reach,
     threads: usize,
-    may_fuse: bool,
 ) {
     let (mesh, count) = (&scheme.mesh, memories.len());
     let (radius, ny) = (mesh.order.radius(), mesh.shape()[1]);
@@ -45,7 +46,7 @@ pub(super) fn step(
         planes.by_ref().take(slab.len()).filter(|(x, _)| !core(slab).contains(x)).collect::<Vec<_>>()
     });
     in_parallel(threads, ends, |planes| {
-        let mut stepper = Stepper::new(scheme, may_fuse);
+        let mut stepper = Stepper::new(scheme, reach);
         for (x, (plane, memories)) in planes {
             stepper.step_velocities(
                 (x, 0..ny),
@@ -78,7 +79,7 @@ pub(super) fn step(
         if band == band_count { ny } else { (band * ny / band_count).saturating_sub(lag) }
     };
     in_parallel(threads, work, |(slab, mut velocities, stresses, memories)| {
-        let (core, mut stepper) = (core(slab), Stepper::new(scheme, may_fuse));
+        let (core, mut stepper) = (core(slab), Stepper::new(scheme, reach));
         let bands = (0..band_count).map(|band| [0, radius].map(|lag| edge(band, lag)..edge(band + 1, lag)));
         let planes =
             |band: [Range<usize>; 2]| (slab.start..slab.end + radius).map(move |lead| (lead, band.clone()));

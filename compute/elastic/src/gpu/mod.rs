@@ -5,47 +5,48 @@ mod slip;
 use std::ops::Range;
 
 use fissura_core::Result;
-use fissura_core::devices::{Gpu, Pass};
+use fissura_core::devices::{Buffer, Extent, Gpu, Pass};
 
 use super::mesh::Packing;
-use super::points::Channel;
+use super::points::{Channel, WIDEST};
 use super::scheme::Scheme;
+
+/// Its arguments are the step, that again within its batch, and the frame within the batch.
+type Stage = (Pass, Extent);
 
 pub(super) struct GpuWaves<'a> {
     gpu: &'a Gpu,
     scheme: &'a Scheme,
-    step: Vec<Pass>,
-    snapshot: Pass,
-    /// The step within its batch, and then the wavelet through the batch.
-    batch: wgpu::Buffer,
-    recorded: wgpu::Buffer,
-    frame: wgpu::Buffer,
-    /// A browser would keep them until its next garbage collection.
-    bulk: Vec<wgpu::Buffer>,
+    step: Vec<Stage>,
+    snapshot: Stage,
+    recorded: Buffer,
+    frames: Buffer,
 }
 
 impl<'a> GpuWaves<'a> {
-    pub fn new(gpu: &'a Gpu, scheme: &'a Scheme, most_steps_at_once: usize) -> Self {
+    /// With room for so many steps and frames in a batch.
+    pub fn new(gpu: &'a Gpu, scheme: &'a Scheme, most_steps: usize, most_frames: usize) -> Self {
         let Scheme { mesh, medium, injection, channels, pixels, .. } = scheme;
-        let (velocities, stresses) =
-            (gpu.allocate(mesh.velocities().length), gpu.allocate(mesh.stresses().length));
+        let [velocities, stresses, memories] =
+            [mesh.velocities().length, mesh.stresses().length, memory_starts(scheme)[3]]
+                .map(|count| gpu.zeros(count));
         let (coefficients, starts) = (gpu.store(&medium.values[..medium.length]), gpu.store(&medium.starts));
-        let (profiles, memories) =
-            (gpu.store(&profiles(scheme)), gpu.allocate(memory_starts(scheme)[3].max(1)));
-        let batch = gpu.allocate(1 + most_steps_at_once);
-        let recorded = gpu.allocate((most_steps_at_once * channels.len()).max(1));
-        let frame = gpu.allocate(pixels.len().max(1));
+        let (profiles, wavelet) = (gpu.store(&profiles(scheme)), gpu.store(&scheme.amplitudes));
+        let (recorded, frames) =
+            (gpu.allocate(most_steps * channels.len()), gpu.allocate(most_frames * pixels.len()));
 
         let constants = constants(scheme);
-        let pass = |source: &str, buffers: &[&wgpu::Buffer], count: usize| {
-            gpu.pass(&format!("{constants}{source}"), buffers, count)
+        let stage = |source: &str, buffers: &[&Buffer], invocations: usize, terms_each: usize| {
+            (gpu.pass(&format!("{constants}{source}"), buffers), Extent { invocations, terms_each })
         };
-        let sweep = |equations: &str, from: &wgpu::Buffer, to: &wgpu::Buffer| {
-            let buffers = [from, to, &coefficients, &starts, &profiles, &memories];
-            pass(
-                &(include_str!("sweep.wgsl").to_owned() + equations),
-                &buffers,
-                mesh.lattice.node_count() as usize,
+        let sweep = |equations: &str, from: &Buffer, to: &Buffer| {
+            let (source, nodes) =
+                (include_str!("sweep.wgsl").to_owned() + equations, mesh.lattice.node_count() as usize);
+            stage(
+                &source,
+                &[from, to, &coefficients, &starts, &profiles, &memories],
+                nodes,
+                mesh.terms_a_step() / 2,
             )
         };
         let mut step = vec![
@@ -57,40 +58,39 @@ impl<'a> GpuWaves<'a> {
         let (place, field) = if injection.is_force { (0, &velocities) } else { (2, &stresses) };
         step.insert(
             place,
-            pass(include_str!("inject.wgsl"), &[field, &gpu.store(&terms), &batch], terms.len()),
+            stage(include_str!("inject.wgsl"), &[field, &gpu.store(&terms), &wavelet], terms.len(), 4),
         );
-        step.extend(slip::passes(gpu, scheme, &stresses, &pass));
+        step.extend(slip::stages(gpu, scheme, &stresses, &stage));
         let words: Vec<u32> = channels.iter().flat_map(channel_words).collect();
-        step.push(pass(
+        let buffers = [&velocities, &gpu.store(&words), &recorded];
+        step.push(stage(
             include_str!("receivers.wgsl"),
-            &[&velocities, &gpu.store(&words), &batch, &recorded],
+            &buffers,
             channels.len(),
+            WIDEST.pow(mesh.axes().len() as u32),
         ));
-        step.push(pass(include_str!("tick.wgsl"), &[&batch], 1));
-        let snapshot =
-            pass(include_str!("snapshot.wgsl"), &[&velocities, &gpu.store(pixels), &frame], pixels.len());
-        let bulk = vec![velocities, stresses, coefficients, memories];
-        Self { gpu, scheme, step, snapshot, batch, recorded, frame, bulk }
+        let snapshot = stage(
+            include_str!("snapshot.wgsl"),
+            &[&velocities, &gpu.store(pixels), &frames],
+            pixels.len(),
+            4,
+        );
+        Self { gpu, scheme, step, snapshot, recorded, frames }
     }
 
-    pub async fn advance(&mut self, steps: Range<usize>) -> Result<Vec<f32>> {
-        self.gpu.write(&self.batch, &[&[0.0], &self.scheme.amplitudes[steps.clone()]].concat());
-        self.gpu.run(steps.clone().flat_map(|_| &self.step));
-        let count = steps.len() * self.scheme.channels.len();
-        let mut values = self.gpu.read(&self.recorded, count.max(1)).await?;
-        values.truncate(count);
-        Ok(values)
-    }
-
-    pub async fn pixels(&self) -> Result<Vec<f32>> {
-        self.gpu.run([&self.snapshot]);
-        self.gpu.read(&self.frame, self.scheme.pixels.len()).await
-    }
-}
-
-impl Drop for GpuWaves<'_> {
-    fn drop(&mut self) {
-        self.bulk.iter().for_each(wgpu::Buffer::destroy);
+    /// With one read. See `Waves::advance`.
+    pub async fn advance(&mut self, steps: Range<usize>, frames_at: &[usize]) -> Result<[Vec<f32>; 2]> {
+        let mut frames = frames_at.iter().enumerate().peekable();
+        for (in_batch, step) in steps.clone().enumerate() {
+            self.step.iter().for_each(|(pass, extent)| self.gpu.run(pass, *extent, &[step, in_batch]));
+            while let Some((frame, _)) = frames.next_if(|(_, steps_taken)| **steps_taken == step + 1) {
+                self.gpu.run(&self.snapshot.0, self.snapshot.1, &[step, in_batch, frame]);
+            }
+            self.gpu.pace().await?;
+        }
+        let counts = [steps.len() * self.scheme.channels.len(), frames_at.len() * self.scheme.pixels.len()];
+        let read = self.gpu.read(&[(&self.recorded, 0..counts[0]), (&self.frames, 0..counts[1])]).await?;
+        Ok(read.try_into().expect("two were read"))
     }
 }
 

@@ -4,8 +4,7 @@ struct Channel { first_index: i32, counts: array<i32, 3>, weights: array<array<f
 
 @group(0) @binding(0) var<storage> velocities: array<f32>;
 @group(0) @binding(1) var<storage> channels: array<Channel>;
-@group(0) @binding(2) var<storage> batch: array<f32>;
-@group(0) @binding(3) var<storage, read_write> recorded: array<f32>;
+@group(0) @binding(2) var<storage, read_write> recorded: array<f32>;
 
 fn compute(index: u32) {
     let channel = &channels[index];
@@ -19,5 +18,5 @@ fn compute(index: u32) {
             }
         }
     }
-    recorded[u32(batch[0]) * INVOCATIONS + index] = sum;
+    recorded[argument(1u) * dispatch.invocations + index] = sum;
 }

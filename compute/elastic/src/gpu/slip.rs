@@ -1,7 +1,7 @@
 //! The passes that let the fractures slip, as two sparse products with each node's response between them.
 
 use fissura_core::Order;
-use fissura_core::devices::{Gpu, Pass};
+use fissura_core::devices::{Buffer, Gpu};
 
 use crate::coefficient::Coefficient;
 use crate::scheme::Scheme;
@@ -10,12 +10,12 @@ use crate::slip::neighbours;
 /// (row, column, weight).
 type Entry = (usize, usize, f32);
 
-pub(super) fn passes(
+pub(super) fn stages<Stage>(
     gpu: &Gpu,
     scheme: &Scheme,
-    stresses: &wgpu::Buffer,
-    pass: &dyn Fn(&str, &[&wgpu::Buffer], usize) -> Pass,
-) -> Vec<Pass> {
+    stresses: &Buffer,
+    stage: &impl Fn(&str, &[&Buffer], usize, usize) -> Stage,
+) -> Vec<Stage> {
     let nodes = &scheme.slip.nodes;
     if nodes.is_empty() {
         return Vec::new();
@@ -24,17 +24,18 @@ pub(super) fn passes(
         .flat_map(|node| node.response.as_flattened().iter().chain(&node.diagonal).chain([&node.lambda]))
         .copied()
         .collect();
-    let [node_stresses, strains, changes] = [(); 3].map(|_| gpu.allocate(6 * nodes.len()));
+    let [node_stresses, strains, changes] = [(); 3].map(|_| gpu.zeros(6 * nodes.len()));
     let responses = gpu.store(&numbers);
     let [gather, scatter] = entries(scheme).map(|entries| compressed(gpu, entries));
-    let product = |(rows, terms, count): &(wgpu::Buffer, wgpu::Buffer, usize), from, to| {
-        pass(include_str!("product.wgsl"), &[rows, terms, from, to], *count)
+    let product = |(rows, terms, count): &(Buffer, Buffer, usize), from, to| {
+        stage(include_str!("product.wgsl"), &[rows, terms, from, to], *count, 50)
     };
     let one_pass = |_| {
-        let slip_strain = pass(
+        let slip_strain = stage(
             include_str!("slip_strain.wgsl"),
             &[&responses, &node_stresses, &strains, &changes],
             nodes.len(),
+            80,
         );
         [product(&gather, stresses, &node_stresses), slip_strain, product(&scatter, &changes, stresses)]
     };
@@ -65,7 +66,7 @@ fn entries(scheme: &Scheme) -> [Vec<Entry>; 2] {
 }
 
 /// Each row's index and the span of its terms, the terms, and the number of rows.
-fn compressed(gpu: &Gpu, mut entries: Vec<Entry>) -> (wgpu::Buffer, wgpu::Buffer, usize) {
+fn compressed(gpu: &Gpu, mut entries: Vec<Entry>) -> (Buffer, Buffer, usize) {
     entries.order_by_key(|entry| entry.0);
     let (mut rows, mut end) = (Vec::new(), 0);
     for row in entries.chunk_by(|a, b| a.0 == b.0) {

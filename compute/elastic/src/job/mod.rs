@@ -25,6 +25,7 @@ use task::ModelShot;
 
 use crate::names::UNFRACTURED;
 use crate::shot::Shot;
+use crate::stepping::Record;
 
 impl Workflow for ModelJob {
     const NAME: &'static str = "model";
@@ -37,8 +38,8 @@ impl Workflow for ModelJob {
         let setup = Setup::new(&self, execution)?;
         let mut outputs = Outputs::begin(&setup, execution.host)?;
         let (needs, largest_array_bytes) = setup.needs(outputs.are_held());
-        execution.open_device().await?;
         check_size(execution, &needs, largest_array_bytes)?;
+        execution.open_device(setup.workload(&needs)).await?;
         execution.fit_gpu(largest_array_bytes, needs.bytes_per_task)?;
         let threads = execution.estimate(needs)?;
 
@@ -51,7 +52,9 @@ impl Workflow for ModelJob {
                 if has_fractures { (shot.fractures.clone(), "") } else { (Arc::from([]), UNFRACTURED) };
             Ok(ModelShot { shot: Shot { fractures, ..shot }, preview_prefix: prefix.into() })
         };
-        let reduce = |&(index, has_fractures): &(usize, bool), record| {
+        let mut cells_stepped = 0;
+        let reduce = |&(index, has_fractures): &(usize, bool), record: Record| {
+            cells_stepped += record.cells_stepped;
             if has_fractures {
                 outputs.add_total(index, record)
             } else {
@@ -61,7 +64,11 @@ impl Workflow for ModelJob {
         execution.try_round("Modelling", &runs, work, reduce).await?;
 
         execution.warnings.extend(outputs.warnings());
-        let summary = ModelSummary { traces: Some(outputs.traces), ..setup.summary() };
+        let summary = ModelSummary {
+            traces: Some(outputs.traces),
+            cells_stepped: Some(cells_stepped),
+            ..setup.summary()
+        };
         Ok(Results { files: outputs.finish(), ..Results::of(summary) })
     }
 

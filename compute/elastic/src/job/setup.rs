@@ -7,7 +7,7 @@ use fissura_core::signal::Wavelet;
 use fissura_core::volumes::{Lattice, Point};
 use fissura_core::{Error, Result};
 use formats::read_wavelet;
-use jobs::{Execution, Needs};
+use jobs::{Execution, Needs, Workload};
 
 use super::checks::{
     check_length, check_source, two_digits, warning_of_grid, warnings_of_layers, warnings_of_record,
@@ -150,6 +150,20 @@ impl Setup {
         (needs, memories.iter().map(|memory| memory.largest_array_bytes).max().unwrap_or(0))
     }
 
+    /// As if every shot were the first.
+    pub fn workload(&self, needs: &Needs) -> Workload {
+        let (shot, runs) = (&self.first, needs.tasks as f64);
+        let (steps, channels) = (runs * shot.timing.steps as f64, 3.0 * shot.receivers.len() as f64);
+        let terms = steps * shot.cells() as f64 * shot.mesh().terms_a_step() as f64;
+        Workload {
+            cpu_terms: terms,
+            gpu_terms: terms,
+            dispatches: steps * if shot.fractures.is_empty() { 4.0 } else { 8.0 },
+            waits: runs,
+            bytes_moved: 4.0 * steps * channels + 32.0 * runs * shot.cells() as f64,
+        }
+    }
+
     pub fn summary(&self) -> ModelSummary {
         let (Shot { timing, fractures, film, .. }, model) = (&self.first, self.model());
         let film = film.map(|film| FilmSummary {
@@ -175,6 +189,7 @@ impl Setup {
             output_bytes: self.output_bytes(),
             film,
             traces: None,
+            cells_stepped: None,
             plan: None,
         }
     }

@@ -25,6 +25,9 @@ pub struct ModelSummary {
     /// In each file of gathers. Only a job that was run has it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traces: Option<u64>,
+    /// Summed over every step of every shot that was run. The CPU leaves out those that no wave has reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cells_stepped: Option<u64>,
     /// Only a job that was planned has it.
     #[serde(flatten)]
     pub plan: Option<ModelPlan>,

@@ -336,3 +336,15 @@ fn a_plan_reads_back_with_its_sketch_and_a_run_with_its_traces() {
     assert!(lines(&run)[1].starts_with("Each shot: 5376 cells, ") && lines(&small) == lines(&run));
     assert!(lines(&huge)[2].starts_with("Memory: too many MB. Gathers: "));
 }
+
+#[test]
+fn the_example_keeps_to_its_budget_of_calls_to_a_gpu() {
+    let example = File::new("waves.toml", include_str!("../../../../examples/waves.toml"));
+    let (mut job, mut host) =
+        (Job::from_toml(&example, &[ModelJob::DECLARATION]).unwrap(), TestHost::new([]));
+    job.set("device", "gpu").unwrap();
+    host.leaves_out_shaders = true;
+    let calls = host.run_job::<ModelJob>(&job).unwrap().gpu_calls();
+    println!("waves: {calls}");
+    assert!(calls.submissions < 40 && calls.waits < 20 && calls.buffers_made < 50, "{calls}");
+}

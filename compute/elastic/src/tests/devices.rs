@@ -49,20 +49,28 @@ fn a_3d_grid_gives_what_the_same_rock_gives_without_one() {
 }
 
 #[test]
-fn the_fused_loop_gives_the_bits_of_the_plain_ones() {
+fn leaving_out_what_no_wave_has_reached_changes_only_the_rounding() {
     use crate::cpu::CpuWaves;
     use crate::scheme::Scheme;
-    for has_free_surface in [true, false] {
-        let layered = everything([84.0, 48.0, 200.0], has_free_surface, 60.0);
-        for shot in [gridded(layered.clone(), 2.0), layered] {
-            let scheme = Scheme::new(&shot);
-            let [fused, plain] = [true, false].map(|may_fuse| {
-                let mut waves = CpuWaves::new(&scheme, 1);
-                waves.may_fuse = may_fuse;
-                (waves.advance(0..shot.timing.steps), waves.pixels())
-            });
-            assert!(fused == plain && peak(&fused.0) > 0.0);
-        }
+    for (size, order) in [([420.0, 300.0, 250.0], Order::Eighth), ([1500.0, 0.0, 900.0], Order::Fourth)] {
+        let shot = everything(size, true, if size[1] > 0.0 { 130.0 } else { 600.0 });
+        let source = [0.4 * size[0], 0.4 * size[1], 9.0];
+        let shot = at_order(
+            Shot { source, receivers: vec![[size[0], size[1], 0.0], [0.0, 0.0, size[2]]], ..shot },
+            order,
+        );
+        let scheme = Scheme::new(&shot);
+        let [(part, stepped), (whole, all)] = [false, true].map(|steps_all| {
+            let mut waves = CpuWaves::new(&scheme, 1);
+            if steps_all {
+                waves.reach.0 = scheme.mesh.shape().map(|count| 0..count);
+            }
+            let values = waves.advance(0..shot.timing.steps);
+            (Block::new([1, 1, values.len()], values), waves.cells_stepped)
+        });
+        let difference = misfit(&part, &whole);
+        println!("{stepped} of {all} cells: {difference}");
+        assert!(stepped < all * 9 / 10 && difference < 2e-5, "{stepped} of {all}: {difference}");
     }
 }
 

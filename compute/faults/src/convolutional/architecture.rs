@@ -1,6 +1,7 @@
 //! The stages of the convolutional network, and its use on sections.
 
 use fissura_core::devices::Field;
+use fissura_core::signal::exp;
 use learning::Stage::{self, *};
 use learning::{CHANNEL_GROUP, Layer, UNet};
 
@@ -57,5 +58,5 @@ impl Framed {
 }
 
 pub(super) fn logistic(logit: f32) -> f32 {
-    1.0 / (1.0 + (-logit).exp())
+    1.0 / (1.0 + exp(-logit))
 }

@@ -56,6 +56,7 @@ impl Kernel for Gather<'_> {
         let header = [traces, samples, self.0.lead, CHANNEL_GROUP, self.1.len()];
         Shader::new(
             include_str!("gather.wgsl"),
+            4,
             header.iter().chain(self.1.as_flattened()).map(|&n| n as f32),
         )
     }
@@ -86,7 +87,11 @@ impl Kernel for Scatter {
 
     fn shader(&self, _: Shape) -> Shader {
         let Frame { lead, grid, .. } = self.0;
-        Shader::new(include_str!("scatter.wgsl"), [grid[0], grid[1], lead, CHANNEL_GROUP].map(|n| n as f32))
+        Shader::new(
+            include_str!("scatter.wgsl"),
+            1,
+            [grid[0], grid[1], lead, CHANNEL_GROUP].map(|n| n as f32),
+        )
     }
 
     fn run<S: Simd>(&self, _: S, [_, rows, length]: Shape, channels: &[&[f32]], output: &mut [f32]) {

@@ -1,6 +1,7 @@
 //! What the picks on one window of a section ask of the network.
 
 use fissura_core::devices::Device;
+use fissura_core::signal::bell;
 use fissura_core::volumes::Block;
 use learning::{Layer, UNet};
 
@@ -78,7 +79,7 @@ impl Lesson {
             let middle = if answer > 0.1 { strongest } else { pick.at };
             for [y, z] in near(answers, middle, if pick.is_fault { [2, 2] } else { [1, 2] }) {
                 let (wanted, aside) = (&mut target.trace_mut(0, y)[z], y.abs_diff(middle[0]) as f32 / 1.8);
-                *wanted = if pick.is_fault { wanted.max(0.95 * (-0.5 * aside * aside).exp()) } else { 0.0 };
+                *wanted = if pick.is_fault { wanted.max(0.95 * bell(aside)) } else { 0.0 };
                 weights.trace_mut(0, y)[z] = if pick.is_fault { FAULT_WEIGHT } else { OTHER_WEIGHT };
             }
         }

@@ -1,5 +1,6 @@
 //! Linking the pieces of a fault across the stretches where it does not show, as between weak reflectors.
 
+use fissura_core::signal::bell;
 use std::ops::Range;
 
 use fissura_core::Order;
@@ -164,8 +165,7 @@ fn levels_along(fault: &Path, section: &Block, period: Period) -> Vec<f32> {
 
 /// Changes the values on a ridge along the path, from the sample's number in it, the ridge's height and the old value.
 fn across(path: &Path, section: &mut Block, changed: impl Fn(usize, f32, f32) -> f32) {
-    let heights: [f32; RIDGE_TRACES + 1] =
-        std::array::from_fn(|aside| (-0.5 * (aside as f32 / 1.7).powi(2)).exp());
+    let heights: [f32; RIDGE_TRACES + 1] = std::array::from_fn(|aside| bell(aside as f32 / 1.7));
     for (k, &middle) in path.traces.iter().enumerate() {
         for y in middle.saturating_sub(RIDGE_TRACES)..section.shape[1].min(middle + RIDGE_TRACES + 1) {
             let value = &mut section.trace_mut(0, y)[path.top + k];

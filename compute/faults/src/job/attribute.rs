@@ -7,7 +7,7 @@ use fissura_core::volumes::{Block, Region};
 use fissura_core::{Error, Result};
 use jobs::{
     Execution, Image, Interim, Job, Needs, Results, Running, Scale, SurveyFiles, Tiling, Work, WorkKind,
-    Workflow, open_survey,
+    Workflow, Workload, open_survey,
 };
 use parameters::{Parameters, Values};
 use serde::{Deserialize, Serialize};
@@ -77,13 +77,22 @@ fn defaults_of_kind(given: &Values) -> Attribute {
     kind.map_or_else(Attribute::default, Attribute::of)
 }
 
+/// For each sample of each field that an attribute holds.
+const TERMS_A_FIELD: f64 = 40.0;
+
 async fn compute(attribute: Attribute, execution: &mut Execution<'_>) -> Result<Results<AttributeSummary>> {
     let mut survey = open_survey(execution.job, execution.host)?;
     let (shape, samples) = (survey.grid().shape(), survey.grid().sample_count());
     attribute.validate(&Sampling::of(survey.grid()))?;
     Error::check_memory(samples.saturating_mul(8), execution.host.memory_limit_bytes())?;
     let tiling = Tiling::columns(shape, attribute.halo(), attribute.field_count());
-    execution.open_device().await?;
+    execution
+        .open_device(Workload::of_filters(
+            samples,
+            TERMS_A_FIELD * attribute.field_count() as f64,
+            tiling.tiles.len(),
+        ))
+        .await?;
     execution.estimate(Needs { samples, volumes: 2, ..Needs::default() }.with_round(&tiling))?;
 
     let input = execution.read(&mut survey)?;

@@ -3,7 +3,9 @@
 use fissura_core::devices::{Device, DeviceChoice};
 use fissura_core::{Error, Result};
 use formats::{File, read_whole};
-use jobs::{Event, Execution, Interim, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow};
+use jobs::{
+    Event, Execution, Interim, Needs, Results, RunSummary, Running, Work, WorkKind, Workflow, Workload,
+};
 use learning::{Epoch, Examples};
 use parameters::{Parameters, Values};
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,7 @@ const USUAL_CUBES: usize = 2000;
 const MOST_CUBES: usize = 100_000;
 /// Generous figures for one cube: the numbers kept from it, and the memory to make it.
 const NUMBERS_PER_CUBE: u64 = 50_000;
+const TERMS_A_CUBE: f64 = 2e9;
 const BYTES_PER_TASK: u64 = 20_000_000;
 const MOST_EPOCHS: usize = 100_000;
 /// Generous, for one section as the network reads it.
@@ -182,7 +185,7 @@ async fn train_convolutional(
 /// Each synthetic cube is a task.
 async fn train_perceptron(cubes: usize, execution: &mut Execution<'_>) -> Result<(Pretraining, Vec<u8>)> {
     let samples = cubes as u64 * NUMBERS_PER_CUBE;
-    execution.open_device().await?;
+    execution.open_device(Workload::of_filters(cubes as u64, TERMS_A_CUBE, cubes)).await?;
     execution.estimate(Needs { samples, volumes: 1, tasks: cubes, bytes_per_task: BYTES_PER_TASK })?;
 
     let (seed, width) = (execution.running.seed, Network::untrained(Preset::Default, true).input_names.len());

@@ -94,7 +94,11 @@ impl Kernel for Convolution<'_> {
         let [inputs, outputs] = self.channels();
         let header = [inputs, outputs, self.side, self.is_rectified.into()].map(|count| count as f32);
         let weights = self.layer.biases.iter().chain(&self.layer.weights).copied();
-        Shader::new(include_str!("convolution.wgsl"), header.into_iter().chain(weights))
+        Shader::new(
+            include_str!("convolution.wgsl"),
+            2 * self.side * self.side * inputs,
+            header.into_iter().chain(weights),
+        )
     }
 
     #[inline(always)]

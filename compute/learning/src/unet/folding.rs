@@ -17,7 +17,7 @@ impl Kernel for Folding {
     }
 
     fn shader(&self, _: Shape) -> Shader {
-        Shader::new(include_str!("folding.wgsl"), [2.0 * self.channels as f32, self.unfolds.into()])
+        Shader::new(include_str!("folding.wgsl"), 1, [2.0 * self.channels as f32, self.unfolds.into()])
     }
 
     fn run<S: Simd>(&self, _: S, [_, _, length]: Shape, inputs: &[&[f32]], output: &mut [f32]) {

@@ -103,19 +103,20 @@ impl Workflow for MigrateJob {
             state,
             results: Vec::new(),
         };
-        let operators = |execution: &mut Execution<'_>, medium: &Medium| {
+        let operators = async |execution: &mut Execution<'_>, medium: &Medium| {
             Operators::new(execution, &self.resources, medium.on(working), &line, wavelet, &weighting.weights)
+                .await
         };
         if options.tilt_from_image == Switch::Yes {
             let wavelength_m =
                 quantile(medium.velocity.values.iter().map(|it| f64::from(*it)), 0.5) / wavelet.peak_hz;
-            let first = operators(imaging.execution, &medium)?;
+            let first = operators(imaging.execution, &medium).await?;
             medium.tilt = imaging.find_tilt(&first, DIP_WINDOW * wavelength_m).await?;
         }
-        let given = operators(imaging.execution, &medium)?;
+        let given = operators(imaging.execution, &medium).await?;
         let (misfit, mut isotropic_misfit) = (imaging.invert(&given, Rock::AsGiven).await?, None);
         if options.compare == Switch::Yes {
-            let isotropic = operators(imaging.execution, &medium.without_anisotropy())?;
+            let isotropic = operators(imaging.execution, &medium.without_anisotropy()).await?;
             isotropic_misfit = Some(imaging.invert(&isotropic, Rock::Isotropic).await?);
         }
         if options.sides == Switch::Yes {
@@ -160,7 +161,6 @@ impl MigrateJob {
         )?;
         outputs.preview_grid(&medium.plane);
         outputs.array(names::MIGRATION_VELOCITY, &medium.velocity);
-        execution.open_device().await?;
         if let Some(line) = recorded {
             return Ok((medium, line));
         } else if !self.shots.data.is_empty() {

@@ -1,4 +1,5 @@
-//! The operators over a whole line. Each pair of shots is a task, on its own stretch of the model.
+//! The operators over a whole line. Each pair of shots has its own stretch of the model, and on the CPU is a task.
+//! A GPU takes as many pairs at once as it needs to be kept busy.
 
 use std::ops::Range;
 
@@ -6,16 +7,16 @@ use fissura_core::devices::Device;
 use fissura_core::signal::{add_scaled, span};
 use fissura_core::volumes::Block;
 use fissura_core::{Error, Result};
-use jobs::{Execution, Interim, Needs, Work};
+use jobs::{Execution, Interim, Needs, Work, Workload};
 use serde::{Deserialize, Serialize};
 
 use super::parameters::Resources;
 use super::summary::Propagation;
-use crate::born::{Input, Response, SHOTS_AT_ONCE, ShotPair};
+use crate::born::{self, Input, Response, SHOTS_AT_ONCE, ShotPair};
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::ModelledImage;
 use crate::line::{SeismicLine, Spread, Weights};
-use crate::medium::Medium;
+use crate::medium::{Medium, Operator};
 use crate::section::{Plane, columns_of};
 use crate::source_wavelet::SourceWavelet;
 use crate::time_stepping::TimeStepping;
@@ -25,16 +26,18 @@ const MOST_STEPS: usize = 500_000;
 /// The copies of the traces and of the image that an inversion holds.
 const TRACE_COPIES: u64 = 10;
 const IMAGE_COPIES: u64 = 24;
+/// A dispatch of about this many cells outlasts the call that makes it.
+const CELLS_THAT_FILL_A_GPU: u64 = 500_000;
 
-/// The whole wavefield of a pair of shots.
+/// The whole wavefield of each pair of shots.
 #[derive(Serialize, Deserialize)]
-pub(super) struct ModelShots(ShotPair);
+pub(super) struct ModelShots(Vec<ShotPair>);
 
-/// Born modelling of a pair of shots, or migration, or the one and then the other.
+/// Born modelling of pairs of shots, or migration, or the one and then the other.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ApplyBorn {
-    shots: ShotPair,
-    input: Input,
+    pairs: Vec<ShotPair>,
+    inputs: Vec<Input>,
     conditions: Vec<ImagingCondition>,
 }
 
@@ -48,6 +51,7 @@ pub(super) struct Operators<'a> {
     stepping: TimeStepping,
     budget_bytes: u64,
     groups: Vec<Group>,
+    groups_a_task: usize,
 }
 
 struct Group {
@@ -56,24 +60,24 @@ struct Group {
 }
 
 impl Work for ModelShots {
-    type Output = Block;
+    type Output = Vec<Block>;
 
-    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Block> {
-        self.0.model(device).await
+    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Block>> {
+        born::model(device, &self.0).await
     }
 }
 
 impl Work for ApplyBorn {
-    type Output = Response;
+    type Output = Vec<Response>;
 
-    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Response> {
-        self.shots.respond(device, &self.input, &self.conditions).await
+    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Response>> {
+        born::respond(device, &self.pairs, &self.inputs, &self.conditions).await
     }
 }
 
 impl<'a> Operators<'a> {
     /// Refuses what would not fit in memory.
-    pub fn new(
+    pub async fn new(
         execution: &mut Execution<'_>,
         resources: &Resources,
         medium: Medium,
@@ -99,7 +103,7 @@ impl<'a> Operators<'a> {
             Group { shots, columns: column(left - aperture)..column(right + aperture) + 1 }
         };
         let groups = (0..line.spreads.len()).step_by(SHOTS_AT_ONCE).map(group).collect();
-        let operators = Self {
+        let mut operators = Self {
             medium,
             line,
             wavelet,
@@ -107,9 +111,10 @@ impl<'a> Operators<'a> {
             stepping,
             budget_bytes: (1e6 * resources.memory) as u64,
             groups,
+            groups_a_task: 1,
         };
 
-        let (mut task_bytes, mut array_bytes) = (0, 0);
+        let [mut task_bytes, mut array_bytes, mut frames_bytes, mut cells] = [1; 4];
         for shot_pair in operators.groups.iter().map(|group| operators.shot_pair(group)) {
             let ([all, largest], least) = (shot_pair.bytes(), shot_pair.storage().bytes);
             if least > operators.budget_bytes {
@@ -120,17 +125,46 @@ impl<'a> Operators<'a> {
                 return Err(Error::bad_parameter("memory", problem));
             }
             (task_bytes, array_bytes) = (all.max(task_bytes), largest.max(array_bytes));
+            (frames_bytes, cells) =
+                (least.max(frames_bytes), cells.max(shot_pair.cells().iter().product::<usize>() as u64));
         }
+        let affordable = (operators.budget_bytes / frames_bytes)
+            .min(execution.host.memory_limit_bytes() / (4 * task_bytes));
+        let filling = CELLS_THAT_FILL_A_GPU.div_ceil(cells);
+        execution.open_device(operators.workload(cells, filling)).await?;
         execution.fit_gpu(array_bytes, task_bytes)?;
+        let batch = execution
+            .gpu_array_bytes()
+            .map_or(1, |limit| filling.min(affordable).min(limit / array_bytes).max(1));
+        let tasks = operators.groups.len().div_ceil(batch as usize);
+        operators.groups_a_task = operators.groups.len().div_ceil(tasks);
         let samples = TRACE_COPIES * line.trace_count() as u64 * line.time.count as u64
             + IMAGE_COPIES * 4 * plane.len() as u64;
         execution.estimate(Needs {
             samples,
             volumes: 1,
-            tasks: operators.groups.len(),
-            bytes_per_task: task_bytes,
+            tasks,
+            bytes_per_task: task_bytes * operators.groups_a_task as u64,
         })?;
         Ok(operators)
+    }
+
+    /// Of one iteration, which is the same however many are asked for or have been done.
+    fn workload(&self, cells: u64, pairs_at_once: u64) -> Workload {
+        let ([cpu_terms, gpu_terms], dispatches) = match self.medium.operator {
+            Operator::Isotropic => ([25.0, 80.0], 1.5),
+            Operator::Elliptical => ([55.0, 200.0], 2.5),
+            Operator::Spectral => ([150.0, 700.0], 6.5),
+        };
+        let (pairs, steps) = (self.groups.len() as f64, self.stepping.steps() as f64);
+        let (work, tasks) = (3.0 * pairs * steps * cells as f64, (pairs / pairs_at_once as f64).ceil());
+        Workload {
+            cpu_terms: cpu_terms * work,
+            gpu_terms: gpu_terms * work,
+            dispatches: 2.0 * dispatches * steps * tasks,
+            waits: 2.0 * tasks,
+            bytes_moved: 8.0 * steps * self.line.trace_count() as f64 + 100.0 * pairs * cells as f64,
+        }
     }
 
     /// The plane of the images.
@@ -156,7 +190,7 @@ impl<'a> Operators<'a> {
 
     /// Each shot's whole wavefield.
     pub async fn model(&self, execution: &mut Execution<'_>) -> Result<Vec<Block>> {
-        let (work, mut gathers) = (|group: &Group| ModelShots(self.shot_pair(group)), Vec::new());
+        let (work, mut gathers) = (|groups: &[Group]| ModelShots(self.shot_pairs(groups)), Vec::new());
         let split = |group: &Group, traces: Block| {
             let mut first = 0;
             for count in self.line.spreads[group.shots.clone()].iter().map(|spread| spread.receivers.len()) {
@@ -164,7 +198,7 @@ impl<'a> Operators<'a> {
                 first += count;
             }
         };
-        execution.round("Modelling shots", &self.groups, work, split).await?;
+        self.round(execution, "Modelling shots", work, split).await?;
         Ok(gathers)
     }
 
@@ -175,18 +209,14 @@ impl<'a> Operators<'a> {
         stage: &str,
         conditions: &[ImagingCondition],
     ) -> Result<(Block, Vec<Block>)> {
-        let work = |group: &Group| {
+        let input = |group: &Group| {
             let values: Vec<f32> = self.line.gathers[group.shots.clone()]
                 .iter()
                 .flat_map(|it| it.values.iter().copied())
                 .collect();
-            let traces = Block::new([1, values.len() / self.line.time.count, self.line.time.count], values);
-            ApplyBorn {
-                shots: self.shot_pair(group),
-                input: Input::Traces(traces),
-                conditions: conditions.to_vec(),
-            }
+            Input::Traces(Block::new([1, values.len() / self.line.time.count, self.line.time.count], values))
         };
+        let work = |groups: &[Group]| self.born(groups, &input, conditions);
         let (mut illumination, mut images) =
             (self.medium.plane.zeros(), vec![self.fine().zeros(); conditions.len()]);
         let add = |group: &Group, response: Response| {
@@ -196,7 +226,7 @@ impl<'a> Operators<'a> {
                 .zip(&response.images)
                 .for_each(|(sum, part)| add_columns(sum, 2 * group.columns.start, part));
         };
-        execution.round(stage, &self.groups, work, add).await?;
+        self.round(execution, stage, work, add).await?;
         Ok((illumination, images))
     }
 
@@ -208,21 +238,55 @@ impl<'a> Operators<'a> {
         image: Block,
         condition: Option<ImagingCondition>,
     ) -> Result<ModelledImage> {
-        let work = |group: &Group| {
-            let part = columns_of(&image, &(2 * group.columns.start..2 * group.columns.end));
-            ApplyBorn {
-                shots: self.shot_pair(group),
-                input: Input::Image(part),
-                conditions: Vec::from_iter(condition),
-            }
+        let input = |group: &Group| {
+            Input::Image(columns_of(&image, &(2 * group.columns.start..2 * group.columns.end)))
         };
+        let work = |groups: &[Group]| self.born(groups, &input, condition.as_slice());
         let (mut traces, mut migrated) = (Vec::new(), self.fine().zeros());
         let add = |group: &Group, response: Response| {
             response.traces.inspect(|part| traces.extend(&part.values));
             response.images.iter().for_each(|part| add_columns(&mut migrated, 2 * group.columns.start, part));
         };
-        execution.round(stage, &self.groups, work, add).await?;
+        self.round(execution, stage, work, add).await?;
         Ok(ModelledImage { image, traces, migrated })
+    }
+
+    /// `reduce` sees each group's output in turn, however they were shared among tasks.
+    async fn round<T, W: Work<Output = Vec<T>>>(
+        &self,
+        execution: &mut Execution<'_>,
+        stage: &str,
+        work: impl Fn(&[Group]) -> W,
+        mut reduce: impl FnMut(&Group, T),
+    ) -> Result<()> {
+        let each = |groups: &&[Group], outputs: Vec<T>| {
+            groups.iter().zip(outputs).for_each(|(group, it)| reduce(group, it))
+        };
+        execution
+            .round(
+                stage,
+                &self.groups.chunks(self.groups_a_task).collect::<Vec<_>>(),
+                |groups| work(groups),
+                each,
+            )
+            .await
+    }
+
+    fn born(
+        &self,
+        groups: &[Group],
+        input: &dyn Fn(&Group) -> Input,
+        conditions: &[ImagingCondition],
+    ) -> ApplyBorn {
+        ApplyBorn {
+            pairs: self.shot_pairs(groups),
+            inputs: groups.iter().map(input).collect(),
+            conditions: conditions.to_vec(),
+        }
+    }
+
+    fn shot_pairs(&self, groups: &[Group]) -> Vec<ShotPair> {
+        groups.iter().map(|group| self.shot_pair(group)).collect()
     }
 
     fn shot_pair(&self, group: &Group) -> ShotPair {

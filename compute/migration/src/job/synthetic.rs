@@ -59,7 +59,8 @@ pub(super) async fn shoot(
     );
     let spreads = along(count).map(|source| Spread { source, receivers: receivers.clone() }).collect();
     let mut line = SeismicLine { time, spreads, gathers: Vec::new() };
-    line.gathers = Operators::new(execution, resources, truth.on(working), &line, &wavelet, &[])?
+    line.gathers = Operators::new(execution, resources, truth.on(working), &line, &wavelet, &[])
+        .await?
         .model(execution)
         .await?;
 

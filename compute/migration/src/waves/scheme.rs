@@ -38,7 +38,7 @@ pub(crate) struct Scheme {
     pub(super) decay: Vec<f32>,
     /// Elliptical: √(2ε) times the unit vector across the axis. Spectral: the upper triangle of C, once a cell.
     pub(super) anisotropy: Vec<Vec<f32>>,
-    /// For each of the medium's cells, `unit_speed` over its velocity.
+    /// For each lane of the medium's cells, `unit_speed` over its velocity.
     pub(super) slowness: Vec<f32>,
     pub unit_speed: f64,
 }
@@ -97,7 +97,12 @@ impl Scheme {
             scale: each(&|cell, node| (decay(cell, node) * courant(cell).powi(2)) as f32),
             decay: each(&|cell, node| decay(cell, node) as f32),
             anisotropy,
-            slowness: medium.velocity.values.iter().map(|velocity| unit_speed / velocity).collect(),
+            slowness: medium
+                .velocity
+                .values
+                .iter()
+                .flat_map(|velocity| [unit_speed / velocity; LANES])
+                .collect(),
             unit_speed: unit_speed.into(),
         }
     }
@@ -126,15 +131,39 @@ impl Scheme {
     /// It stops growing at the Nyquist circle. The corners beyond carry nothing of the band, and would
     /// shorten the stable step by √2.
     pub(super) fn multipliers(&self, bins: [usize; 2]) -> [f32; 3] {
-        let [kx, kz] = [0, 1].map(|axis| {
-            let share = bins[axis] as f64 / self.shape[axis] as f64;
-            2.0 * PI * (share - share.round())
-        });
-        let length = kx.hypot(kz).max(1e-9);
+        let [[kx, odd_x], [kz, odd_z]] = [0, 1].map(|axis| wavenumber(bins[axis], self.shape[axis]));
+        let length = (kx * kx + kz * kz).sqrt().max(1e-9);
         let factor = length.min(PI) / length.powi(2) / (self.shape[0] * self.shape[1]) as f64;
-        let is_nyquist = (0..2).any(|axis| 2 * bins[axis] == self.shape[axis]);
-        [kx * kx, if is_nyquist { 0.0 } else { kx * kz }, kz * kz].map(|part| (part * factor) as f32)
+        [kx * kx, odd_x * odd_z, kz * kz].map(|part| (part * factor) as f32)
     }
+}
+
+/// In radians a cell, for even powers and for odd ones, which must vanish at Nyquist.
+pub(super) fn wavenumber(bin: usize, count: usize) -> [f64; 2] {
+    let share = bin as f64 / count as f64;
+    let wavenumber = 2.0 * PI * (share - share.round());
+    [wavenumber, if 2 * bin == count { 0.0 } else { wavenumber }]
+}
+
+/// Of the stages of a transform. The fours come last.
+pub(super) fn radices(mut count: usize) -> Vec<usize> {
+    let mut radices = Vec::new();
+    for radix in [4, 2, 3, 5, 7] {
+        while count.is_multiple_of(radix) {
+            radices.insert(0, radix);
+            count /= radix;
+        }
+    }
+    radices
+}
+
+/// The bin that a transform in place, by decimation in frequency, leaves at this place.
+pub(super) fn in_reversed_digits(mut place: usize, radices: &[usize]) -> usize {
+    radices.iter().rev().fold(0, |bin, radix| {
+        let digit = place % radix;
+        place /= radix;
+        bin * radix + digit
+    })
 }
 
 /// With the absorbing layers, and for the spectral operator rounded up to sizes that transform quickly.

@@ -7,7 +7,7 @@ use fissura_core::signal::sinc;
 use super::scheme::{LANES, Scheme};
 use crate::section::Place;
 
-const REACH: i64 = 5;
+pub(super) const REACH: i64 = 5;
 /// Of the Kaiser window. It keeps the error under 1% down to three cells a wavelength.
 const WINDOW_SHAPE: f64 = 4.6;
 

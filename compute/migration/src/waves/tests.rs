@@ -2,14 +2,14 @@
 
 use std::f64::consts::{PI, TAU};
 
-use fissura_core::devices::Device;
 use fissura_core::signal::inner;
 use fissura_core::volumes::Block;
-use pollster::block_on;
 use rustfft::num_complex::Complex64;
 use testing::noise;
 
-use super::{Acquisition, Scheme, Station, Wavefield};
+use super::cpu::{Stepper, Wavefield};
+use super::stations::Couplings;
+use super::{LANES, Scheme, Station};
 use crate::medium::{Medium, Operator};
 use crate::section::Plane;
 
@@ -19,8 +19,21 @@ fn square(nodes: usize) -> Plane {
     Plane { shape: [nodes; 2], spacing: [CELL; 2], origin: [0.0; 2] }
 }
 
-fn frame(waves: &Wavefield) -> Block {
-    block_on(waves.frame().read()).unwrap()
+/// Of a pulse from a station in lane 0, after each of these runs of steps.
+fn frames(scheme: &Scheme, place: [f64; 2], runs: &[usize]) -> Vec<Vec<f32>> {
+    let (mut stepper, mut waves) = (Stepper::new(scheme), Wavefield::at_rest(scheme));
+    let (source, mut series) =
+        (Couplings::injection(scheme, &[Station { lane: 0, place }]), [1.0, -2.0, 1.0].into_iter());
+    let frame_after = |steps: &usize| {
+        for _ in 0..*steps {
+            stepper.step(&mut waves, None);
+            source.add(&[series.next().unwrap_or(0.0)], waves.now());
+        }
+        let mut frame = vec![0.0; LANES * scheme.plane.len()];
+        waves.take_frame(scheme, &mut frame, LANES * scheme.plane.shape[1]);
+        frame.into_iter().step_by(LANES).collect()
+    };
+    runs.iter().map(frame_after).collect()
 }
 
 /// Each plane wave in a spreading pulse obeys p⁺ − 2p + p⁻ = −(ωΔt)² p, where ω is the frequency at which
@@ -28,7 +41,7 @@ fn frame(waves: &Wavefield) -> Block {
 #[test]
 fn phase_velocity_follows_the_formula_at_every_angle_and_tilt() {
     const SPEED: f64 = 3000.0;
-    let (plane, device) = (square(96), Device::cpu());
+    let plane = square(96);
     for (epsilon, delta, operator, bound) in [
         (0.25, 0.1, Operator::Spectral, 4e-4),
         (0.1, 0.3, Operator::Spectral, 4e-4),
@@ -42,17 +55,7 @@ fn phase_velocity_follows_the_formula_at_every_angle_and_tilt() {
             assert_eq!(medium.operator, operator);
             let step_s = medium.cfl_step_s();
             let scheme = Scheme::new(&medium, step_s, 30.0);
-            let sources = [Station { lane: 1, place: [480.0; 2] }];
-            let mut waves = Wavefield::new(
-                &device,
-                &scheme,
-                Acquisition { sources: &sources, series: vec![1.0, -2.0, 1.0], receivers: &[] },
-                20,
-            );
-            let frames = [6, 1, 1, 1, 1].map(|steps| {
-                block_on(waves.advance(steps)).unwrap();
-                frame(&waves)
-            });
+            let frames = frames(&scheme, [480.0; 2], &[6, 1, 1, 1, 1]);
             for (angle, cells) in
                 (0..24).flat_map(|k| [2.5, 4.0, 10.0].map(|cells| (f64::from(k) * PI / 24.0, cells)))
             {
@@ -68,12 +71,8 @@ fn phase_velocity_follows_the_formula_at_every_angle_and_tilt() {
                 };
                 let wave: Vec<_> =
                     (0..plane.len()).map(|node| Complex64::cis(phase(node)) * window(node)).collect();
-                let parts = frames.each_ref().map(|it| {
-                    it.values[plane.len()..]
-                        .iter()
-                        .zip(&wave)
-                        .map(|(p, wave)| wave * f64::from(*p))
-                        .sum::<Complex64>()
+                let parts = [0, 1, 2, 3, 4].map(|frame| {
+                    frames[frame].iter().zip(&wave).map(|(p, wave)| wave * f64::from(*p)).sum::<Complex64>()
                 });
                 let (bend, size) = parts.windows(3).fold((0.0, 0.0), |(bend, size), it| {
                     (bend + ((2.0 * it[1] - it[0] - it[2]) * it[1].conj()).re, size + it[1].norm_sqr())
@@ -94,7 +93,7 @@ fn phase_velocity_follows_the_formula_at_every_angle_and_tilt() {
 /// With the absorbing layers switched off as well, since they could hide a slow growth.
 #[test]
 fn nothing_grows_over_20_000_steps_in_blocks_with_delta_above_epsilon() {
-    let (plane, device, blocks) = (square(20), Device::cpu(), noise([4, 4, 4], 3));
+    let (plane, blocks) = (square(20), noise([4, 4, 4], 3));
     let property = |k: usize, middle: f32, range: f32| {
         Block::from_fn([1, 20, 20], |[_, x, z]| middle + range * blocks.at([k, x / 5, z / 5]))
     };
@@ -113,16 +112,8 @@ fn nothing_grows_over_20_000_steps_in_blocks_with_delta_above_epsilon() {
                 .zip(&mut scheme.decay)
                 .for_each(|(scale, decay)| *scale /= std::mem::replace(decay, 1.0));
         }
-        let sources = [Station { lane: 0, place: [83.0, 104.0] }];
-        let acquisition = Acquisition { sources: &sources, series: vec![1.0, -2.0, 1.0], receivers: &[] };
-        let mut waves = Wavefield::new(&device, &scheme, acquisition, 20_000);
-        let energies: Vec<f64> = (0..200)
-            .map(|_| {
-                block_on(waves.advance(100)).unwrap();
-                let values = frame(&waves).values;
-                inner(&values, &values)
-            })
-            .collect();
+        let energies: Vec<f64> =
+            frames(&scheme, [83.0, 104.0], &[100; 200]).iter().map(|it| inner(it, it)).collect();
         let [early, late] = [&energies[..20], &energies[180..]].map(|part| part.iter().sum::<f64>());
         println!("{:?}, absorbing {absorbs}: late energy over early {}", medium.operator, late / early);
         assert!(early > 0.0 && late < if absorbs { 0.5 } else { 1.05 } * early, "from {early} to {late}");

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use fissura_core::devices::{Device, GpuCalls, InjectedFailure};
 use fissura_core::volumes::Block;
 use fissura_core::{Error, Result};
 use formats::{File, Source};
@@ -26,7 +27,11 @@ pub struct TestHost {
     pub workers: usize,
     pub memory_limit_bytes: u64,
     pub cancel_after_tasks: usize,
-    pub lose_gpu_after_tasks: usize,
+    /// In the task of this number, after so many of its submissions.
+    pub gpu_failure: Option<(usize, u32, InjectedFailure)>,
+    pub leaves_out_shaders: bool,
+    /// With one, `auto` takes a software adapter for hardware.
+    pub device_timing: RefCell<Option<String>>,
     pub events: RefCell<Vec<Event>>,
     pub tasks_run: Cell<usize>,
     runner: Cell<Option<TaskRunner>>,
@@ -39,7 +44,9 @@ impl TestHost {
             workers: 1,
             memory_limit_bytes: 4 << 30,
             cancel_after_tasks: usize::MAX,
-            lose_gpu_after_tasks: usize::MAX,
+            gpu_failure: None,
+            leaves_out_shaders: false,
+            device_timing: RefCell::default(),
             events: RefCell::default(),
             tasks_run: Cell::new(0),
             runner: Cell::default(),
@@ -81,6 +88,8 @@ pub trait Inspect {
     fn block(&self, name: &str) -> &Block;
 
     fn warns_of(&self, text: &str) -> bool;
+
+    fn gpu_calls(&self) -> GpuCalls;
 }
 
 impl Inspect for Outcome {
@@ -90,6 +99,10 @@ impl Inspect for Outcome {
 
     fn warns_of(&self, text: &str) -> bool {
         self.summary["warnings"].to_string().contains(text)
+    }
+
+    fn gpu_calls(&self) -> GpuCalls {
+        serde_json::from_value(self.summary["gpu_calls"].clone()).unwrap()
     }
 }
 
@@ -122,8 +135,13 @@ impl Host for TestHost {
     ) -> LocalBoxFuture<'a, Result<TaskResult>> {
         let (mut runner, number) =
             (self.runner.take().expect("a job is running"), self.tasks_run.replace(self.tasks_run.get() + 1));
-        if number == self.lose_gpu_after_tasks {
-            runner.lose_gpu();
+        runner.takes_any_adapter = self.device_timing.borrow().is_some();
+        runner
+            .device()
+            .and_then(Device::gpu)
+            .inspect(|gpu| gpu.leaves_out_shaders.set(self.leaves_out_shaders));
+        if let Some((_, submissions, failure)) = self.gpu_failure.filter(|it| it.0 == number) {
+            runner.device().and_then(Device::gpu).expect("a GPU is open").fail_after(submissions, failure);
         }
         let result = pollster::block_on(runner.run(Task::from_bytes(&task.to_bytes()).unwrap(), &watch));
         self.runner.set(Some(runner));
@@ -138,6 +156,10 @@ impl Host for TestHost {
                 std::task::Poll::Pending
             }
         }))
+    }
+
+    fn device_timing(&self) -> Option<String> {
+        self.device_timing.borrow().clone()
     }
 
     fn report(&self, event: Event) {

@@ -7,7 +7,7 @@ use fissura_core::Result;
 use fissura_core::devices::Device;
 use fissura_core::signal::add_scaled;
 use fissura_core::volumes::Block;
-use jobs::{Execution, Interim, Needs, Work};
+use jobs::{Execution, Interim, Needs, Work, Workload};
 use serde::{Deserialize, Serialize};
 
 use super::traces::Traces;
@@ -50,6 +50,10 @@ pub(super) async fn continue_down(
         (migration.bands(), migration.largest_array_bytes(), migration.spectra_shape());
     let samples = lattice.node_count().saturating_add((nx * ny) as u64 * parts as u64 / 2);
     let bytes_per_task = array.saturating_mul(ARRAYS_A_TASK);
+    // The CPU turns each wave on from the depth above, and a GPU works its phase out afresh.
+    let turns = array as f64 / 16.0 * parts as f64;
+    let load = Workload::of_filters(array / 4 * bands.len() as u64, 0.0, bands.len());
+    execution.open_device(Workload { cpu_terms: 4.0 * turns, gpu_terms: 100.0 * turns, ..load }).await?;
     make_room(execution, lattice, Needs { samples, volumes: 4, tasks: bands.len(), bytes_per_task }).await?;
     execution.fit_gpu(array, bytes_per_task)?;
 

@@ -5,7 +5,7 @@ use fissura_core::models::DepthTable;
 use fissura_core::signal::add_scaled;
 use fissura_core::volumes::{Axis, Block, Lattice};
 use fissura_core::{Error, Result};
-use jobs::{Execution, Interim, Work};
+use jobs::{Execution, Interim, Work, Workload};
 use serde::{Deserialize, Serialize};
 
 use super::traces::Traces;
@@ -77,7 +77,8 @@ pub(super) async fn scan_velocity(
         );
         Ok(())
     };
-    execution.open_device().await?;
+    // Most of a scan is on the CPU on any device, so `auto` gains nothing.
+    execution.open_device(Workload::default()).await?;
     execution.try_round("Scanning velocities", &lines, work, reduce).await?;
     let picked = total.and_then(|(focus, times_s)| pick(&focus, &times_s));
     let picked = picked.ok_or_else(|| {

@@ -8,7 +8,7 @@ use conditioning::Conditioner;
 use fissura_core::Result;
 use fissura_core::devices::Device;
 use fissura_core::volumes::{Block, Region};
-use jobs::{Execution, Interim, Needs, Work};
+use jobs::{Execution, Interim, Needs, Work, Workload};
 use serde::{Deserialize, Serialize};
 
 use super::traces::Traces;
@@ -41,6 +41,7 @@ pub(super) struct SumTraces {
 
 impl Work for TraceRays {
     type Output = Vec<LateralCorrection>;
+    const MAY_USE_A_GPU: bool = false;
 
     async fn run(&self, _: &Device, _: &dyn Fn(Interim)) -> Result<Vec<LateralCorrection>> {
         Ok(self.tiles.iter().map(|tile| LateralCorrection::of(&self.imaging, *tile, self.survey)).collect())
@@ -74,6 +75,19 @@ pub(super) async fn sum_traces(
         || (0..tiles.len()).step_by(tiles_a_part).map(|first| first..tiles.len().min(first + tiles_a_part));
     let samples = lattice.node_count().saturating_add(4 * shots.places.len() as u64);
     let tasks = batches.clone().count().saturating_mul(parts().count());
+    // Each tile is sent eight numbers for each trace at each depth.
+    let [terms, listed] = [lattice.node_count() as f64, (tiles.len() * lattice.shape[2]) as f64]
+        .map(|it| it * shots.places.len() as f64);
+    let (dispatches, waits) = ((tiles.len() * batches.clone().count()) as f64, tasks as f64);
+    execution
+        .open_device(Workload {
+            cpu_terms: 10.0 * terms,
+            gpu_terms: 10.0 * terms,
+            dispatches,
+            waits,
+            bytes_moved: 32.0 * listed,
+        })
+        .await?;
     make_room(execution, &lattice, Needs { samples, volumes: 4, tasks, bytes_per_task: BYTES_PER_TASK })
         .await?;
 

@@ -238,3 +238,20 @@ fn traces_that_cannot_be_imaged_are_refused_with_the_reason() {
         assert!(refusal.contains(cause), "{refusal}");
     }
 }
+
+#[test]
+fn a_kirchhoff_sum_keeps_to_its_budget_of_calls_to_a_gpu() {
+    let shots = square(400, 200).into_iter().map(|source| (source, square(600, 40)));
+    let mut host = TestHost::new([survey([0.0, 0.0, 0.6], shots)]);
+    host.leaves_out_shaders = true;
+    let settings = [
+        ("shape", "41,41,21"),
+        ("spacing", "10"),
+        ("origin", "-200,-200,300"),
+        ("velocity", "2500"),
+        ("device", "gpu"),
+    ];
+    let calls = test_host::Inspect::gpu_calls(&host.run::<DiffractionsJob>(&settings).unwrap());
+    println!("diffractions: {calls}");
+    assert!(calls.submissions < 100 && calls.waits < 40 && calls.buffers_made < 100, "{calls}");
+}

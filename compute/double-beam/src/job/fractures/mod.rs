@@ -23,7 +23,7 @@ use fissura_core::Result;
 use fissura_core::volumes::Point;
 use futures::FutureExt;
 use gathers::Gathers;
-use jobs::{Execution, Needs, Results, RunSummary, WorkKind, Workflow};
+use jobs::{Execution, Needs, Results, RunSummary, WorkKind, Workflow, Workload};
 pub use parameters::{FracturesJob, Polarity};
 use setup::Setup;
 pub use summary::{FocusSummary, FracturesSummary, MapScore, SetSummary, TargetSummary, Verdict};
@@ -35,6 +35,9 @@ use crate::spectrum::Spectrum;
 /// Their spectra are held while the gathers are read once.
 const TARGETS_A_READING: usize = 48;
 const TARGETS_A_TASK: usize = 16;
+/// A GPU answers for so many with each wait.
+const TARGETS_A_GPU_STACKS: usize = 8;
+const BINS_A_SPECTRUM: usize = 5000;
 /// Generous figures: the numbers in a target's spectrum, and the memory to work on one piece of the gathers.
 const NUMBERS_A_SPECTRUM: usize = 200_000;
 const BYTES_PER_TASK: u64 = 60_000_000;
@@ -56,7 +59,17 @@ impl Workflow for FracturesJob {
         let traces: usize = setup.files.iter().map(|file| file.places.len()).sum();
         let kept = count as u64 * (6 * (beamforming.frequencies.len() + 2) * setup.scan.len()) as u64;
         let samples = 12 * traces as u64 + (count.min(TARGETS_A_READING) * NUMBERS_A_SPECTRUM) as u64 + kept;
-        execution.open_device().await?;
+        // Each trace is windowed for each target, and each sample of a spectrum is tried at each wavenumber.
+        let (windows, frequencies) = (traces as f64 * count as f64, beamforming.frequencies.len() as f64);
+        let trials = (count * 4 * setup.scan.len() * traces.min(BINS_A_SPECTRUM)) as f64 * frequencies;
+        let load = Workload {
+            cpu_terms: 200.0 * windows * frequencies + 4.0 * trials,
+            gpu_terms: 2000.0 * windows * frequencies + 50.0 * trials,
+            dispatches: 4.0 * frequencies * count as f64,
+            waits: count as f64,
+            bytes_moved: 16.0 * windows * frequencies,
+        };
+        execution.open_device(load).await?;
         let passing = PASSING_BYTES_A_TRACE * traces as u64
             + (count.min(TARGETS_A_READING) * PASSING_BYTES_A_SPECTRUM) as u64;
         execution.estimate(Needs {
@@ -74,14 +87,17 @@ impl Workflow for FracturesJob {
         let mut analyses = Vec::new();
         for targets in setup.targets.chunks(TARGETS_A_READING) {
             let spectra = RefCell::new(sample_spectra(execution, &setup, &gathers, targets).await?);
-            let work = |&number: &usize| StackBeams {
-                beamforming: beamforming.clone(),
-                spectrum: std::mem::take(&mut spectra.borrow_mut()[number]),
-                scan: setup.scan.clone(),
-                view: setup.view_at(targets[number]),
+            let target = |number: usize| {
+                (std::mem::take(&mut spectra.borrow_mut()[number]), setup.view_at(targets[number]))
             };
-            let numbers: Vec<usize> = (0..targets.len()).collect();
-            execution.round("Stacking beams", &numbers, work, |_, analysis| analyses.push(analysis)).await?;
+            let at_once = if execution.gpu_array_bytes().is_some() { TARGETS_A_GPU_STACKS } else { 1 };
+            let work = |&first: &usize| StackBeams {
+                beamforming: beamforming.clone(),
+                scan: setup.scan.clone(),
+                targets: (first..targets.len()).take(at_once).map(target).collect(),
+            };
+            let firsts: Vec<usize> = (0..targets.len()).step_by(at_once).collect();
+            execution.round("Stacking beams", &firsts, work, |_, more| analyses.extend(more)).await?;
         }
         let started = execution.host.seconds();
         let results = results::gather(execution, &setup, &gathers[0], analyses).await;

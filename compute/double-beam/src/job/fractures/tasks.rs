@@ -1,9 +1,9 @@
-//! The two kinds of task: one samples the spectra in a piece of the gathers, and one stacks a target's beams.
+//! The two kinds of task: one samples the spectra in a piece of the gathers, and one stacks the beams of some targets.
 
 use std::sync::Arc;
 
 use fissura_core::Result;
-use fissura_core::devices::Device;
+use fissura_core::devices::{Device, together};
 use fissura_core::volumes::{Block, Point};
 use jobs::{Interim, Work};
 use serde::{Deserialize, Serialize};
@@ -33,9 +33,8 @@ pub(super) struct SampleSpectra {
 #[derive(Serialize, Deserialize)]
 pub(super) struct StackBeams {
     pub beamforming: Beamforming,
-    pub spectrum: Spectrum,
     pub scan: Scan,
-    pub view: View,
+    pub targets: Vec<(Spectrum, View)>,
 }
 
 impl Work for SampleSpectra {
@@ -43,20 +42,25 @@ impl Work for SampleSpectra {
     type Output = Vec<Spectrum>;
 
     async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Spectrum>> {
-        let (samples, mut spectra) = (device.upload(&self.piece.samples), Vec::new());
-        for target in &self.targets {
-            spectra.push(
-                sample_spectrum(&self.beamforming, *target, &self.piece.geometry, Some(&samples)).await?,
-            );
-        }
-        Ok(spectra)
+        let (samples, geometry) = (device.upload(&self.piece.samples), &self.piece.geometry);
+        together(
+            self.targets
+                .iter()
+                .map(|target| sample_spectrum(&self.beamforming, *target, geometry, Some(&samples))),
+        )
+        .await
     }
 }
 
 impl Work for StackBeams {
-    type Output = TargetAnalysis;
+    type Output = Vec<TargetAnalysis>;
 
-    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<TargetAnalysis> {
-        analyse(device, &self.beamforming, &self.spectrum, &self.scan, &self.view).await
+    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<TargetAnalysis>> {
+        together(
+            self.targets
+                .iter()
+                .map(|(spectrum, view)| analyse(device, &self.beamforming, spectrum, &self.scan, view)),
+        )
+        .await
     }
 }

@@ -14,7 +14,7 @@ use formats::{DatasetKind, File, Import, Marks, Survey, read_whole, stick_files}
 use input::{Input, check_suitable};
 use jobs::{
     Execution, Image, Needs, Results, RunSummary, Running, Scale, SurveyFiles, Tiling, WorkKind, Workflow,
-    open_alone, open_survey,
+    Workload, open_alone, open_survey,
 };
 use parameters::Parameters;
 pub use summary::FaultsSummary;
@@ -36,6 +36,7 @@ use crate::tuning::train_on_picks;
 /// each dispatch is large.
 const CPU_SLAB_SAMPLES: usize = 140_000;
 const GPU_SLAB_SAMPLES: usize = 2_000_000;
+const TERMS_A_SAMPLE: f64 = 5000.0;
 const THINNING_FIELDS: usize = 12;
 
 #[derive(Parameters)]
@@ -114,7 +115,12 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
         ..Needs::default()
     };
     Error::check_memory(needs.samples.saturating_mul(4 * needs.volumes), host.memory_limit_bytes())?;
-    let slab_samples = if execution.open_device().await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
+    let load = Workload::of_filters(
+        needs.samples,
+        TERMS_A_SAMPLE,
+        needs.samples.div_ceil(GPU_SLAB_SAMPLES as u64) as usize,
+    );
+    let slab_samples = if execution.open_device(load).await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
     let (views, thinning) = (
         View::all(&grid, &network, slab_samples),
         Tiling::columns(grid.shape(), THINNING_HALO, THINNING_FIELDS),

@@ -99,6 +99,7 @@ impl Work for Classify {
 
 impl Work for ReadSection {
     type Output = Vec<Block>;
+    const MAY_USE_A_GPU: bool = false;
 
     async fn run(&self, _: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Block>> {
         // Tuning would carry a GPU's rounding far, and the picks should give one network on any device.
@@ -123,7 +124,7 @@ impl Work for Thin {
 
     async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Probabilities> {
         let views: Vec<_> = self.views.iter().map(|view| device.upload(view)).collect();
-        let [faulted, thinned] = thin(&views, self.preset, self.core, self.sample_count);
-        Ok(Probabilities { faulted: faulted.read().await?, thinned: thinned.read().await? })
+        let [faulted, thinned] = device.read(thin(&views, self.preset, self.core, self.sample_count)).await?;
+        Ok(Probabilities { faulted, thinned })
     }
 }

@@ -63,7 +63,7 @@ fn cancelling_stops_the_tasks() {
 #[test]
 fn a_lost_gpu_gives_way_to_the_cpu_with_a_warning() {
     let mut losing = host();
-    losing.lose_gpu_after_tasks = 2;
+    losing.gpu_failure = Some((2, 0, fissura_core::devices::InjectedFailure::Loss));
     let outcome = losing.run::<FaultsJob>(&[("device", "gpu")]).unwrap();
     assert!(outcome.warns_of("went on with the CPU") && outcome.summary["device"] == "cpu");
     let on_cpu = host().run::<FaultsJob>(&[]).unwrap();

@@ -1,6 +1,7 @@
 //! The jobs on 2D lines.
 
 mod field_data;
+mod gpu;
 mod images;
 mod mistakes;
 mod velocities;

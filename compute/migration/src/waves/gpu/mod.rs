@@ -1,248 +1,292 @@
-//! The wavefield on a GPU. Its arrays are laid out as on the CPU, and the sizes are constants of the shaders.
+//! The wavefields of a batch of shot pairs on a GPU. All that a time loop needs is made before it, and stays there.
 
-use std::f64::consts::TAU;
+mod layout;
+
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use fissura_core::Result;
-use fissura_core::devices::{Device, Field, Gpu, Pass};
+use fissura_core::devices::{Buffer, Extent, Gpu, Pass, WORKGROUP_SIZE};
+use fissura_core::volumes::Block;
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
+use layout::{Layout, MOST_CELLS, MOST_LINES, MOST_NODES, PITCH, PLACES, SERIES, shared_constants};
 
-use super::scheme::{LANES, Scheme};
-use super::stations::Couplings;
+use super::scheme::LANES;
+use super::wavefields::{Ground, Plan, Stepped, Sums, Wavefields};
+use crate::imaging_condition::{HALFWAY, from_parts, hilbert_weights, in_part};
 use crate::medium::Operator;
 use crate::stencil::{FIRST, RADIUS, SECOND};
 
-/// A stage of a transform sums this many values at most.
-const LARGEST_RADIX: usize = 16;
-/// The queue is left to empty this often, so that it holds little memory and the work can be stopped.
-const STEPS_IN_FLIGHT: usize = 128;
-const TICK: &str =
-    "@group(0) @binding(0) var<storage, read_write> clock: f32; fn compute(index: u32) { clock += 1.0; }";
-
-pub(super) struct GpuWaves<'a> {
-    device: &'a Device,
-    gpu: &'a Gpu,
-    scheme: &'a Scheme,
-    step: Vec<Pass>,
-    take_frame: Pass,
-    scatter: Pass,
-    /// The field now and a step before, each with halos.
-    state: wgpu::Buffer,
-    frame: wgpu::Buffer,
-    clock: wgpu::Buffer,
-    recorded: wgpu::Buffer,
-    recorded_count: usize,
-    /// A browser would keep them until its next garbage collection.
-    bulk: Vec<wgpu::Buffer>,
+shared_constants! { ARGUMENTS:
+    STEP = 0,
+    FIRST_FIELD = 1,
+    FIELDS = 2,
+    /// The most receivers of any pair, or 0 if nothing is recorded.
+    RECORDS = 3,
+    STAGE = 4,
+    SLOT = 5,
+    AXIS = 2,
+    FIRST_TRANSFORM = 3,
+    END_TRANSFORM = 4,
 }
 
-struct Builder<'a> {
-    gpu: &'a Gpu,
-    scheme: &'a Scheme,
-    bulk: Vec<wgpu::Buffer>,
+shared_constants! { STAGES:
+    NO_STAGE = 0,
+    FLUX = 1,
+    KEEP = 2,
+    KEEP_WITH_ENERGY = 3,
+    LOWER_SOURCE = 4,
+    REFLECT_BETWEEN = 5,
+    REFLECT = 6,
+    SCATTER = 7,
+    SEPARATE = 8,
+    LOWER = 9,
+    CORRELATE = 10,
 }
 
-impl<'a> GpuWaves<'a> {
-    pub fn new(
-        device: &'a Device,
-        gpu: &'a Gpu,
-        scheme: &'a Scheme,
-        [injection, extraction]: &[Couplings; 2],
-        series: &[f32],
-        steps: usize,
-    ) -> Self {
-        let mut build = Builder { gpu, scheme, bulk: Vec::new() };
-        let recorded_count = steps * extraction.stations;
-        let [state, frame, clock, recorded] =
-            [2 * (scheme.len() + 2 * scheme.halo()), LANES * scheme.plane.len(), 1, recorded_count.max(1)]
-                .map(|count| build.zeros(count));
-        let [series, scale, decay, slowness] =
-            [series, &scheme.scale, &scheme.decay, &scheme.slowness].map(|values| build.store(values));
+/// The axis and the transforms of each dispatch of the spectral operator.
+const SWEEPS: [(usize, Range<usize>); 5] = [(1, 0..1), (0, 1..5), (1, 5..11), (0, 11..15), (1, 15..16)];
+/// The energy and the reflectivity come before the images.
+const FIRST_IMAGE: usize = 5;
 
-        let halo = "2u * HALO";
-        let mut step =
-            Vec::from_iter(build.couple(extraction, [&state, &recorded, &clock], [halo, "row_start"]));
-        let response = match scheme.operator {
-            Operator::Spectral => build.spectral(&state, &mut step),
-            _ => build.local(&state, &mut step),
+pub(super) struct GpuWavefields<'a> {
+    gpu: &'a Gpu,
+    plan: Plan<'a>,
+    layout: Layout,
+    step: Pass,
+    spectral: Option<Pass>,
+    states: Buffer,
+    series: Buffer,
+    sums: Buffer,
+    saved: Vec<Buffer>,
+    /// The stages of imaging that are to go with the next steps, each with its slot and the steps taken before it.
+    riders: VecDeque<[usize; 3]>,
+}
+
+impl<'a> GpuWavefields<'a> {
+    pub fn new(gpu: &'a Gpu, plan: Plan<'a>) -> Self {
+        let (layout, operator, pairs) =
+            (Layout::of(plan), plan.grounds[0].scheme.operator, plan.grounds.len());
+        let capacity = layout.of_batch(MOST_LINES).max(layout.of_batch(MOST_LINES + 1)).next_power_of_two();
+        let is_long = 4 * LANES * capacity > gpu.workgroup_memory_bytes();
+        let layers = match operator {
+            Operator::Isotropic => 0,
+            Operator::Elliptical => 2,
+            Operator::Spectral => 3 + usize::from(is_long),
         };
-        step.push(build.pass(include_str!("update.wgsl"), &[&state, &response, &scale, &decay], 1));
-        step.extend(build.couple(injection, [&series, &state, &clock], ["row_start", halo]));
-        step.push(gpu.pass(TICK, &[&clock], 1));
-        let [take_frame, scatter] = [false, true].map(|scatters| {
-            let source =
-                format!("{}const SCATTERS = {scatters};\n{}", build.sizes(), include_str!("frame.wgsl"));
-            gpu.pass(&source, &[&state, &frame, &slowness, &scale], scheme.plane.len())
-        });
-        Self {
-            device,
-            gpu,
-            scheme,
-            step,
-            take_frame,
-            scatter,
-            state,
-            frame,
-            clock,
-            recorded,
-            recorded_count,
-            bulk: build.bulk,
-        }
-    }
+        let (factor_layers, conditions) = (if plan.separates() { 8 } else { 4 }, plan.conditions.len());
+        let [of_cells, of_nodes] = [PITCH, MOST_NODES].map(|size| LANES * pairs * layout.of_batch(size));
+        let (sizes, rock) = (gpu.store(&layout.sizes), gpu.store(&layout.rock));
+        let [states, work, sums] = [
+            (4 + 2 * usize::from(plan.separates())) * of_cells,
+            2 * layers * of_cells,
+            (FIRST_IMAGE + 4 * conditions) * of_nodes,
+        ]
+        .map(|count| gpu.zeros(count));
+        let [series, frames, factors] =
+            [layout.series_count, plan.frames_kept * of_nodes, conditions.max(1) * factor_layers * of_nodes]
+                .map(|count| gpu.allocate(count));
 
-    pub async fn advance(&self, steps: Range<usize>) -> Result<()> {
-        self.gpu.write(&self.clock, &[steps.start as f32]);
-        self.gpu.run(steps.clone().flat_map(|_| &self.step));
-        if steps.start / STEPS_IN_FLIGHT != steps.end / STEPS_IN_FLIGHT {
-            self.gpu.read(&self.clock, 1).await?;
-        }
-        Ok(())
-    }
-
-    pub fn frame(&self) -> Field {
-        self.gpu.run([&self.take_frame]);
-        self.device.field_from(&self.frame, [LANES, self.scheme.plane.shape[0], self.scheme.plane.shape[1]])
-    }
-
-    pub fn scatter(&self, sources: &Field) {
-        sources.copy_to(&self.frame);
-        self.gpu.run([&self.scatter]);
-    }
-
-    pub fn save(&self) -> Field {
-        self.device.field_from(&self.state, [1, 2, self.scheme.len() + 2 * self.scheme.halo()])
-    }
-
-    pub fn restore(&self, state: &Field) {
-        state.copy_to(&self.state);
-    }
-
-    pub async fn recorded(&self) -> Result<Vec<f32>> {
-        let mut values = self.gpu.read(&self.recorded, self.recorded_count.max(1)).await?;
-        values.truncate(self.recorded_count);
-        Ok(values)
-    }
-}
-
-impl Drop for GpuWaves<'_> {
-    fn drop(&mut self) {
-        self.bulk.iter().for_each(wgpu::Buffer::destroy);
-    }
-}
-
-impl Builder<'_> {
-    fn zeros(&mut self, count: usize) -> wgpu::Buffer {
-        self.bulk.push_mut(self.gpu.allocate(count)).clone()
-    }
-
-    fn store<T: bytemuck::Pod>(&mut self, values: &[T]) -> wgpu::Buffer {
-        self.bulk.push_mut(self.gpu.store(values)).clone()
-    }
-
-    /// They count cells, each of which is a `vec2f` of its lanes.
-    fn sizes(&self) -> String {
-        let Scheme { shape: [nx, nz], plane, .. } = self.scheme;
-        let (halo, corner) = (self.scheme.halo() / LANES, self.scheme.index([0, 0]) / LANES);
-        [("NZ", *nz), ("CELLS", nx * nz), ("HALO", halo), ("CORNER", corner), ("FRAME_NZ", plane.shape[1])]
-            .map(|(name, value)| format!("const {name} = {value}u;\n"))
-            .concat()
-    }
-
-    /// Run once for each cell of so many layers.
-    fn pass(&self, source: &str, buffers: &[&wgpu::Buffer], layers: usize) -> Pass {
-        self.gpu.pass(&(self.sizes() + source), buffers, layers * self.scheme.len() / LANES)
-    }
-
-    /// The buffers are the inputs, the outputs and the clock. The first two are read from these offsets.
-    fn couple(
-        &mut self,
-        matrix: &Couplings,
-        buffers: [&wgpu::Buffer; 3],
-        [from, to]: [&str; 2],
-    ) -> Option<Pass> {
-        (!matrix.rows.is_empty()).then(|| {
-            let terms: Vec<_> = matrix.terms.iter().map(|(input, weight)| [*input, weight.to_bits()]).collect();
-            let (rows, terms) = (self.store(&matrix.rows), self.store(&terms));
-            let offsets = format!(
-                "fn offsets(step: u32) -> vec2u {{ let row_start = step * {}u; return vec2u({from}, {to}); }}\n",
-                matrix.stations
+        let (is_spectral, hilbert) = (operator == Operator::Spectral, hilbert_weights());
+        let common = format!("{PLACES}{ARGUMENTS}const LAYERS = {layers}u;\n{}", include_str!("layout.wgsl"));
+        let tables =
+            [("FIRST", &FIRST[..]), ("SECOND", &SECOND), ("HALFWAY", &HALFWAY), ("HILBERT", &hilbert)].map(
+                |(name, weights)| {
+                    format!(
+                        "const {name} = array({});",
+                        weights.iter().map(|weight| format!("{weight:e}f,")).collect::<String>()
+                    )
+                },
             );
-            let source = self.sizes() + &offsets + include_str!("couple.wgsl");
-            self.gpu.pass(&source, &[&buffers[..], &[&rows, &terms]].concat(), matrix.rows.len())
+        let step = format!(
+            "{common}{STAGES}{}const RADIUS = {RADIUS}u; const HILBERT_TAPS = {}; const FACTOR_LAYERS = {factor_layers}u; const IS_SPECTRAL = {is_spectral};\n{}{}",
+            tables.concat(),
+            hilbert.len(),
+            include_str!("step.wgsl"),
+            include_str!("imaging.wgsl")
+        );
+        let spectral = is_spectral.then(|| {
+            let capacity = if is_long { 1 } else { capacity };
+            let source = format!(
+                "{common}const CAPACITY = {capacity}; const IS_LONG = {is_long};\n{}",
+                include_str!("spectral.wgsl")
+            );
+            gpu.workgroup_pass(&source, &[&sizes, &rock, &states, &work])
+        });
+        let step = gpu.pass(&step, &[&sizes, &rock, &states, &work, &series, &frames, &sums, &factors]);
+        Self {
+            gpu,
+            plan,
+            layout,
+            step,
+            spectral,
+            states,
+            series,
+            sums,
+            saved: Vec::new(),
+            riders: VecDeque::new(),
+        }
+    }
+
+    /// The numbers in a layer of all the pairs, each of which has this size.
+    fn layer(&self, size: usize) -> usize {
+        LANES * self.plan.grounds.len() * self.layout.of_batch(size)
+    }
+
+    fn put_series(&self, field: usize, series: &[Vec<f32>]) {
+        let (all, mut first) = (self.gpu.store(&series.concat()), 0);
+        for (pair, series) in series.iter().enumerate() {
+            self.gpu.copy(
+                (&all, first),
+                (&self.series, self.layout.of_pair(pair, SERIES + field)),
+                series.len(),
+            );
+            first += series.len();
+        }
+    }
+
+    /// Steps so many fields from the first, records the last of them, and does a stage.
+    fn dispatch(&self, step: usize, [first, fields]: [usize; 2], records: usize, [stage, slot]: [usize; 2]) {
+        let conditions = match stage {
+            NO_STAGE | FLUX => 0,
+            SEPARATE | LOWER | CORRELATE => self.plan.conditions.len(),
+            _ => 1,
+        };
+        let each = fields * self.layout.of_batch(MOST_CELLS)
+            + records
+            + conditions * self.layout.of_batch(MOST_NODES);
+        let terms_each = if conditions > 0 && self.plan.separates() { 160 } else { 80 };
+        let extent = Extent { invocations: self.plan.grounds.len() * each, terms_each };
+        self.gpu.run(&self.step, extent, &[step, first, fields, records, stage, slot]);
+    }
+
+    fn stage(&mut self, stage: usize, slot: usize, steps_taken: usize) {
+        self.finish_riders();
+        self.dispatch(steps_taken, [0; 2], 0, [stage, slot]);
+    }
+
+    fn finish_riders(&mut self) {
+        while let Some([stage, slot, steps_taken]) = self.riders.pop_front() {
+            self.dispatch(steps_taken, [0; 2], 0, [stage, slot]);
+        }
+    }
+
+    fn transform(&self, pass: &Pass, step: usize, [first, fields]: [usize; 2]) {
+        for (axis, transforms) in SWEEPS {
+            let [lines, length] = [axis, 1 - axis].map(|axis| self.layout.of_batch(MOST_LINES + axis));
+            let extent = Extent {
+                invocations: WORKGROUP_SIZE * fields * self.plan.grounds.len() * lines,
+                terms_each: 40 * transforms.len() * length.div_ceil(WORKGROUP_SIZE),
+            };
+            self.gpu.run(pass, extent, &[step, first, axis, transforms.start, transforms.end]);
+        }
+    }
+}
+
+impl Wavefields for GpuWavefields<'_> {
+    fn shoot(&mut self, series: Vec<Vec<f32>>) {
+        self.put_series(0, &series);
+    }
+
+    fn reflect(&mut self, images: &[Block]) {
+        let mut parts = vec![[0.0; LANES]; 4 * self.layer(MOST_NODES) / LANES];
+        for (number, nodes) in parts.chunks_exact_mut(self.layout.of_batch(MOST_NODES)).enumerate() {
+            let (part, image) = (number / images.len(), &images[number % images.len()]);
+            let [_, nx, nz] = image.shape.map(|count| count / 2);
+            (0..nx * nz)
+                .zip(nodes)
+                .for_each(|(node, lanes)| lanes.fill(in_part(image, part, [node / nz, node % nz])));
+        }
+        let parts = self.gpu.store(&parts);
+        self.gpu.copy((&parts, 0), (&self.sums, self.layer(MOST_NODES)), parts.count());
+    }
+
+    fn send_back(&mut self, series: Vec<Vec<f32>>, is_quadrature: bool) {
+        let (field, count) = (1 + usize::from(is_quadrature), 2 * self.layer(PITCH));
+        self.gpu.clear(&self.states, field * count..(field + 1) * count);
+        self.put_series(field, &series);
+    }
+
+    fn advance(&mut self, fields: Stepped, steps: Range<usize>) {
+        let receivers = self.plan.grounds.iter().map(|it| it.receivers.len()).max().unwrap_or(0);
+        let (stepped, records) = match fields {
+            Stepped::Source => ([0, 1], 0),
+            Stepped::RecordedSource => ([0, 1], receivers),
+            Stepped::Scattering => ([0, 2], receivers),
+            Stepped::Receivers => ([1, 1 + usize::from(self.plan.separates())], 0),
+        };
+        if fields != Stepped::Receivers {
+            self.finish_riders();
+        }
+        for step in steps {
+            if let Some(pass) = &self.spectral {
+                self.transform(pass, step, stepped);
+            } else if self.plan.grounds[0].scheme.operator == Operator::Elliptical {
+                self.dispatch(step, stepped, 0, [FLUX, 0]);
+            }
+            let rider = self.riders.pop_front().map_or([NO_STAGE, 0], |[stage, slot, _]| [stage, slot]);
+            self.dispatch(step, stepped, records, rider);
+        }
+    }
+
+    fn keep_frame(&mut self, slot: usize, steps_taken: usize, adds_energy: bool) {
+        self.stage(if adds_energy { KEEP_WITH_ENERGY } else { KEEP }, slot, steps_taken);
+    }
+
+    fn scatter(&mut self, slot: usize, steps_taken: usize) {
+        [LOWER_SOURCE, REFLECT_BETWEEN, REFLECT, SCATTER]
+            .into_iter()
+            .for_each(|stage| self.stage(stage, slot, steps_taken));
+    }
+
+    fn image(&mut self, slot: usize, steps_taken: usize) {
+        self.finish_riders();
+        self.riders.extend([SEPARATE, LOWER, CORRELATE].map(|stage| [stage, slot, steps_taken]));
+    }
+
+    fn save(&mut self) {
+        let state = self
+            .saved
+            .push_mut(self.gpu.allocate(2 * LANES * self.plan.grounds.len() * self.layout.of_batch(PITCH)));
+        self.gpu.copy((&self.states, 0), (state, 0), state.count());
+    }
+
+    fn restore(&mut self) {
+        let state = self.saved.pop().expect("the forward run came first");
+        self.gpu.copy((&state, 0), (&self.states, 0), state.count());
+    }
+
+    fn recorded(&mut self) -> LocalBoxFuture<'_, Result<Vec<Vec<f32>>>> {
+        let part = |(pair, ground): (usize, &Ground)| {
+            let first = self.layout.of_pair(pair, SERIES + 1);
+            (&self.series, first..first + self.plan.steps * ground.receivers.len())
+        };
+        let (gpu, parts): (_, Vec<_>) = (self.gpu, self.plan.grounds.iter().enumerate().map(part).collect());
+        async move { gpu.read(&parts).await }.boxed_local()
+    }
+
+    fn sums(&mut self) -> LocalBoxFuture<'_, Result<Vec<Sums>>> {
+        self.finish_riders();
+        let (layer, nodes) = (self.layer(MOST_NODES), self.layout.of_batch(MOST_NODES));
+        Box::pin(async move {
+            let read = self
+                .gpu
+                .read(&[(&self.sums, 0..layer), (&self.sums, FIRST_IMAGE * layer..self.sums.count())])
+                .await?;
+            let sums = |(pair, ground): (usize, &Ground)| {
+                let [nx, nz] = ground.scheme.plane.shape;
+                let at = |values: &[f32], [x, z]: [usize; 2]| {
+                    values[LANES * (pair * nodes + x * nz + z)..][..LANES].iter().sum()
+                };
+                let image =
+                    |parts: &[f32]| from_parts([nx, nz], |part, node| at(&parts[part * layer..], node));
+                Sums {
+                    energy: Block::from_fn([1, nx, nz], |[_, x, z]| at(&read[0], [x, z])),
+                    images: read[1].chunks_exact(4 * layer).map(image).collect(),
+                }
+            };
+            Ok(self.plan.grounds.iter().enumerate().map(sums).collect())
         })
     }
-
-    /// Adds the passes that apply the operator, and gives the buffer that they leave its response in.
-    fn local(&mut self, state: &wgpu::Buffer, passes: &mut Vec<Pass>) -> wgpu::Buffer {
-        let scheme = self.scheme;
-        let is_elliptical = scheme.operator == Operator::Elliptical;
-        let list = |weights: [f32; RADIUS]| weights.map(|weight| format!("{weight:e}f")).join(", ");
-        let constants = format!(
-            "const RADIUS = {RADIUS}u;\nconst IS_ELLIPTICAL = {is_elliptical};\n\
-             const FIRST = array({});\nconst SECOND = array({});\n",
-            list(FIRST),
-            list(SECOND)
-        );
-        let (flux, response) = (self.zeros(2 * (scheme.len() + 2 * scheme.halo())), self.zeros(scheme.len()));
-        if is_elliptical {
-            let along = self.store(&scheme.anisotropy.concat());
-            passes.push(self.pass(
-                &(constants.clone() + include_str!("flux.wgsl")),
-                &[state, &along, &flux],
-                1,
-            ));
-        }
-        passes.push(self.pass(&(constants + include_str!("local.wgsl")), &[state, &flux, &response], 1));
-        response
-    }
-
-    /// As `local`.
-    fn spectral(&mut self, state: &wgpu::Buffer, passes: &mut Vec<Pass>) -> wgpu::Buffer {
-        let (scheme, [nx, nz]) = (self.scheme, self.scheme.shape);
-        let multipliers: Vec<_> = (0..nx * nz).map(|bin| scheme.multipliers([bin / nz, bin % nz])).collect();
-        let (multipliers, stiffness) = (self.store(&multipliers), self.store(&scheme.anisotropy.concat()));
-        let turns = scheme.shape.map(|length| {
-            let angles = (0..length).map(|k| TAU * k as f64 / length as f64);
-            self.store(&angles.map(|angle| [angle.cos() as f32, angle.sin() as f32]).collect::<Vec<_>>())
-        });
-        let transform = |sign: f32, layers: usize| {
-            let stages = [(1, 1), (0, nz)].into_iter().flat_map(|(axis, stride)| {
-                stages(scheme.shape[axis], stride, sign).into_iter().map(move |source| (source, axis))
-            });
-            stages.map(|(source, axis)| (source, &turns[axis], layers)).collect::<Vec<_>>()
-        };
-        let program = [
-            transform(-1.0, 1),
-            vec![(include_str!("split.wgsl").into(), &multipliers, 3)],
-            transform(1.0, 3),
-            vec![(include_str!("stiffen.wgsl").into(), &stiffness, 1)],
-            transform(-1.0, 3),
-            vec![(include_str!("join.wgsl").into(), &multipliers, 1)],
-            transform(1.0, 1),
-        ];
-        // The first pass reads the field, and each other reads what the one before it wrote.
-        let mut work = [(); 2].map(|()| self.zeros(3 * scheme.len()));
-        for (number, (source, table, layers)) in program.concat().into_iter().enumerate() {
-            let (from, start) = if number == 0 { (state, "HALO") } else { (&work[0], "0u") };
-            let source = format!("const START = {start};\n{}{source}", include_str!("parts.wgsl"));
-            passes.push(self.pass(&source, &[from, &work[1], table], layers));
-            work.swap(0, 1);
-        }
-        work[0].clone()
-    }
-}
-
-/// The shaders of a Stockham transform along one axis.
-fn stages(length: usize, stride: usize, sign: f32) -> Vec<String> {
-    let (mut done, mut stages) = (1, Vec::new());
-    while done < length {
-        let left = length / done;
-        let radix = (2..=LARGEST_RADIX).rfind(|radix| left.is_multiple_of(*radix)).unwrap_or(left);
-        stages.push(format!(
-            "const LENGTH = {length}u;\nconst STRIDE = {stride}u;\nconst DONE = {done}u;\n\
-             const RADIX = {radix}u;\nconst SIGN = {sign:.1};\n{}",
-            include_str!("transform.wgsl")
-        ));
-        done *= radix;
-    }
-    stages
 }

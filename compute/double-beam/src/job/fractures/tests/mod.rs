@@ -181,6 +181,9 @@ fn the_set_in_another_solvers_survey_is_found_and_placed_on_both_devices() {
     let [cpu, gpu] = ["cpu", "gpu"]
         .map(|device| run(&[("frequency", "60,70"), ("shot_share", "0.5"), ("device", device)]));
     assert_eq!(gpu.summary["device"], "gpu");
+    let calls = test_host::Inspect::gpu_calls(&gpu);
+    println!("double beams: {calls}");
+    assert!(calls.submissions < 100 && calls.waits < 40 && calls.buffers_made < 100, "{calls}");
     for (name, tolerance) in [("dbi.npy", 1e-3), ("dfn.npy", 1e-2)] {
         let [cpu, gpu] = [&cpu, &gpu].map(|outcome| -> Vec<f32> {
             let bytes = &outcome.files.iter().find(|file| file.name == name).unwrap().bytes[128..];
