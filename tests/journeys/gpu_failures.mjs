@@ -8,7 +8,7 @@ import { test } from "node:test";
 import { SOFTWARE_WEBGPU, needsChromium, withApp } from "../support/browser.mjs";
 import { oracle, scratch } from "../support/fissura.mjs";
 
-const JOB = `job = "model"\nshape = [60, 40]\nspacing = 5\nvp = 2500\nfrequency = 20\nduration = 120\nframes = 16\n`;
+const JOB = `job = "model"\nshape = [60, 40]\nspacing = 5\nvp = 2500\nfrequency = 20\nduration = 120\nframes = 16\nsource_grid = "x=150,z=120"\nreceiver_grid = "x=20,x_end=280,x_step=20,z=20"\n`;
 
 /** Runs in each worker, before the engine does. No handler is told of an uncaptured error, as in Safari. */
 function sabotage(failure) {
@@ -103,7 +103,7 @@ test("without relaxed SIMD the other engine is fetched, and agrees to rounding",
   await withWorkers("WebAssembly.validate = () => false", async (app) => {
     const { traces } = await model(app, "cpu");
     const fetched = await Promise.all(app.page.workers().map((worker) => worker.evaluate(() => performance.getEntriesByType("resource").map((it) => it.name))));
-    assert.deepEqual(fetched.flat().map((name) => name.split("/").pop()).filter((name) => name.endsWith(".wasm")), ["fissura-engine_strict.wasm"]);
+    assert.deepEqual(fetched.flat().map((name) => name.split("/").pop()).filter((name) => name.endsWith(".wasm")), ["fissura-full-engine_strict.wasm"]);
     assertClose(traces, expected);
   });
 });

@@ -253,5 +253,5 @@ fn a_kirchhoff_sum_keeps_to_its_budget_of_calls_to_a_gpu() {
     ];
     let calls = test_host::Inspect::gpu_calls(&host.run::<DiffractionsJob>(&settings).unwrap());
     println!("diffractions: {calls}");
-    assert!(calls.submissions < 100 && calls.waits < 40 && calls.buffers_made < 100, "{calls}");
+    assert!(calls.submissions < 80 && calls.waits < 40 && calls.buffers_made < 80, "{calls}");
 }

@@ -183,7 +183,7 @@ fn the_set_in_another_solvers_survey_is_found_and_placed_on_both_devices() {
     assert_eq!(gpu.summary["device"], "gpu");
     let calls = test_host::Inspect::gpu_calls(&gpu);
     println!("double beams: {calls}");
-    assert!(calls.submissions < 100 && calls.waits < 40 && calls.buffers_made < 100, "{calls}");
+    assert!(calls.submissions < 15 && calls.waits < 15 && calls.buffers_made < 35, "{calls}");
     for (name, tolerance) in [("dbi.npy", 1e-3), ("dfn.npy", 1e-2)] {
         let [cpu, gpu] = [&cpu, &gpu].map(|outcome| -> Vec<f32> {
             let bytes = &outcome.files.iter().find(|file| file.name == name).unwrap().bytes[128..];
