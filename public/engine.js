@@ -13,20 +13,22 @@ let started;
 let trainerFailures = 0;
 
 self.onmessage = async ({ data }) => {
-  const [kind, number, body] = data;
-  if (kind === "start") return void (started = start(number, body));
+  const [kind, number, body, engineName] = data;
+  if (kind === "start") return void (started = start(engineName, number, body));
   const receive = await started;
   if (kind === "request" || kind === "task") self.postMessage(["taken", number]);
   receive?.(data);
 };
 
 /**
+ * @param {string} name
  * @param {number} workerCount
  * @param {WebAssembly.Module} [module] The coordinator compiles it, and task workers are given it.
  */
-async function start(workerCount, module) {
+async function start(name, workerCount, module) {
   try {
-    const [engine, source] = await Promise.all([import("./fissura-engine.js"), module ?? download(), holdLock()]);
+    /** @type {[typeof import("./fissura-engine.js"), WebAssembly.Module | Response, unknown]} */
+    const [engine, source] = await Promise.all([import(`./${name}.js`), module ?? download(name), holdLock()]);
     await engine.default({ module_or_path: source });
     return module ? engine.taskWorker() : engine.coordinator(workerCount, newTraining);
   } catch (error) {
@@ -35,10 +37,13 @@ async function start(workerCount, module) {
   }
 }
 
-/** Tells the page of each piece, so that a slow download is not taken for a worker that never starts. */
-async function download() {
-  const name = WebAssembly.validate(new Uint8Array(RELAXED_SIMD)) ? "fissura-engine_bg.wasm" : "fissura-engine_strict.wasm";
-  const response = await fetch(new URL(name, import.meta.url));
+/**
+ * Tells the page of each piece, so that a slow download is not taken for a worker that never starts.
+ * @param {string} name
+ */
+async function download(name) {
+  const variant = WebAssembly.validate(new Uint8Array(RELAXED_SIMD)) ? "bg" : "strict";
+  const response = await fetch(new URL(`${name}_${variant}.wasm`, import.meta.url));
   const pieces = new WritableStream({ write: () => self.postMessage(["loading"]) });
   // The compiler reads the same bytes, and reports a broken download.
   response.clone().body?.pipeTo(pieces).catch(() => {});

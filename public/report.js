@@ -26,7 +26,8 @@ export function reportFile(json) {
   const table = (/** @type {string[][]} */ rows) => make("table", ...rows.map(([name, value]) => make("tr", make("th", name), make("td", value))));
   const figures = [...document.querySelectorAll(".save-figure")].flatMap(({ parentElement }) => (parentElement?.offsetWidth ? [parentElement] : []));
   const picture = (/** @type {HTMLElement} */ figure) => Object.assign(make("img"), { src: addressOf(svgOf(figure)), alt: titleOf(figure) });
-  const findings = [...document.querySelectorAll(".viewer .toolbar [role=status], .viewer table")].map((it) => it.cloneNode(true));
+  const findings = [...document.querySelectorAll(".viewer .toolbar [role=status], .viewer table")].map((it) => /** @type {Element} */ (it.cloneNode(true)));
+  for (const control of findings.flatMap((it) => [...it.querySelectorAll("input, button")])) control.replaceWith(control.textContent ?? "");
 
   const charset = make("meta");
   charset.setAttribute("charset", "utf-8");

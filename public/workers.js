@@ -5,7 +5,7 @@
 // them would not do either, since Firefox copies what passes through one at about 200 MB/s.
 //
 // A message is `[kind, number, body]`.
-//   to any worker         start (with the count of task workers, and for a task worker the compiled module)
+//   to any worker         start (with the count of task workers, for a task worker the compiled module, and the engine's name)
 //   from any worker       loading, lock, unloadable, and taken as it begins a request or a task
 //   to the coordinator    request, cancel, timing; of a task: interim, result, again, failed
 //   from the coordinator  module, task, abandon, timing; of a request: update, answer
@@ -19,11 +19,13 @@ const MOST_ATTEMPTS = 3;
 const PATIENCE_SECONDS = 10;
 const NOT_LOADED = "it could not be loaded; check the connection and try again";
 
+/** The first is half the download. The second has every method, and takes over once a request needs that. */
+const ENGINES = { forStacks: "fissura-engine", full: "fissura-full-engine" };
 const TIMING_KEY = "fissura device timing";
 
 const workerCount = Math.min(navigator.hardwareConcurrency || 1, MOST_TASK_WORKERS);
 
-/** @typedef {[kind: string, number: number, body: any]} Message */
+/** @typedef {[kind: string, number: number, body: any, engine?: string]} Message */
 /** @typedef {{ number: number, body: any, losses: number, isTaken?: boolean }} Order A request or a task. */
 /** @typedef {{ again: Order[], failed: Order[], cause: string }} Loss */
 /** @typedef {{ onReply: (body: unknown[]) => void, onFailure: (cause: string) => void }} Asker */
@@ -39,11 +41,12 @@ class WatchedWorker {
   #isStopped = false;
 
   /**
+   * @param {string} engine
    * @param {WebAssembly.Module | undefined} module None for the coordinator.
    * @param {(message: Message) => void} onMessage
    * @param {(loss: Loss) => void} onLoss
    */
-  constructor(module, onMessage, onLoss) {
+  constructor(engine, module, onMessage, onLoss) {
     this.#onMessage = onMessage;
     this.#onLoss = onLoss;
     this.#worker = new Worker(new URL("engine.js", import.meta.url), { type: "module", name: module ? "task" : "coordinator" });
@@ -55,7 +58,7 @@ class WatchedWorker {
       if (event.message) this.#lose(`it may have run out of memory (${event.message})`, 1);
       else this.#lose(NOT_LOADED);
     };
-    this.send(["start", workerCount, module]);
+    this.send(["start", workerCount, module, engine]);
   }
 
   /** @param {Message} message */
@@ -130,14 +133,17 @@ class Pool {
   #waiting = [];
   /** @type {Map<number, number>} The losses of each task whose bytes the coordinator is to send again. */
   #losses = new Map();
+  #engine;
   #module;
   #coordinator;
 
   /**
+   * @param {string} engine
    * @param {WebAssembly.Module} module
    * @param {WatchedWorker} coordinator
    */
-  constructor(module, coordinator) {
+  constructor(engine, module, coordinator) {
+    this.#engine = engine;
     this.#module = module;
     this.#coordinator = coordinator;
   }
@@ -186,6 +192,7 @@ class Pool {
 
   #start() {
     const worker = new WatchedWorker(
+      this.#engine,
       this.#module,
       (message) => {
         const [kind, number] = message;
@@ -209,18 +216,26 @@ class Pool {
   }
 }
 
-/** @type {WatchedWorker | undefined} */
-let coordinator;
+let engineInUse = ENGINES.forStacks;
+/** @type {Map<string, { worker: WatchedWorker, stop: () => void }>} By their engines. */
+const coordinators = new Map();
 /** @type {Map<number, Asker>} */
 const askers = new Map();
 
-function startCoordinator() {
+/** @param {string} engine */
+function startCoordinator(engine) {
   /** @type {Pool | undefined} */
   let pool;
+  const stop = () => {
+    pool?.stop();
+    worker.stop();
+    coordinators.delete(engine);
+  };
   const worker = new WatchedWorker(
+    engine,
     undefined,
     ([kind, number, body]) => {
-      if (kind === "module") pool = new Pool(body, worker);
+      if (kind === "module") pool = new Pool(engine, body, worker);
       if (kind === "task") pool?.run(number, body);
       if (kind === "abandon") pool?.abandon(body);
       if (kind === "timing") withStorage((storage) => storage.setItem(TIMING_KEY, body));
@@ -229,14 +244,25 @@ function startCoordinator() {
       if (kind === "answer" && askers.size === 0) pool?.rest();
     },
     ({ again, failed, cause }) => {
-      pool?.stop();
-      coordinator = undefined;
+      stop();
       failed.forEach(({ number }) => fail(number, cause));
-      again.forEach(request);
+      again.forEach((order) => request(order, false));
     },
   );
   withStorage((storage) => worker.send(["timing", 0, storage.getItem(TIMING_KEY) ?? ""]));
+  coordinators.set(engine, { worker, stop });
   return worker;
+}
+
+/** @param {boolean} needsAllMethods */
+function coordinatorFor(needsAllMethods) {
+  if (needsAllMethods) engineInUse = ENGINES.full;
+  retireIdle();
+  return coordinators.get(engineInUse)?.worker ?? startCoordinator(engineInUse);
+}
+
+function retireIdle() {
+  coordinators.forEach(({ worker, stop }, engine) => engine !== engineInUse && worker.orders.size === 0 && stop());
 }
 
 /** @param {(storage: Storage) => void} use */
@@ -248,10 +274,13 @@ function withStorage(use) {
   }
 }
 
-/** @param {Order} order */
-function request(order) {
+/**
+ * @param {Order} order
+ * @param {boolean} needsAllMethods
+ */
+function request(order, needsAllMethods) {
   try {
-    (coordinator ??= startCoordinator()).give("request", order);
+    coordinatorFor(needsAllMethods).give("request", order);
   } catch (error) {
     fail(order.number, String(error));
   }
@@ -269,28 +298,33 @@ function fail(number, cause) {
 /** @param {number} number */
 function forget(number) {
   askers.delete(number);
-  coordinator?.release(number);
+  coordinators.forEach(({ worker }) => worker.release(number));
+  retireIdle();
 }
 
-/** Fetches and compiles the engine while the user is still choosing a file. */
-export function warmUp() {
-  coordinator ??= startCoordinator();
+/**
+ * Fetches and compiles an engine while the user is still choosing a file.
+ * @param {boolean} needsAllMethods
+ */
+export function warmUp(needsAllMethods) {
+  coordinatorFor(needsAllMethods);
 }
 
 /**
  * Nothing is called after the last reply, a failure or `cancel`.
  * @param {number} number
  * @param {unknown[]} body
+ * @param {boolean} needsAllMethods
  * @param {Asker["onReply"]} onReply
  * @param {Asker["onFailure"]} onFailure
  */
-export function ask(number, body, onReply, onFailure) {
+export function ask(number, body, needsAllMethods, onReply, onFailure) {
   askers.set(number, { onReply, onFailure });
-  request({ number, body, losses: 0 });
+  request({ number, body, losses: 0 }, needsAllMethods);
 }
 
 /** @param {number} number */
 export function cancel(number) {
   forget(number);
-  coordinator?.send(["cancel", number, undefined]);
+  coordinators.forEach(({ worker }) => worker.send(["cancel", number, undefined]));
 }

@@ -1,6 +1,8 @@
-//! What the page and its engine say to each other. Internal to the app: both are built together.
+//! The engine, and what it and the page say to each other. Internal to the app: both are built together.
 //!
 //! A message is a small JSON header and an array of bulky parts, which are passed without a copy.
+
+pub mod engine;
 
 use compute::{Axis, Error, Event, Gather, Grid, Job, Region, Scale, Statistics, Stick};
 pub use formats::base_name;
@@ -31,6 +33,12 @@ pub enum Request {
     FindGeometry,
     /// The one part holds picks or sticks on this grid. Its picks and its warnings come back as the summary.
     ReadMarks(Grid),
+    /// Gives, as the summary, whether the one part is a horizon on this grid and not a list of picks.
+    IsHorizon(Grid),
+    /// As `ReadMarks`, for a horizon's seeds.
+    ReadSeeds(Grid),
+    /// The one part is a set of faults on this grid. Its files come back, and the warnings as the summary.
+    ExportFaults(Grid),
     /// The one part is a job file.
     ReadJob,
     /// Writes the array in the last part on the grid of the job's survey, as a file of this name.
@@ -48,6 +56,18 @@ pub enum Request {
     PrepareExample(String),
     /// The playground's files for this spacing and angle.
     Playground([f64; 2]),
+}
+
+impl Request {
+    /// Whether the engine for stacks cannot answer it.
+    pub fn needs_all_methods(&self) -> bool {
+        match self {
+            Self::Run(job) | Self::Plan(job) | Self::Open(job) => !compute::stacks::has(job.command()),
+            Self::PrepareExample(name) => name != compute::stacks::EXAMPLE,
+            Self::Playground(_) => true,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -9,6 +9,8 @@
 mod examples;
 mod job;
 mod running;
+#[doc(hidden)]
+pub mod stacks;
 mod workflows;
 
 pub use examples::Example;

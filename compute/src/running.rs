@@ -10,7 +10,7 @@ use crate::Job;
 use crate::workflows::TASKS;
 
 /// Runs tasks one after another, keeping its device open between them.
-pub struct TaskRunner(jobs::TaskRunner);
+pub struct TaskRunner(pub(crate) jobs::TaskRunner);
 
 pub async fn run(job: &Job, host: &dyn Host) -> Result<Outcome> {
     #[cfg(feature = "gpu-training")]

@@ -73,6 +73,8 @@ workflows! {
     Prepare => migration::PrepareJob,
     /// Estimates a 2D line's starting velocity.
     Velocity => migration::VelocityJob,
+    /// Tracks a reflector through a stack, or reads a horizon onto it.
+    Horizon => faults::HorizonJob,
 }
 
 impl Command {

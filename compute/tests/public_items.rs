@@ -18,7 +18,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-const COMMANDS: [(Command, &str); 14] = [
+const COMMANDS: [(Command, &str); 15] = [
     (Command::Info, "info"),
     (Command::Attribute, "attribute"),
     (Command::Faults, "faults"),
@@ -33,6 +33,7 @@ const COMMANDS: [(Command, &str); 14] = [
     (Command::Migrate, "migrate"),
     (Command::Prepare, "prepare"),
     (Command::Velocity, "velocity"),
+    (Command::Horizon, "horizon"),
 ];
 
 /// With the methods that a host must have, and no others.

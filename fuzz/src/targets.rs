@@ -80,6 +80,7 @@ fn marks(bytes: &[u8]) {
     if let Ok(marks) = Marks::read(&*file(INPUT, bytes), survey.grid()) {
         drop((marks.all_picks(), marks.files(survey.grid())));
     }
+    drop(run(&job(Command::Horizon, &[("data", SHOT), ("numbering", "order"), ("horizon", INPUT)]), bytes));
 }
 
 fn table(bytes: &[u8]) {

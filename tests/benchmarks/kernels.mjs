@@ -41,7 +41,7 @@ async function inEngine({ page }, job) {
           const { Done, Failed } = JSON.parse(header);
           if (Done || Failed) Done ? resolve(Done) : reject(new Error(header));
         };
-        workers.ask(++window.lastRequest, [JSON.stringify(request), files], onReply, reject);
+        workers.ask(++window.lastRequest, [JSON.stringify(request), files], true, onReply, reject);
       });
     const { job } = await ask("ReadJob", [new File([text], "job.toml")]);
     return (await ask({ Run: job }, [...[...document.querySelectorAll("#files")].pop().files])).summary;
@@ -142,8 +142,8 @@ function attributes() {
     },
     other: ["NumPy and SciPy", () => (found ??= peer("attributes", "cube256.npy"))],
     ours: async (run, isSmall) => {
-      const { total_s, reading_s, thinning_s, tracing_sticks_s } = (await run(job(isSmall))).timings;
-      return [total_s - reading_s - thinning_s - tracing_sticks_s, (isSmall ? 119 : 256) ** 3];
+      const { total_s, reading_s, thinning_s, linking_s, measuring_throws_s, exporting_s } = (await run(job(isSmall))).timings;
+      return [total_s - reading_s - thinning_s - linking_s - measuring_throws_s - exporting_s, (isSmall ? 119 : 256) ** 3];
     },
   };
 }
@@ -175,8 +175,8 @@ async function row({ title, job, ours, other: [name, other], threads = 2, thread
     await inChromium();
     inATab = (await ours(on(threadsInATab), true))[0] / (await inChromium())[0];
   });
-  const time = (seconds) => (seconds < 1 ? `${Math.round(1e3 * seconds)} ms` : `${seconds} s`);
-  const [own, theirs] = [usual((it) => it.ours[0]), usual((it) => it.other.seconds)].map((seconds) => Number(seconds.toFixed(seconds < 1 ? 3 : 1)));
+  const time = (seconds) => (seconds < 1 ? `${Number((1e3 * seconds).toPrecision(3))} ms` : `${seconds} s`);
+  const [own, theirs] = [usual((it) => it.ours[0]), usual((it) => it.other.seconds)].map((seconds) => Number(seconds.toPrecision(3)));
   const ratios = turns.map((it) => it.other.seconds / it.ours[0]);
   const growth = usual(({ ours, small }) => (10 * ours[0] * small[1]) / (small[0] * ours[1]));
   const cells = [threads, time(own), `${name}, ${time(theirs)}`, `${(theirs / own).toFixed(1)}×`, `${Math.min(...ratios).toFixed(1)} to ${Math.max(...ratios).toFixed(1)}`];

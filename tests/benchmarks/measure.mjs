@@ -5,7 +5,7 @@ import { checkout } from "../support/fissura.mjs";
 
 const REPEATS = 3;
 
-export const print = (name, figure) => console.log(`${name.padEnd(58)}${figure}`);
+export const print = (name, figure) => console.log(`${name.padEnd(57)} ${figure}`);
 export const middle = (figures) => [...figures].sort((a, b) => a - b)[Math.floor(figures.length / 2)];
 
 export async function seconds(action) {

@@ -110,8 +110,9 @@ test("a cube in time is not run without a velocity, and what was rejected can be
     const { reflectors, detection, grid } = await app.summary();
     assert.ok(reflectors.share > 0.9 && grid.spacing[2] === 4 && detection.rejected.some(({ reason }) => reason === "ripple"));
     assert.match(await table(app), /rejected: a ripple on a reflector/);
+    const accepted = await app.pixels("3D view");
     await app.page.getByRole("checkbox", { name: "Rejected" }).check();
-    assert.ok((await app.page.locator("path.rejected[d^=M]").count()) > 1);
+    assert.ok(accepted.coloured > 0 && (await app.pixels("3D view")).greys > accepted.greys + 10);
     assert.match(readFileSync(await app.save("Save rejected.csv"), "utf8"), /,significance,reason\n/);
   }));
 

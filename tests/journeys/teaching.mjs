@@ -91,8 +91,8 @@ test("figures, the report, the job file and the command are saved whole, and nam
       const { body, images, scripts } = new DOMParser().parseFromString(html, "text/html");
       return { text: body.textContent, sources: [...images].map((it) => it.src.slice(0, 18)), scripts: scripts.length };
     }, html);
-    assert.deepEqual([report.sources, report.scripts], [["data:image/svg+xml"], 0]);
-    for (const part of [name, "Stick threshold0.4", fissura("--version").trim().replace("f", "F")]) assert.ok(report.text.includes(part), part);
+    assert.deepEqual([report.sources, report.scripts], [Array(3).fill("data:image/svg+xml"), 0]);
+    for (const part of [name, "Threshold0.4", fissura("--version").trim().replace("f", "F")]) assert.ok(report.text.includes(part), part);
 
     const { sticks } = await app.summary();
     const job = await app.save("Save the job file");

@@ -28,7 +28,9 @@ function output({ status, stdout, stderr }) {
 
 export const attempt = (...args) => run(process.env.FISSURA, args, scratch);
 export const fissura = (...args) => output(attempt(...args));
-export const oracle = (...args) => output(run(process.env.FISSURA_PYTHON, [join(checkout, "tests/support/oracle.py"), ...args], scratch));
+const python = (script, args) => output(run(process.env.FISSURA_PYTHON, [join(checkout, `tests/support/${script}.py`), ...args], scratch));
+export const oracle = (...args) => python("oracle", args);
+export const readBack = (...args) => JSON.parse(python("surfaces", args));
 export const bytesOf = (...path) => readFileSync(join(scratch, ...path));
 export const summaryOf = (folder) => JSON.parse(bytesOf(folder, "summary.json"));
 

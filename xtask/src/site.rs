@@ -28,8 +28,11 @@ pub enum Aim {
     SmallDownload,
 }
 
-pub const PAGE_AND_ENGINE: Package =
-    Package { name: "fissura-app", title: "the app", modules: &["fissura-page", "fissura-engine"] };
+pub const PAGE_AND_ENGINE: Package = Package {
+    name: "fissura-app",
+    title: "the app",
+    modules: &["fissura-page", "fissura-engine", "fissura-full-engine"],
+};
 pub const TRAINER: Package =
     Package { name: "fissura-trainer", title: "the GPU trainer", modules: &["fissura-trainer"] };
 pub const PACKAGES: [Package; 2] = [PAGE_AND_ENGINE, TRAINER];

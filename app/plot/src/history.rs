@@ -18,15 +18,17 @@ impl<T: Clone + PartialEq> History<T> {
         &self.present
     }
 
-    /// One step, unless it changes nothing.
-    pub fn edit(&mut self, change: impl FnOnce(&mut T)) {
+    /// One step, unless it changes nothing. Tells whether it did.
+    pub fn edit(&mut self, change: impl FnOnce(&mut T)) -> bool {
         let before = self.present.clone();
         change(&mut self.present);
-        if self.present != before {
+        let has_changed = self.present != before;
+        if has_changed {
             self.past.drain(..self.past.len().saturating_sub(MOST_STEPS - 1));
             self.past.push(before);
             self.future.clear();
         }
+        has_changed
     }
 
     pub fn undo(&mut self) {
@@ -35,14 +37,6 @@ impl<T: Clone + PartialEq> History<T> {
 
     pub fn redo(&mut self) {
         self.past.extend(self.future.pop().map(|later| std::mem::replace(&mut self.present, later)));
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.past.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.future.is_empty()
     }
 }
 
@@ -53,14 +47,15 @@ mod tests {
     #[test]
     fn undo_and_redo_walk_the_edits_and_a_new_edit_ends_the_future() {
         let mut history = History::<i32>::default();
-        [1, 2, 2].into_iter().for_each(|value| history.edit(|present| *present = value));
+        [1, 2, 2].into_iter().for_each(|value| _ = history.edit(|present| *present = value));
         history.undo();
         assert_eq!(*history.present(), 1);
         history.redo();
         assert_eq!(*history.present(), 2);
         (0..5).for_each(|_| history.undo());
-        assert_eq!((*history.present(), history.can_undo()), (0, false));
+        assert_eq!(*history.present(), 0);
         history.edit(|present| *present = 7);
-        assert!(!history.can_redo());
+        history.redo();
+        assert_eq!(*history.present(), 7);
     }
 }

@@ -3,23 +3,27 @@
 
 mod camera;
 mod colours;
+mod contours;
 mod dendrogram;
 pub mod gathers;
 mod history;
 mod lines;
 mod names;
+mod raster;
 mod rows;
 mod sampling;
 mod ticks;
 mod viewport;
 
-pub use camera::{Camera, Patch, patches_back_to_front};
+pub use camera::Camera;
 pub use colours::{ColourMap, Paint, Palette};
+pub use contours::Contoured;
 pub use dendrogram::{Branch, Dendrogram, Stem, is_tree};
 pub use history::History;
 pub use lines::cells_between;
 pub use names::natural_key;
+pub use raster::{Colour, Mesh, Panel, Raster};
 pub use rows::Rows;
 pub use sampling::{Samples, magnitude_at, receiver_lines, square_around};
-pub use ticks::{Tick, number_text, ticks};
+pub use ticks::{Tick, logarithmic_ticks, number_text, ticks};
 pub use viewport::Viewport;

@@ -25,6 +25,16 @@ pub fn ticks(from: f64, to: f64, most: f64, finest_step: f64) -> Vec<Tick> {
     multiples.map(|k| k as f64 * step).map(|value| Tick { value, text: number_text(value, digits) }).collect()
 }
 
+/// As `ticks`, on an axis of common logarithms. Each is labelled with its number.
+pub fn logarithmic_ticks(from: f64, to: f64, most: f64) -> Vec<Tick> {
+    let (low, high) = (from.min(to).max(-30.0), from.max(to).min(30.0));
+    let factors = if 3.0 * (high - low) <= most + 1.0 { &[1.0, 2.0, 5.0][..] } else { &[1.0] };
+    let numbers = (low.floor() as i32..=high as i32)
+        .flat_map(|power| factors.iter().map(move |it| it * 10_f64.powi(power)));
+    let ticks = numbers.map(|number| Tick { value: number.log10(), text: number_text(number, 1) });
+    ticks.filter(|tick| (low..=high).contains(&tick.value)).collect()
+}
+
 /// To so many significant digits, with an exponent only where that is clearly shorter.
 pub fn number_text(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);

@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::io;
 
+use crate::{describe, new_file};
 use compute::{Result, Source};
-use fissura_app::{describe, new_file};
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::JsValue;
 use web_sys::{Blob, File, FileReaderSync};

@@ -5,26 +5,29 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::rc::Rc;
 
-use compute::{Error, Example, File, Job, Marks, Project, Result, Source};
-use fissura_app::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
+use crate::{Delivery, ImageHeader, Reply, Request, new_file, unpack};
+use compute::{Error, File, Job, Marks, Project, Result, Source};
+use formats::{HorizonPoints, is_horizon};
 use futures::future::{AbortHandle, Abortable};
 use info::InfoSummary;
+use interpretation::FaultSet;
 use js_sys::{Array, Float32Array, Uint8Array};
 use serde::Deserialize;
 use serde_json::json;
 use wasm_bindgen::JsValue;
 
-use crate::blobs::{BrowserFile, FileWriter};
-use crate::gathers;
-use crate::host::{BrowserHost, DEVICE_TIMING};
-use crate::pool::Pool;
-use crate::trainer::TrainerModule;
+use super::blobs::{BrowserFile, FileWriter};
+use super::gathers;
+use super::host::{BrowserHost, DEVICE_TIMING};
+use super::methods::Methods;
+use super::pool::Pool;
+use super::trainer::TrainerModule;
 
 const COPY_BYTES: u64 = 4 << 20;
 /// Of a table, which are enough to tell what it holds.
 const START_BYTES: f64 = 65_536.0;
 
-pub fn new(pool: Pool, trainer: TrainerModule) -> impl Fn(&str, u32, JsValue) {
+pub fn new(methods: &'static Methods, pool: Pool, trainer: TrainerModule) -> impl Fn(&str, u32, JsValue) {
     let (pool, trainer) = (Rc::new(pool), Rc::new(trainer));
     let running = Rc::new(RefCell::new(HashMap::<u32, AbortHandle>::new()));
     move |kind, number, body| {
@@ -38,7 +41,7 @@ pub fn new(pool: Pool, trainer: TrainerModule) -> impl Fn(&str, u32, JsValue) {
         let (handle, registration) = AbortHandle::new_pair();
         running.borrow_mut().insert(number, handle);
         wasm_bindgen_futures::spawn_local(async move {
-            let (host, parts) = (BrowserHost::new(number, &files, pool.clone()), Array::new());
+            let (host, parts) = (BrowserHost::new(number, &files, methods, pool.clone()), Array::new());
             let work = Abortable::new(answer(request, &host, &trainer, &parts), registration);
             let result = work.await.unwrap_or(Err(Error::Cancelled));
             running.borrow_mut().remove(&number);
@@ -62,7 +65,7 @@ async fn answer(
             Ok(Delivery::default())
         }
         Request::Plan(job) => {
-            Ok(Delivery { summary: compute::plan(&job, host)?.summary, ..Delivery::default() })
+            Ok(Delivery { summary: (host.methods.plan)(&job, host)?.summary, ..Delivery::default() })
         }
         Request::Gather { job, shot } => {
             let mut gather = compute::open_survey(&job, host)?.gather(shot)?;
@@ -82,6 +85,24 @@ async fn answer(
                 Marks::read(&BrowserFile::new(host.files[0].clone()), &grid)?;
             Ok(Delivery { summary: json!((picks, warnings)), sticks, ..Delivery::default() })
         }
+        Request::IsHorizon(grid) => Ok(Delivery {
+            summary: is_horizon(&BrowserFile::new(host.files[0].clone()), &grid).into(),
+            ..Delivery::default()
+        }),
+        Request::ReadSeeds(grid) => {
+            let HorizonPoints { points, warnings } =
+                HorizonPoints::read(&BrowserFile::new(host.files[0].clone()), &grid)?;
+            let seeds: Vec<_> = points.into_iter().map(|([x, y], z)| [x, y, z.round() as usize]).collect();
+            Ok(Delivery { summary: json!((seeds, warnings)), ..Delivery::default() })
+        }
+        Request::ExportFaults(grid) => {
+            let (source, mut warnings) = (BrowserFile::new(host.files[0].clone()), Vec::new());
+            let set = FaultSet::from_bytes(source.name(), &formats::read_up_to(&source, u64::MAX)?, &grid)?;
+            faults::fault_files(&set, &grid, &mut warnings)
+                .iter()
+                .try_for_each(|file| attach(&file.name, &file.bytes, parts))?;
+            Ok(Delivery { summary: json!(warnings), ..Delivery::default() })
+        }
         Request::ReadJob => {
             let job = Job::from_toml(&BrowserFile::new(host.files[0].clone()))?;
             Ok(Delivery { job: Some(job), ..Delivery::default() })
@@ -96,16 +117,16 @@ async fn answer(
             Ok(Delivery::default())
         }
         Request::ReadProject => read_project(BrowserFile::new(host.files[0].clone()), parts),
-        Request::PrepareExample(name) => example(Example::named(&name)?.prepare(0)?, parts),
+        Request::PrepareExample(name) => example((host.methods.example)(&name)?, parts),
         Request::Playground([spacing_m, normal_deg]) => {
-            example(Example::playground(spacing_m, normal_deg)?, parts)
+            example((host.methods.playground)(spacing_m, normal_deg)?, parts)
         }
     }
 }
 
 async fn run(job: &Job, host: &BrowserHost, trainer: &TrainerModule, parts: &Array) -> Result<Delivery> {
     gathers::close();
-    let outcome = compute::run_with(job, host, trainer).await?;
+    let outcome = (host.methods.run)(job, host, trainer).await?;
     let grid = outcome.images.first().map(|image| image.volume.grid().clone());
     let mut images = Vec::new();
     for image in outcome.images {
@@ -128,7 +149,7 @@ async fn open(job: &Job, host: &BrowserHost, trainer: &TrainerModule, parts: &Ar
     match run(job, host, trainer, parts).await {
         Err(refusal @ Error::TooLarge { .. }) => {
             let grid = compute::open_survey(job, host)?.grid().clone();
-            let summary = compute::plan(job, host)?.summary;
+            let summary = (host.methods.plan)(job, host)?.summary;
             let description = InfoSummary::deserialize(&summary).ok().and_then(|it| it.description);
             description.and_then(|it| it.gathers).ok_or(refusal)?;
             Ok(Delivery { summary, grid: Some(grid), ..Delivery::default() })

@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 
+use crate::{GatherChoice, GatherQuestion, Overview};
 use compute::{Axis, Error, Job, Result, Survey};
-use fissura_app::{GatherChoice, GatherQuestion, Overview};
 use fissura_core::Order;
 use js_sys::Uint8Array;
 use plot::gathers::{Acquisition, BaseMap, SortedGather, Spectra};
 use serde::Serialize;
 
-use crate::host::BrowserHost;
+use super::host::BrowserHost;
 
 /// A gather with more shows only every so many of its traces.
 const MOST_SAMPLES: usize = 20_000_000;

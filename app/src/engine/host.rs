@@ -3,16 +3,17 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use crate::{ABSENT, Reply, base_name, next_turn, pack};
 use compute::{Error, Event, Host, Interim, Result, Source, Task, TaskResult};
-use fissura_app::{ABSENT, Reply, base_name, next_turn, pack};
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use js_sys::{Array, Float32Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
-use crate::blobs::BrowserFile;
-use crate::pool::Pool;
+use super::blobs::BrowserFile;
+use super::methods::Methods;
+use super::pool::Pool;
 
 /// WebAssembly addresses 4 GB, and the page keeps a copy of every result.
 const MEMORY_LIMIT_BYTES: u64 = 2_000_000_000;
@@ -26,20 +27,27 @@ thread_local! {
 pub struct BrowserHost {
     number: u32,
     pub files: Vec<File>,
+    pub methods: &'static Methods,
     pool: Rc<Pool>,
     last_turn: Cell<f64>,
 }
 
 impl BrowserHost {
-    pub fn new(number: u32, files: &Array, pool: Rc<Pool>) -> Self {
-        Self { number, files: files.iter().map(File::from).collect(), pool, last_turn: Cell::new(0.0) }
+    pub fn new(number: u32, files: &Array, methods: &'static Methods, pool: Rc<Pool>) -> Self {
+        Self {
+            number,
+            files: files.iter().map(File::from).collect(),
+            methods,
+            pool,
+            last_turn: Cell::new(0.0),
+        }
     }
 
     pub fn send(&self, reply: &Reply, parts: &Array) {
         let arrays = parts.iter().filter_map(|part| part.dyn_into::<Float32Array>().ok());
         let buffers: Array = arrays.map(|array| array.buffer()).collect();
         let kind = if matches!(reply, Reply::Done(_) | Reply::Failed(_)) { "answer" } else { "update" };
-        crate::post(kind, self.number, &pack(reply, parts), &buffers);
+        super::messages::post(kind, self.number, &pack(reply, parts), &buffers);
     }
 }
 
@@ -79,7 +87,7 @@ impl Host for BrowserHost {
 
     fn keep_device_timing(&self, text: &str) {
         DEVICE_TIMING.set(Some(text.into()));
-        crate::post("timing", 0, &text.into(), &Array::new());
+        super::messages::post("timing", 0, &text.into(), &Array::new());
     }
 
     fn report(&self, event: Event) {

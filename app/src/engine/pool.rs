@@ -10,7 +10,7 @@ use futures::channel::mpsc::{UnboundedSender, unbounded};
 use js_sys::Array;
 use wasm_bindgen::JsValue;
 
-use crate::{bytes_of, post, post_bytes};
+use super::messages::{bytes_of, post, post_bytes};
 
 pub struct Pool {
     pub size: usize,

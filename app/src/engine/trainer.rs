@@ -1,7 +1,7 @@
 //! Training on a GPU, by the module in `app/trainer`, which is fetched when such training first starts.
 
+use crate::describe;
 use compute::{Error, Result};
-use fissura_app::describe;
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use js_sys::{Float32Array, Function, Promise};
@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
-use crate::bytes_of;
+use super::messages::bytes_of;
 
 pub struct TrainerModule {
     /// Loads the module, and promises a [`Training`].

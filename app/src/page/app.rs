@@ -13,14 +13,14 @@ use crate::device::DeviceTest;
 use crate::frame::{Datasets, ScreenFrame, Welcome, clear_first_screen};
 use crate::import::{ImportPanel, ImportViewer};
 use crate::later::after;
-use crate::state::{Kept, Screen, Workspace};
+use crate::state::{Kept, Screen, Workspace, address_is_of_stacks};
 use crate::{engine, scripts, workflows};
 
 #[component]
 pub fn App() -> impl IntoView {
     let (workspace, is_ready) = (Workspace::provide(workflows::all), RwSignal::new(false));
     // After the first paint, which the compute bundle must not hold up.
-    request_animation_frame(|| after(Duration::ZERO, engine::warm_up));
+    request_animation_frame(|| after(Duration::ZERO, || engine::warm_up(!address_is_of_stacks())));
     workspace.find_worker();
     Effect::new(move || {
         if workspace.run.is_running() {

@@ -27,6 +27,16 @@ pub fn text_file(name: &str, text: &str) -> Result<File> {
     new_file(name, &Array::of1(&text.into()))
 }
 
+pub fn bytes_file(name: &str, bytes: &[u8]) -> Result<File> {
+    new_file(name, &Array::of1(&Uint8Array::from(bytes)))
+}
+
+pub async fn bytes_of(file: &File) -> Result<Vec<u8>> {
+    let buffer = JsFuture::from(file.array_buffer()).await;
+    let unreadable = |error| Error::Unreadable { file: file.name(), cause: describe(&error) };
+    Ok(Uint8Array::new(&buffer.map_err(unreadable)?).to_vec())
+}
+
 /// Copied a piece at a time, so that the page keeps drawing, and only once. The array must no longer change.
 pub async fn npy_file(shape: &[usize], values: &Float32Array) -> Result<File> {
     if let Ok(known) = FILES_OF_ARRAYS.with(|files| files.get(values)).dyn_into() {

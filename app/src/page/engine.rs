@@ -18,9 +18,9 @@ use crate::remote::RemoteRun;
 extern "C" {
     /// Fetches and compiles the compute bundle while the user is still choosing a file.
     #[wasm_bindgen(js_name = warmUp)]
-    pub fn warm_up();
+    pub fn warm_up(needs_all_methods: bool);
 
-    fn ask(number: u32, request: &JsValue, on_reply: &JsValue, on_failure: &JsValue);
+    fn ask(number: u32, request: &JsValue, needs_all_methods: bool, on_reply: &JsValue, on_failure: &JsValue);
 
     fn cancel(number: u32);
 }
@@ -72,6 +72,7 @@ impl Ticket {
         ask(
             self.0,
             &pack(&request, &files.iter().collect()),
+            request.needs_all_methods(),
             &Closure::<dyn Fn(JsValue)>::new(on_reply).into_js_value(),
             &Closure::<dyn Fn(String)>::new(on_failure).into_js_value(),
         );

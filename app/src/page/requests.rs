@@ -36,6 +36,23 @@ pub async fn read_marks(file: &File, grid: Grid) -> Result<(Vec<Pick>, Vec<Stick
     Ok((picks, delivery.sticks, warnings))
 }
 
+pub async fn is_horizon(file: &File, grid: Grid) -> Result<bool> {
+    let ask = Ticket::new().ask(Request::IsHorizon(grid), std::slice::from_ref(file), drop);
+    Ok(ask.await?.delivery.summary == true)
+}
+
+/// With the warnings about them.
+pub async fn read_seeds(file: &File, grid: Grid) -> Result<(Vec<[usize; 3]>, Vec<String>)> {
+    let answer = Ticket::new().ask(Request::ReadSeeds(grid), std::slice::from_ref(file), drop).await?;
+    Ok(serde_json::from_value(answer.delivery.summary).expect("the engine sent seeds"))
+}
+
+/// The files of a set of faults, with the warnings about them.
+pub async fn export_faults(set: File, grid: Grid) -> Result<(Vec<File>, Vec<String>)> {
+    let answer = Ticket::new().ask(Request::ExportFaults(grid), &[set], drop).await?;
+    Ok((answer.files, serde_json::from_value(answer.delivery.summary).expect("the engine sent warnings")))
+}
+
 pub async fn read_job(file: &File) -> Result<Job> {
     let answer = Ticket::new().ask(Request::ReadJob, std::slice::from_ref(file), drop).await?;
     Ok(answer.delivery.job.expect("the engine sent a job"))

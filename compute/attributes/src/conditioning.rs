@@ -66,6 +66,15 @@ impl Conditioning {
         Self { gain: self.gain.copysign(skew.unwrap_or(1.0)), ..self }
     }
 
+    pub fn in_own_polarity(self) -> Self {
+        Self { gain: self.gain.abs(), ..self }
+    }
+
+    /// A conditioned sample as it was in the survey.
+    pub fn undone(&self, value: f32) -> f32 {
+        (f64::from(value) / self.gain + self.bias) as f32
+    }
+
     /// The period, in samples, of the sinusoid that is as smooth as the typical trace.
     pub fn dominant_period(&self, volume: &Volume) -> Option<f64> {
         let correlation = self.median_over_traces(volume, |runs| {
@@ -88,6 +97,16 @@ impl Conditioning {
             }
         }
         Excerpt { block, sampling: Sampling::of(&volume.grid) }
+    }
+
+    /// The whole survey, in its own memory. Samples without data are NaN.
+    pub fn applied_to(&self, mut volume: Volume) -> Block {
+        let [lines, traces, _] = volume.block.shape;
+        for region in (0..lines).map(|line| Region::between([line, 0], [line + 1, traces])) {
+            let excerpt = self.excerpt(&volume, region);
+            volume.block.paste(region, &excerpt.block);
+        }
+        volume.block
     }
 
     pub fn is_live(&self, volume: &Volume, [x, y, z]: [usize; 3]) -> bool {

@@ -16,12 +16,13 @@
 //! New jobs take neither, but a U-Net (`convolutional`) that reads the amplitudes beside the second one's inputs and
 //! answers. It is trained on synthetic sections (`geology`).
 //!
-//! The probability is then thinned to its crests (`thinning`), which are traced as fault sticks (`sticks`).
-//! `docs/faults.md` has the method and its accuracy.
+//! The probability is then thinned to its crests (`thinning`), which the crate `interpretation` links into surfaces
+//! (`exports` writes them). `docs/faults.md` has the method and its accuracy.
 
 mod convolutional;
 mod evidence;
 pub mod examples;
+mod exports;
 mod geology;
 mod held_out;
 mod job;
@@ -32,15 +33,16 @@ mod paths;
 mod period;
 mod pretraining;
 mod scan;
-mod sticks;
 mod synthetic;
 mod thinning;
 mod truth;
 mod tuning;
 
+pub use exports::fault_files;
 pub use held_out::{RankedInput, Training};
 pub use job::{
-    AttributeJob, AttributeSummary, FaultsJob, FaultsSummary, Pretraining, TrainFaultsJob, TrainFaultsSummary,
+    AtFaults, AttributeJob, AttributeSummary, FaultsJob, FaultsSummary, HorizonJob, HorizonSummary,
+    Pretraining, TrainFaultsJob, TrainFaultsSummary,
 };
 pub use network::Preset;
 pub use truth::{CrestScore, MaskScore};

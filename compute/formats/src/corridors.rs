@@ -7,7 +7,7 @@ use fissura_core::models::Corridor;
 use fissura_core::volumes::{LocalMetres, Point, dot, moved};
 use serde_json::json;
 
-use super::map_export::{geojson_files, on_the_map, rounded, unit_column};
+use super::map_export::{Geometry, geojson_files, on_the_map, rounded, unit_column};
 use super::source::File;
 
 /// Of an ellipsoid's mesh: round its long axis, and from end to end.
@@ -31,7 +31,7 @@ pub fn corridor_files(
         if it.significance > 0.0 {
             properties["significance"] = rounded(it.significance).into();
         }
-        (it.ends(), properties)
+        (Geometry::between(it.ends()), properties)
     };
     let mut files = vec![File::new(&format!("{stem}.csv"), corridors_csv(corridors, compliance, metres))];
     files.extend(geojson_files(stem, &corridors.iter().map(long_axis).collect::<Vec<_>>(), metres, warnings));

@@ -3,7 +3,7 @@
 use fissura_core::volumes::{LocalMetres, Point};
 use serde_json::json;
 
-use super::map_export::{geojson_files, on_the_map, rounded, unit_column};
+use super::map_export::{Geometry, geojson_files, on_the_map, rounded, unit_column};
 use super::source::File;
 
 const PROPERTIES: [&str; 5] = ["length_m", "normal_deg", "spacing_m", "strength", "targets"];
@@ -33,7 +33,7 @@ pub fn fracture_map_files(
     let feature = |(ends, values, is_ambiguous): &FractureTrace| {
         let named = PROPERTIES.into_iter().zip(*values).chain([("depth_m", ends[0][2])]);
         (
-            *ends,
+            Geometry::between(*ends),
             named
                 .map(|(name, value)| (name, json!(rounded(value))))
                 .chain([(AMBIGUOUS, json!(is_ambiguous))])

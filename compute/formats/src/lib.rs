@@ -31,6 +31,7 @@ pub use dataset_kind::{DatasetKind, WIDEST_LINE};
 pub use findings::Findings;
 pub use fracture_map::fracture_map_files;
 pub use import::{Import, Storage};
+pub use map_export::{Feature, Geometry, geojson_files, rounded};
 pub use npy::{write as write_npy, write_complex as write_complex_npy};
 pub use opening::is_table;
 pub use project::Project;

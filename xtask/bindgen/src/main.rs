@@ -16,8 +16,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use wasm_bindgen_cli_support::Bindgen;
 
-/// The module that is worth having twice: with relaxed SIMD, and without. The others are given none.
-const ENGINE: &str = "fissura-engine";
+/// The end of the names of the modules that are worth having twice: with relaxed SIMD, and without. The others are given none.
+const ENGINE: &str = "-engine";
 
 fn main() -> Result<()> {
     let mut arguments = std::env::args_os().skip(1);
@@ -36,7 +36,7 @@ fn main() -> Result<()> {
         unused_code::drop_unused(&mut parsed);
         let used = parsed.emit_wasm();
         let strict = function_order::group_alike(&strict_simd::without_relaxed_simd(&used)?)?;
-        if name.to_string() == ENGINE {
+        if name.to_string().ends_with(ENGINE) {
             fs::write(written.with_file_name(format!("{name}_strict.wasm")), strict)?;
             fs::write(&written, function_order::group_alike(&used)?)?;
         } else {

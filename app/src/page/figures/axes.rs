@@ -1,7 +1,7 @@
 //! A plot's frame, with ticks and titles.
 
 use leptos::prelude::*;
-use plot::ticks;
+use plot::{Tick, ticks};
 
 /// Room for the labels on the left, above, on the right and below.
 const MARGINS: [f64; 4] = [52.0, 6.0, 12.0, 32.0];
@@ -82,11 +82,20 @@ impl AxisScale {
 }
 
 pub(super) fn axes(frame: Frame, scales: &[AxisScale; 2]) -> impl IntoView + use<> {
+    axes_with(frame, scales, |scale, count| ticks(scale.ends[0], scale.ends[1], count, scale.finest_step))
+}
+
+/// `ticks` gives at most about so many.
+pub(super) fn axes_with(
+    frame: Frame,
+    scales: &[AxisScale; 2],
+    ticks: fn(&AxisScale, f64) -> Vec<Tick>,
+) -> impl IntoView + use<> {
     let ([left, top], [right, bottom]) = (frame.pixel_at([0.0; 2]), frame.pixel_at([1.0; 2]));
     let mut lines = format!("M{left} {top}H{right}V{bottom}H{left}Z");
     let mut labels = Vec::new();
     for (axis, scale) in scales.iter().enumerate() {
-        let at_most = |count: f64| ticks(scale.ends[0], scale.ends[1], count, scale.finest_step);
+        let at_most = |count: f64| ticks(scale, count);
         let mut marks = at_most((frame.size[axis] / [56.0, 32.0][axis]).max(FEWEST_TICKS));
         let are_long = marks.iter().any(|tick| tick.text.chars().count() > LONGEST_BESIDE_A_TITLE);
         if are_long {

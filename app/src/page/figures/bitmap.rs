@@ -34,30 +34,48 @@ impl Bitmap {
         Some(Self { corners: [view.position_at([0.0; 2]), view.position_at([1.0; 2])], ..bitmap })
     }
 
-    /// Paints layers over one another. Each is asked for its values at the given columns and rows, row by row.
     pub fn paint<F>(cells: [Range<usize>; 2], layers: impl IntoIterator<Item = (Paint, F)>) -> Option<Self>
     where
         F: FnOnce(&[usize], &[usize]) -> Vec<f32>,
     {
-        let strides = cells.each_ref().map(|cells| cells.len().div_ceil(MOST_PIXELS).max(1));
-        let [columns, rows] =
-            [0, 1].map(|axis| cells[axis].clone().step_by(strides[axis]).collect::<Vec<_>>());
-        let mut pixels = vec![[0; 4]; columns.len() * rows.len()];
-        for (paint, values) in layers {
-            Palette::of(&paint).paint_over(&values(&columns, &rows), &mut pixels);
-        }
-        let (width, height) = (columns.len() as u32, rows.len() as u32);
+        let (strides, start) = (cells.each_ref().map(stride_of), cells.each_ref().map(|it| it.start));
+        let (size, pixels) = painted(cells, layers);
         let canvas: HtmlCanvasElement = document().create_element("canvas").ok()?.unchecked_into();
+        put_pixels(&canvas, size, &pixels)?;
+        let end = [0, 1].map(|axis| start[axis] + size[axis] * strides[axis]);
+        Some(Self { canvas, corners: [start, end].map(|corner| corner.map(|n| n as f64)) })
+    }
+}
+
+/// Paints layers over one another. Each is asked for its values at the given columns and rows, row by row. Gives the
+/// picture's size and its pixels.
+pub fn painted<F>(
+    cells: [Range<usize>; 2],
+    layers: impl IntoIterator<Item = (Paint, F)>,
+) -> ([usize; 2], Vec<[u8; 4]>)
+where
+    F: FnOnce(&[usize], &[usize]) -> Vec<f32>,
+{
+    let [columns, rows] = cells.map(|cells| cells.clone().step_by(stride_of(&cells)).collect::<Vec<_>>());
+    let mut pixels = vec![[0; 4]; columns.len() * rows.len()];
+    for (paint, values) in layers {
+        Palette::of(&paint).paint_over(&values(&columns, &rows), &mut pixels);
+    }
+    ([columns.len(), rows.len()], pixels)
+}
+
+/// The canvas takes their size.
+pub(super) fn put_pixels(canvas: &HtmlCanvasElement, size: [usize; 2], pixels: &[[u8; 4]]) -> Option<()> {
+    let [width, height] = size.map(|count| count as u32);
+    if [canvas.width(), canvas.height()] != [width, height] {
         canvas.set_width(width);
         canvas.set_height(height);
-        let image =
-            ImageData::new_with_u8_clamped_array_and_sh(Clamped(pixels.as_flattened()), width, height)
-                .ok()?;
-        context_of(&canvas)?.put_image_data(&image, 0.0, 0.0).ok()?;
-        let end = [cells[0].start + columns.len() * strides[0], cells[1].start + rows.len() * strides[1]];
-        Some(Self {
-            canvas,
-            corners: [[cells[0].start, cells[1].start], end].map(|corner| corner.map(|n| n as f64)),
-        })
     }
+    let image =
+        ImageData::new_with_u8_clamped_array_and_sh(Clamped(pixels.as_flattened()), width, height).ok()?;
+    context_of(canvas)?.put_image_data(&image, 0.0, 0.0).ok()
+}
+
+fn stride_of(cells: &Range<usize>) -> usize {
+    cells.len().div_ceil(MOST_PIXELS).max(1)
 }

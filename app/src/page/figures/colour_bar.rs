@@ -9,9 +9,11 @@ const STEPS: u32 = 50;
 
 #[component]
 pub fn ColourBar(paint: Paint, unit: String) -> impl IntoView {
-    let [low, high] = paint.range.map(f64::from);
+    let [first, last] = paint.range.map(f64::from);
+    let (low, high) = (first.min(last), first.max(last));
     let swatch = |step: u32| {
-        let [red, green, blue] = paint.map.colour((f64::from(step) + 0.5) / f64::from(STEPS));
+        let share = (f64::from(step) + 0.5) / f64::from(STEPS);
+        let [red, green, blue] = paint.map.colour(if first <= last { share } else { 1.0 - share });
         let (width, fill) = (WIDTH / f64::from(STEPS), format!("rgb({red} {green} {blue})"));
         view! { <rect x={SIDE + f64::from(step) * width} y="1" width={width + 0.5} height="9" fill=fill /> }
     };

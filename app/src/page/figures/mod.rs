@@ -12,11 +12,13 @@ mod map_figure;
 mod pointing;
 mod rose;
 mod save_buttons;
+mod scatter;
 mod segments;
+mod stereonet;
 mod turnable;
 
 pub use axes::{AxisScale, Frame};
-pub use bitmap::Bitmap;
+pub use bitmap::{Bitmap, painted};
 pub use canvas::{prepare_canvas, use_size, wheel_zoom_factor};
 pub use chart::{Chart, Series};
 pub use colour_bar::ColourBar;
@@ -27,8 +29,10 @@ pub use map_figure::{MapFigure, MapLayer};
 pub use pointing::Gesture;
 pub use rose::RoseFigure;
 use save_buttons::SaveButtons;
+pub use scatter::{Scatter, Trail};
 pub use segments::Segments;
-pub use turnable::{Scene, Turnable, edges_along};
+pub use stereonet::Stereonet;
+pub use turnable::{Scene, Solids, Turnable, north_arrow};
 
 /// SVG path data through points. A single point is drawn as a dot where line ends are round.
 pub fn path_through(points: impl IntoIterator<Item = [f64; 2]>) -> String {

@@ -72,10 +72,10 @@ fn Card(dataset: Dataset) -> impl IntoView {
     });
     let close = move |_| {
         let question = format!(
-            "Close {}? Its picks and trace kills will be lost unless you have saved them.",
+            "Close {}? Its picks, trace kills, horizons and edited faults will be lost unless you have saved them.",
             dataset.name()
         );
-        let has_edits = dataset.has_picks() || !dataset.kill.read_untracked().is_empty();
+        let has_edits = dataset.is_interpreted() || !dataset.kill.read_untracked().is_empty();
         if !has_edits || window().confirm_with_message(&question) == Ok(true) {
             workspace.close(dataset);
         }

@@ -18,7 +18,7 @@ mod worker_card;
 pub use datasets::{Datasets, WorkflowEntry};
 pub use form::{Form, ReadingOptions};
 pub use open_files::OpenFiles;
-pub use report::warnings;
+pub use report::{save_label, warnings};
 pub use rows_field::{KillField, RowsField};
 pub use run_status::loss_curves;
 pub use screen_frame::ScreenFrame;

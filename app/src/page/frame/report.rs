@@ -6,6 +6,15 @@ use web_sys::File;
 use crate::browser::download;
 use crate::state::{self, Facts, Step, Workflow, Workspace, figure};
 
+/// The spoken name of a button that saves a file. Voice control needs it to hold the words that are seen.
+pub fn save_label(name: &str, text: &str) -> String {
+    if name.to_lowercase().contains(&text.to_lowercase()) {
+        format!("Save {name}")
+    } else {
+        format!("Save {name}, {text}")
+    }
+}
+
 #[component]
 pub fn Report(
     workflow: &'static dyn Workflow,
@@ -21,9 +30,8 @@ pub fn Report(
         let (name, saved_as) = (file.name(), prefix.get_value() + &file.name());
         let text = workflow.file_label(&name)?.to_owned();
         let save = move |_| _ = workspace.report(download(&file, &saved_as));
-        Some(
-            view! { <button class="small" aria-label=format!("Save {name}") on:click=save>"↓ "{text}</button> },
-        )
+        let label = save_label(&name, &text);
+        Some(view! { <button class="small" aria-label=label on:click=save>"↓ "{text}</button> })
     };
     move || {
         let report = workflow.last_report(step)?;

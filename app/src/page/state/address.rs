@@ -101,6 +101,20 @@ impl Workspace {
     }
 }
 
+/// Whether it leads to no method but those on stacks.
+pub fn address_is_of_stacks() -> bool {
+    let address = location().hash().unwrap_or_default();
+    let path = address.split('?').next().unwrap_or_default();
+    [
+        Screen::HOME.address(),
+        Screen::SURVEY.address(),
+        format!("{EXAMPLE}{}", compute::stacks::EXAMPLE),
+        String::new(),
+    ]
+    .iter()
+    .any(|it| it == path)
+}
+
 fn changes_in(query: &str) -> Vec<(String, String)> {
     let decode = |text: &str| {
         decode_uri_component(&text.replace('+', " ")).map_or_else(|_| text.to_owned(), String::from)

@@ -12,6 +12,7 @@ use plot::History;
 use serde::{Deserialize, Serialize};
 use web_sys::File;
 
+use super::interpretation::{Edited, Interpretation};
 use super::layer::{Layer, Role};
 use super::step::{Report, text_in};
 use super::survey_source::{SurveySource, trace_names};
@@ -40,7 +41,9 @@ pub struct Dataset {
     /// Where the three slices meet.
     pub cursor: RwSignal<[usize; 3]>,
     pub marks: RwSignal<History<Vec<Mark>>>,
+    /// Of a result of an earlier release, which has no surfaces.
     pub sticks: RwSignal<Vec<Stick>>,
+    pub interpretation: Interpretation,
     /// The summary and the files of the last job of each kind.
     pub reports: RwSignal<Vec<Report>>,
 }
@@ -79,6 +82,7 @@ impl Dataset {
             shown: RwSignal::default(),
             marks: RwSignal::default(),
             sticks: RwSignal::default(),
+            interpretation: Interpretation::default(),
             reports: RwSignal::default(),
         }
     }
@@ -169,8 +173,9 @@ impl Dataset {
         if self.is_taken_as_stack.get() { Some(DatasetKind::Stack) } else { self.found_kind }
     }
 
-    pub fn has_picks(self) -> bool {
-        !self.marks.read_untracked().present().is_empty()
+    /// Whether it has picks, edited faults or horizons.
+    pub fn is_interpreted(self) -> bool {
+        !self.marks.read_untracked().present().is_empty() || self.interpretation.has_edits()
     }
 
     pub fn shown(self, role: Role) -> Option<Layer> {
@@ -227,7 +232,8 @@ impl Dataset {
     }
 
     pub fn edit_marks(self, change: impl FnOnce(&mut Vec<Mark>)) {
-        self.marks.write().edit(change);
+        let has_changed = self.marks.write().edit(change);
+        has_changed.then(|| self.interpretation.note(Edited::Picks));
     }
 
     /// Lets go of the bulk. The signals stay alive, since a view or a job may still hold them.
@@ -236,5 +242,7 @@ impl Dataset {
         self.companions.set(Vec::new());
         self.sticks.set(Vec::new());
         self.reports.set(Vec::new());
+        self.interpretation.sets.set(Vec::new());
+        self.interpretation.horizons.set(Vec::new());
     }
 }

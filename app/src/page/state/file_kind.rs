@@ -19,6 +19,7 @@ pub enum FileKind {
     Model,
     Table,
     Network,
+    Surfaces,
 }
 
 impl FileKind {
@@ -30,6 +31,7 @@ impl FileKind {
             Some("fissura") => Self::Project,
             Some("toml") => Self::Job,
             Some("safetensors") => Self::Network,
+            Some("surfaces") => Self::Surfaces,
             Some("csv" | "tsv") => Self::Table,
             Some("sgy" | "segy" | "rsf") => Self::Survey,
             _ if name.ends_with('@') => Self::Samples,

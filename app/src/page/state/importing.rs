@@ -105,7 +105,7 @@ impl Workspace {
         spawn_local(async move { _ = self.chore(doing, work).await });
     }
 
-    /// On the same grid all carries over. Otherwise a survey with picks or kills stays open beside the new reading.
+    /// On the same grid all carries over. Otherwise a survey with picks, kills, horizons or edited faults stays open beside the new reading.
     pub async fn read_again(self, old: Dataset, source: SurveySource) -> Result<()> {
         let is_same_reading = source.reading == old.origin().reading;
         let new = self.open_source(source, old.origin().truth).await?;
@@ -119,6 +119,7 @@ impl Workspace {
         if is_same_reading && new.grid() == old.grid() {
             old.layers.get_untracked().into_iter().skip(1).for_each(|layer| new.add_layer(layer));
             new.sticks.set(old.sticks.get_untracked());
+            new.interpretation.take_over(old.interpretation);
             new.reports.set(old.reports.get_untracked());
         }
         let (marks, kill) = (old.marks.get_untracked(), old.kill.get_untracked());
@@ -134,7 +135,9 @@ impl Workspace {
         } else if !marks.present().is_empty() {
             return Ok(());
         }
-        self.close(old);
+        if new.interpretation.has_edits() || !old.interpretation.has_edits() {
+            self.close(old);
+        }
         Ok(())
     }
 

@@ -56,8 +56,8 @@ impl Workspace {
         };
         take(FileKind::Samples).into_iter().for_each(|file| self.add_input(file));
         let (projects, jobs) = (take(FileKind::Project), take(FileKind::Job));
-        let [mut surveys, mut tables, networks] =
-            [FileKind::Survey, FileKind::Table, FileKind::Network].map(take);
+        let [mut surveys, mut tables, networks, surfaces] =
+            [FileKind::Survey, FileKind::Table, FileKind::Network, FileKind::Surfaces].map(take);
         self.open_each(FileKind::Project, projects, None).await;
         let has_job = !jobs.is_empty();
         self.open_each(FileKind::Job, jobs, None).await;
@@ -81,6 +81,7 @@ impl Workspace {
         if let Some(name) = first {
             self.chore(format!("Opening {name}"), self.open_surveys(workflow, surveys, &mut tables)).await;
         }
+        self.open_each(FileKind::Surfaces, surfaces, None).await;
         self.open_each(FileKind::Table, tables, None).await;
         self.open_each(FileKind::Network, networks, None).await;
     }

@@ -124,6 +124,7 @@ impl Workspace {
             companions,
             kill,
             is_taken_as_stack,
+            interpretation,
         } = stored;
         let (count, name) = (count_of(&grid.shape()).unwrap_or(0), file.name.clone());
         let origin = Origin {
@@ -159,6 +160,7 @@ impl Workspace {
         dataset.cursor.set(cursor);
         dataset.marks.set(History::of(marks));
         dataset.sticks.set(sticks);
+        dataset.interpretation.unpack(interpretation, &dataset.grid(), unpacker).await?;
         Ok(dataset)
     }
 }
@@ -194,6 +196,7 @@ fn pack(dataset: Dataset, packer: &mut Packer) -> StoredDataset {
         companions: dataset.companions.read().iter().map(|file| packer.file("", file)).collect(),
         kill: dataset.kill.get(),
         is_taken_as_stack: Some(dataset.is_taken_as_stack.get()),
+        interpretation: dataset.interpretation.pack(&dataset.file_name(""), packer),
         reading,
         summary,
         grid,

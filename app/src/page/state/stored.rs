@@ -79,6 +79,32 @@ pub(super) struct StoredDataset {
     /// An earlier release ran Faults on anything, and does not say.
     #[serde(default)]
     pub is_taken_as_stack: Option<bool>,
+    #[serde(default)]
+    pub interpretation: StoredInterpretation,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct StoredInterpretation {
+    pub sets: Vec<StoredSet>,
+    pub horizons: Vec<StoredHorizon>,
+    pub set_in_hand: usize,
+    pub horizon_in_hand: usize,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredSet {
+    pub number: usize,
+    pub is_edited: bool,
+    pub file: Part,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredHorizon {
+    pub number: usize,
+    pub name: String,
+    pub seeds: Vec<[usize; 3]>,
+    pub source: Option<Part>,
+    pub report: Option<StoredReport>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

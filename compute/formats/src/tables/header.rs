@@ -25,7 +25,7 @@ pub(super) struct Header<'a> {
 }
 
 impl Heading {
-    fn of(cell: &Cell) -> Self {
+    pub fn of(cell: &Cell) -> Self {
         let text: String = cell.text.chars().map(narrowed).collect();
         let mut parts = text.split(['(', '[', ')', ']']);
         Self {

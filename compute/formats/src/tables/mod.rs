@@ -25,7 +25,9 @@ pub use document::is_text;
 pub use geometry::is_geometry;
 pub(crate) use geometry::place_traces;
 pub use line_tables::{FirstBreaks, read_elevations, read_first_breaks};
-pub use marks::{Marks, picks_csv, read_picks, stick_files};
+pub use marks::{
+    HorizonPoints, Marks, as_cell, horizon_files, is_horizon, picks_csv, read_picks, stick_files,
+};
 pub use model_tables::{fractures_csv, read_corridors, read_fractures, read_places, read_wavelet};
 pub use sgt::{SensorTime, SensorTimes};
 pub use text::decode_text;

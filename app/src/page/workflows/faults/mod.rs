@@ -1,8 +1,12 @@
-//! Faults: attributes and fault probability of the current survey, which holds their results and its picks.
+//! Faults: the attributes, faults and horizons of the current survey, which holds their results and its picks.
 
+mod exporting;
+mod horizons;
+mod hues;
 mod inputs;
 mod opening;
 mod panel;
+mod plots;
 mod preview;
 mod report;
 mod run;
@@ -29,6 +33,8 @@ use viewer::Viewer;
 #[derive(Serialize, Deserialize)]
 struct Kept {
     shows_attributes: bool,
+    #[serde(default)]
+    shows_horizon: bool,
     networks: Vec<Part>,
 }
 
@@ -65,7 +71,7 @@ impl Workflow for Faults {
     }
 
     fn figures(&self) -> AnyView {
-        self.workspace.current.get().map(|dataset| view! { <Viewer dataset /> }).into_any()
+        self.workspace.current.get().map(|dataset| view! { <Viewer faults=*self dataset /> }).into_any()
     }
 
     fn controls(&self, tab: usize, invalid: InvalidKeys) -> Controls {
@@ -84,6 +90,14 @@ impl Workflow for Faults {
         Some(match name {
             NETWORK_FILE => "Network",
             "sticks.csv" => "Sticks",
+            "horizon.npy" => "Array",
+            "horizon.csv" => "Table",
+            "horizon_opendtect.dat" => "OpendTect",
+            "horizon_opendtect_lines.dat" => "OpendTect, by lines",
+            "horizon.xyz" => "x y z",
+            "horizon_amplitude.npy" => "Amplitudes",
+            "horizon_confidence.npy" => "Confidence",
+            "fault_polygons.geojson" => "Fault polygons",
             other => other,
         })
     }
@@ -97,14 +111,11 @@ impl Workflow for Faults {
     }
 
     fn last_report(&self, step: Step) -> Option<Report> {
-        self.workspace
-            .current
-            .get()?
-            .reports
-            .read()
-            .iter()
-            .find(|it| it.job.command() == step.command)
-            .cloned()
+        let dataset = self.workspace.current.get()?;
+        if step.command == Command::Horizon {
+            return dataset.interpretation.with_horizon(|it| it.report.clone())?;
+        }
+        dataset.reports.read().iter().find(|it| it.job.command() == step.command).cloned()
     }
 
     fn draws_inputs(&self) -> bool {
@@ -123,14 +134,15 @@ impl Workflow for Faults {
 
     async fn take_dropped(&self, kind: FileKind, file: &File) -> Result<bool> {
         match kind {
-            FileKind::Table => self.open_picks(file).await?,
+            FileKind::Table => self.open_table(file).await?,
+            FileKind::Surfaces => self.open_surfaces(file).await?,
             FileKind::Network => {
                 self.detection().write().put(FaultsJob::NETWORK, file.name())?;
                 self.add_network(file.clone());
+                self.tab.set(Self::DETECTION);
             }
             _ => return Ok(false),
         }
-        self.tab.set(Self::DETECTION);
         Ok(true)
     }
 
@@ -158,19 +170,22 @@ impl Workflow for Faults {
             .datasets
             .read_untracked()
             .iter()
-            .any(|dataset| dataset.has_picks() || !dataset.kill.read_untracked().is_empty())
+            .any(|dataset| dataset.is_interpreted() || !dataset.kill.read_untracked().is_empty())
     }
 
     fn keep(&self, packer: &mut Packer) -> Value {
         let networks = self.networks.read().iter().map(|file| packer.file("", file)).collect();
-        json!(Kept { shows_attributes: self.tab.get() == Self::ATTRIBUTES, networks })
+        let [shows_attributes, shows_horizon] =
+            [Self::ATTRIBUTES, Self::HORIZON].map(|tab| self.tab.get() == tab);
+        json!(Kept { shows_attributes, shows_horizon, networks })
     }
 
     async fn read_kept(&self, kept: &Value, unpacker: &mut Unpacker) -> Result<Restore> {
-        let Kept { shows_attributes, networks } = Kept::deserialize(kept).map_err(damaged)?;
+        let Kept { shows_attributes, shows_horizon, networks } = Kept::deserialize(kept).map_err(damaged)?;
         let (faults, networks) = (*self, unpacker.files(&networks));
         Ok(Box::new(move || {
-            faults.tab.set(if shows_attributes { Self::ATTRIBUTES } else { Self::DETECTION });
+            let other = if shows_horizon { Self::HORIZON } else { Self::DETECTION };
+            faults.tab.set(if shows_attributes { Self::ATTRIBUTES } else { other });
             faults.networks.set(networks);
         }))
     }

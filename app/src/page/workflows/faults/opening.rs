@@ -1,4 +1,4 @@
-//! Opening a fault job with its survey, the example with its true faults, and picks.
+//! Opening a fault job with its survey, the example with its true faults, and picks, horizons and surfaces.
 
 use compute::{Command, Error, Job, Label, Result, Scale};
 use faults::FaultsJob;
@@ -8,10 +8,11 @@ use leptos::prelude::*;
 use plot::ColourMap;
 use web_sys::File;
 
+use super::run;
 use super::state::Faults;
 use crate::engine::Ticket;
-use crate::requests::read_marks;
-use crate::state::{Dataset, JobSource, Layer, Mark, SurveySource, like, no_screen_for};
+use crate::requests::{is_horizon, read_marks, read_seeds};
+use crate::state::{Dataset, Faulting, JobSource, Layer, Mark, SurveySource, like, no_screen_for};
 
 impl Faults {
     pub(super) async fn open_job(self, job: Job, source: JobSource) -> Result<()> {
@@ -28,9 +29,7 @@ impl Faults {
         } else if source == JobSource::Worker {
             return Err(no_screen_for(command));
         }
-        self.steps[if command == Command::Attribute { Self::ATTRIBUTES } else { Self::DETECTION }]
-            .job
-            .set(job);
+        self.steps[self.tab_for(command)].job.set(job);
         if source == JobSource::Example {
             workspace.show_step(command)
         } else {
@@ -62,10 +61,42 @@ impl Faults {
         job.set(SurveyFiles::DATA.name, "")
     }
 
-    pub(super) async fn open_picks(self, file: &File) -> Result<()> {
-        let no_survey =
-            || Error::Unreadable { file: file.name(), cause: "open the survey of these picks first".into() };
-        let dataset = self.workspace.current.get_untracked().ok_or_else(no_survey)?;
+    /// A horizon is known by its content. Other points are seeds on the Horizon tab, and picks elsewhere.
+    pub(super) async fn open_table(self, file: &File) -> Result<()> {
+        let dataset = self.survey_for(file, "picks")?;
+        if is_horizon(file, dataset.grid()).await? {
+            self.read_horizon(dataset, file.clone());
+        } else if self.tab.get_untracked() == Self::HORIZON {
+            let (seeds, warnings) = read_seeds(file, dataset.grid()).await?;
+            dataset.interpretation.edit_seeds(|own| own.extend(seeds));
+            warnings.into_iter().for_each(|warning| self.workspace.notify(warning));
+        } else {
+            self.open_picks(dataset, file).await?;
+            self.tab.set(Self::DETECTION);
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_horizon(self, dataset: Dataset, file: File) {
+        dataset.interpretation.add_horizon(Some(file));
+        self.tab.set(Self::HORIZON);
+        run::start(self);
+    }
+
+    /// As a set that no run replaces.
+    pub(super) async fn open_surfaces(self, file: &File) -> Result<()> {
+        let dataset = self.survey_for(file, "faults")?;
+        let set = Faulting::read(file.clone(), &dataset.grid()).await?;
+        dataset.interpretation.add_set(Faulting { is_edited: true, ..set });
+        Ok(())
+    }
+
+    fn survey_for(self, file: &File, contents: &str) -> Result<Dataset> {
+        let cause = format!("open the survey of these {contents} first");
+        self.workspace.current.get_untracked().ok_or(Error::Unreadable { file: file.name(), cause })
+    }
+
+    async fn open_picks(self, dataset: Dataset, file: &File) -> Result<()> {
         let (picks, sticks, warnings) = read_marks(file, dataset.grid()).await?;
         dataset.edit_marks(|marks| {
             marks.extend(picks.iter().map(|pick| Mark {
@@ -85,6 +116,6 @@ impl Faults {
 
     fn unpicked_copies(self, survey: &File) -> Vec<Dataset> {
         let datasets = self.workspace.datasets.get_untracked().into_iter();
-        datasets.filter(|dataset| dataset.name() == survey.name() && !dataset.has_picks()).collect()
+        datasets.filter(|dataset| dataset.name() == survey.name() && !dataset.is_interpreted()).collect()
     }
 }

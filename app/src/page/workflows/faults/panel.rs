@@ -1,17 +1,20 @@
-//! The few parameters of fault detection or of an attribute, with the rest folded away.
+//! The few parameters of fault detection, an attribute or a horizon, with the rest folded away.
 
 use compute::{Command, ParameterKind};
-use faults::FaultsJob;
+use faults::{FaultsJob, HorizonJob};
 use jobs::Running;
 use leptos::prelude::*;
 
+use super::exporting::Exports;
+use super::horizons::Horizons;
 use super::inputs::FaultInputs;
+use super::plots::Plots;
 use super::state::Faults;
 use crate::frame::Form;
 use crate::keys::keys;
 use crate::state::{Controls, Dataset, InvalidKeys, Step};
 
-const FOLDED_AWAY: &[&str] = keys![FaultsJob::{THRESHOLD, PERIOD, DROP_BELOW}, Running::{DEVICE, SEED}];
+const FOLDED_AWAY: &[&str] = keys![FaultsJob::{THRESHOLD, PERIOD, DROP_BELOW}, HorizonJob::{LEAST_CORRELATION}, Running::{DEVICE, SEED}];
 
 pub fn controls(
     faults: Faults,
@@ -25,6 +28,7 @@ pub fn controls(
     let (folded, shown): (Vec<_>, Vec<_>) =
         typed.map(|parameter| parameter.key).partition(|key| FOLDED_AWAY.contains(key));
     let form = view! {
+        {(command == Command::Horizon).then(|| view! { <Horizons faults dataset /> })}
         <Form job keys=shown invalid />
         {(command == Command::Faults).then(|| view! { <FaultInputs faults dataset /> })}
         <details>
@@ -35,6 +39,9 @@ pub fn controls(
     Controls {
         file_prefix: dataset.file_name(""),
         already_shown: Signal::stored(dataset.origin().summary.run().warnings),
+        below_report: (command == Command::Faults).then(|| {
+            view! { <Exports dataset /><div class="panel-plots"><Plots dataset /></div> }.into_any()
+        }),
         ..Controls::new(form)
     }
 }

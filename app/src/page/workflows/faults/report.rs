@@ -1,7 +1,8 @@
-//! What a report says of an attribute, of the faults that were found, and of the training on picks.
+//! What a report says of an attribute, of the faults that were found, of a horizon, and of the training on picks.
 
 use compute::Command;
-use faults::{AttributeSummary, CrestScore, FaultsSummary, RankedInput, Training};
+use faults::{AttributeSummary, CrestScore, FaultsSummary, HorizonSummary, RankedInput, Training};
+use interpretation::Family;
 use leptos::prelude::*;
 
 use crate::frame::loss_curves;
@@ -10,6 +11,7 @@ use crate::state::{Facts, Report, figure};
 pub fn facts(Report { job, summary, .. }: &Report) -> Facts {
     match job.command() {
         Command::Attribute => summary.read().map(of_attribute),
+        Command::Horizon => summary.read().map(of_horizon),
         _ => summary.read().map(of_faults),
     }
     .unwrap_or_default()
@@ -49,15 +51,46 @@ fn of_attribute(AttributeSummary { min, max, unit, .. }: AttributeSummary) -> Fa
 }
 
 fn of_faults(summary: FaultsSummary) -> Facts {
-    let FaultsSummary { faults, sticks, score, training, period_ms, sample_unit, .. } = summary;
+    let FaultsSummary {
+        faults,
+        sticks,
+        score,
+        training,
+        period_ms,
+        sample_unit,
+        depth_conversion,
+        families,
+        ..
+    } = summary;
+    let family =
+        |it: &Family| format!("{} at {:03.0}°, dipping {:.0}°", it.count, it.strike_deg[0], it.dip_deg[0]);
+    let families = families.iter().map(family).reduce(|all, next| format!("{all}; {next}"));
     let score = score.flatten();
     Facts::default()
         .with("Faults", format!("{faults}, in {sticks} {}", if sticks == 1 { "stick" } else { "sticks" }))
+        .with("Strikes", families)
+        .with("Depths", Some(depth_conversion).filter(|it| !it.is_empty() && faults > 0))
         .with("F1", score.and_then(|it| it.crests).map(crest_score))
         .with("ROC AUC", score.and_then(|it| figure(it.roc_auc, 3)))
         .with("Avg. precision", score.and_then(|it| figure(it.average_precision, 3)))
         .with("Held-out error", training.as_ref().map(held_out_error))
         .with("Period", figure(period_ms, 3).map(|period| format!("{period} {sample_unit}")))
+}
+
+fn of_horizon(summary: HorizonSummary) -> Facts {
+    let HorizonSummary {
+        traces, coverage, range: [top, bottom], median_confidence, share_across_faults, ..
+    } = summary;
+    Facts::default()
+        .with("Follows", summary.event_name().map(str::to_owned))
+        .with("Traces", format!("{traces}, or {:.0}% of the survey", 100.0 * coverage))
+        .with("Range", format!("{top:.0} to {bottom:.0} {}", summary.sample_unit))
+        .with("Confidence", median_confidence.map(|it| format!("{it:.2} at the median")))
+        .with(
+            "Beyond faults",
+            (share_across_faults > 0.0)
+                .then(|| format!("{:.0}% of it, by their throws", 100.0 * share_across_faults)),
+        )
 }
 
 fn crest_score(CrestScore { f1, precision, recall, .. }: CrestScore) -> String {

@@ -1,18 +1,19 @@
-//! The two jobs that run on a survey, and the networks that they may use.
+//! The jobs that run on a survey, and the networks that they may use.
 
-use compute::{Command, Job, Result, picks_csv};
-use faults::FaultsJob;
+use compute::{Command, Job, Label, Pick, Result, picks_csv};
+use faults::{FaultsJob, HorizonJob};
+use interpretation::FaultSet;
 use leptos::prelude::*;
 use web_sys::File;
 
-use crate::browser::{replace_namesake, text_file};
-use crate::state::{Dataset, Step, Workspace};
+use crate::browser::{file_named, replace_namesake, text_file};
+use crate::state::{Dataset, Horizon, Step, Workspace};
 
 #[derive(Clone, Copy)]
 pub struct Faults {
     pub workspace: Workspace,
     /// Their reports stay with their surveys.
-    pub steps: [Step; 2],
+    pub steps: [Step; 3],
     pub tab: RwSignal<usize>,
     /// Those that were dropped in or trained here.
     pub networks: RwSignal<Vec<File>>,
@@ -21,11 +22,16 @@ pub struct Faults {
 impl Faults {
     pub const DETECTION: usize = 0;
     pub const ATTRIBUTES: usize = 1;
+    pub const HORIZON: usize = 2;
 
     pub fn new(workspace: Workspace) -> Self {
         Self {
             workspace,
-            steps: [Step::new("Faults", Command::Faults), Step::new("Attributes", Command::Attribute)],
+            steps: [
+                Step::new("Faults", Command::Faults),
+                Step::new("Attributes", Command::Attribute),
+                Step::new("Horizon", Command::Horizon),
+            ],
             tab: RwSignal::new(Self::DETECTION),
             networks: RwSignal::default(),
         }
@@ -63,6 +69,35 @@ impl Faults {
                 files.extend(file);
             }
         }
+        if step.command == Command::Horizon {
+            give_horizon(&mut job, dataset, &mut files)?;
+        }
+        // Such as a table of velocities, or the seeds of a job that was begun elsewhere.
+        let others = job.files().into_iter().filter(|(_, name)| files.iter().all(|it| it.name() != *name));
+        files.extend(others.filter_map(|(_, name)| self.workspace.input_named(&name)).collect::<Vec<_>>());
         Ok((job, files))
     }
+
+    pub fn tab_for(self, command: Command) -> usize {
+        self.steps.iter().position(|step| step.command == command).unwrap_or(Self::DETECTION)
+    }
+}
+
+/// Names the horizon in hand and the faults in hand, where there are such.
+fn give_horizon(job: &mut Job, dataset: Dataset, files: &mut Vec<File>) -> Result<()> {
+    let mut given = Vec::new();
+    if let Some(Horizon { seeds, source, .. }) = dataset.interpretation.with_horizon(Horizon::clone) {
+        let picks: Vec<_> = seeds.present().iter().map(|&at| Pick { at, label: Label::Other }).collect();
+        let table = picks_csv(&picks, &dataset.grid()).replace(",label", "").replace(",other", "");
+        let seeds = (!picks.is_empty()).then(|| text_file(&dataset.file_name("seeds.csv"), &table));
+        given.extend([(HorizonJob::PICKS, seeds.transpose()?), (HorizonJob::HORIZON, source)]);
+    }
+    let faults =
+        dataset.interpretation.with_set(|set| file_named(&dataset.file_name(FaultSet::FILE), &set.file));
+    given.extend(faults.transpose()?.map(|file| (HorizonJob::FAULTS, Some(file))));
+    for (key, file) in given {
+        job.put(key, file.as_ref().map(File::name).unwrap_or_default())?;
+        files.extend(file);
+    }
+    Ok(())
 }

@@ -1,43 +1,42 @@
-//! Fault detection: train if there are picks, apply the network, thin, trace sticks.
+//! Fault detection: train if there are picks, apply the network, thin, and make and measure surfaces.
 
 mod input;
 mod observe;
+mod scan;
 mod summary;
+mod surfaces;
 mod tasks;
 mod views;
 mod windows;
 
 use attributes::Sampling;
-use fissura_core::volumes::{Block, Grid, Label, Pick, Tile, Volume};
+use fissura_core::volumes::{Block, Grid, Label, Pick, Volume};
 use fissura_core::{Error, Result};
-use formats::{DatasetKind, File, Import, Marks, Survey, read_whole, stick_files};
-use input::{Input, check_suitable};
+use formats::{DatasetKind, File, Marks, read_whole};
+pub(super) use input::{Input, check_period, check_suitable, open_beside};
+use interpretation::{FaultSet, families};
 use jobs::{
-    Execution, Image, Needs, Results, RunSummary, Running, Scale, SurveyFiles, Tiling, WorkKind, Workflow,
-    Workload, open_alone, open_survey,
+    Execution, Image, Results, RunSummary, Running, Scale, SurveyFiles, WorkKind, Workflow, open_survey,
 };
-use parameters::Parameters;
+use parameters::{Given, Parameters};
+use scan::CPU_SLAB_SAMPLES;
+pub(super) use scan::{Scan, VOLUMES_TO_SCAN};
+use summary::FaultRow;
 pub use summary::FaultsSummary;
+pub(super) use surfaces::{DEFAULT_THRESHOLD, find_surfaces, ground_of};
 use tasks::{Classify, MeasureInputs, Probabilities, ReadSection, Thin};
 use views::View;
 
-use crate::convolutional::largest_array_bytes;
 use crate::convolutional::tuning::tune;
+use crate::exports::files_and_sticks;
 use crate::held_out::Training;
 use crate::names::NETWORK_FILE;
 use crate::network::{Network, Preset};
-use crate::paths::Following;
-use crate::sticks::trace_sticks;
-use crate::thinning::THINNING_HALO;
 use crate::truth::score_against_mask;
 use crate::tuning::train_on_picks;
 
-/// A CPU is quickest while a slab's fields stay in cache from one kernel to the next, and a GPU when
-/// each dispatch is large.
-const CPU_SLAB_SAMPLES: usize = 140_000;
-const GPU_SLAB_SAMPLES: usize = 2_000_000;
-const TERMS_A_SAMPLE: f64 = 5000.0;
-const THINNING_FIELDS: usize = 12;
+/// So many faults are listed in the summary.
+const LARGEST_LISTED: usize = 10;
 
 #[derive(Parameters)]
 pub struct FaultsJob {
@@ -57,8 +56,11 @@ pub struct FaultsJob {
     /// 12-6-2 network learns from picks alone.
     #[parameter(label = "Method", choice)]
     pub preset: Preset,
-    /// The probability, from 0 to 1, at which a fault stick starts.
-    #[parameter(label = "Stick threshold", default = 0.5, check = check_threshold)]
+    /// Turns two-way time into depth, for dips, heights and throws in metres: a number, or a table against depth.
+    #[parameter(label = "Velocity", unit = "m/s", absent = "2500")]
+    pub velocity: Option<Given>,
+    /// The probability, from 0 to 1, at which a fault starts.
+    #[parameter(label = "Threshold", default = DEFAULT_THRESHOLD, check = check_threshold)]
     pub threshold: f64,
     /// Sets the length of every vertical window. Measured from the data when absent.
     #[parameter(label = "Dominant period", absent = "auto", unit = "ms", check = check_period)]
@@ -75,7 +77,7 @@ pub struct FaultsJob {
 
 impl Workflow for FaultsJob {
     const NAME: &'static str = "faults";
-    const ABOUT: &'static str = "Find faults, with or without picks";
+    const ABOUT: &'static str = "Find faults, with or without picks, and measure their surfaces and throws";
     const TASKS: &'static [WorkKind] = &[
         WorkKind::of::<MeasureInputs>(),
         WorkKind::of::<ReadSection>(),
@@ -105,28 +107,14 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
     let grid = survey.grid().clone();
     check_suitable(&grid, survey.name())?;
     let picks = job.read_picks(execution, &grid)?;
-    let truth = job.truth.as_ref().map(|name| open_truth(execution, name, &survey)).transpose()?;
+    let truth = job.truth.as_ref().map(|name| open_beside(execution, "truth", name, &survey)).transpose()?;
     let mut network = job.starting_network(execution, &grid)?;
 
-    // The survey, two views of it, the probability and its ridges; scoring holds as much again.
-    let needs = Needs {
-        samples: grid.sample_count(),
-        volumes: if truth.is_some() { 10 } else { 5 },
-        ..Needs::default()
-    };
-    Error::check_memory(needs.samples.saturating_mul(4 * needs.volumes), host.memory_limit_bytes())?;
-    let load = Workload::of_filters(
-        needs.samples,
-        TERMS_A_SAMPLE,
-        needs.samples.div_ceil(GPU_SLAB_SAMPLES as u64) as usize,
-    );
-    let slab_samples = if execution.open_device(load).await? { GPU_SLAB_SAMPLES } else { CPU_SLAB_SAMPLES };
-    let (views, thinning) = (
-        View::all(&grid, &network, slab_samples),
-        Tiling::columns(grid.shape(), THINNING_HALO, THINNING_FIELDS),
-    );
-    execution
-        .estimate(views.iter().map(|view| &view.tiling).chain([&thinning]).fold(needs, Needs::with_round))?;
+    let (ground, depth_conversion) = ground_of(&grid, job.velocity.as_ref(), execution)?;
+
+    // Scoring holds as much again.
+    let scan =
+        Scan::plan(execution, &grid, &network, VOLUMES_TO_SCAN * if truth.is_some() { 2 } else { 1 }).await?;
     let input = Input::prepare(execution.read(&mut survey)?, job.period, network.preset, survey.name())?;
     if DatasetKind::of(&survey, &[], Some(&input.volume)) == DatasetKind::Model {
         execution.warnings.push("The values are those of a model, such as velocities, and not seismic amplitudes, so the result may mean nothing.".into());
@@ -140,14 +128,7 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
             .push(format!("The period must be from 4 to 64 samples, so {period_ms} {unit} is used."));
     }
 
-    if network.unet.is_some() {
-        let samples = network.output_samples(grid.shape()[2], input.period);
-        for View { tiling, .. } in &views {
-            let bytes =
-                |tile: &Tile| largest_array_bytes([tile.padded.count[0], tile.padded.count[1], samples]);
-            execution.fit_gpu(tiling.tiles.iter().map(bytes).max().unwrap_or(0), tiling.bytes_per_task)?;
-        }
-    }
+    scan.fit_gpu(execution, &input, &network)?;
 
     let mut training = None;
     if let Some(picks) = &picks {
@@ -155,13 +136,18 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
         let (trained, report) = teach(execution, &input, network, &picks, job.drop_below as f32).await?;
         (network, training) = (trained, Some(report));
     }
-    let Probabilities { faulted, thinned } = detect(execution, &input, &views, &thinning, &network).await?;
+    let Probabilities { faulted, thinned } = scan.run(execution, &input, &network).await?;
 
+    let (present, period) = (input.volume.present.clone(), input.period);
+    let amplitudes = input.conditioning.applied_to(input.volume);
+    let faults = find_surfaces(execution, &thinned, &amplitudes, period, job.threshold, &network).await?;
+    drop(amplitudes);
     let started = host.seconds();
-    execution.progress("Tracing sticks", 0, 1);
-    let following = if network.unet.is_some() { Following::Onward(input.period) } else { Following::Nearest };
-    let sticks = trace_sticks(&thinned, input.period, job.threshold as f32, following);
-    execution.time("Tracing sticks", started);
+    let measures: Vec<_> = faults.iter().map(|fault| fault.measures(&ground)).collect();
+    execution.warnings.extend(surfaces::doubts(&faults, &measures));
+    let set = FaultSet::new(&ground, faults);
+    let (files, sticks) = files_and_sticks(&set, &measures, &ground, &mut execution.warnings);
+    execution.time("Exporting", started);
     let mask = truth.map(|mut truth| truth.read(|_, _| Ok(()))).transpose()?;
     let summary = FaultsSummary {
         preset: network.preset,
@@ -173,14 +159,17 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
         layers: network.widths(),
         picks: picks.map_or(0, |picks| picks.len()),
         training,
-        faults: sticks.last().map_or(0, |stick| stick.fault),
+        faults: set.faults.len(),
         sticks: sticks.len(),
+        depth_conversion,
+        largest: set.faults.iter().zip(&measures).take(LARGEST_LISTED).map(FaultRow::of).collect(),
+        families: families(&measures),
         score: mask.map(|mask| score_against_mask(&faulted, &thinned, job.threshold as f32, &mask.block)),
     };
 
     let non_faulted = faulted.map(|probability| 1.0 - probability);
     let image = |name, title: &str, block: Block| {
-        let volume = Volume { grid: grid.clone(), block, present: input.volume.present.clone() };
+        let volume = Volume { grid: grid.clone(), block, present: present.clone() };
         Image::new(name, title.into(), "", Scale::Probability, volume)
     };
     Ok(Results {
@@ -191,10 +180,7 @@ async fn find_faults(job: &FaultsJob, execution: &mut Execution<'_>) -> Result<R
             image("faulted", "Fault probability", faulted),
             image("non_faulted", "Non-fault probability", non_faulted),
         ],
-        files: [File::new(NETWORK_FILE, network.to_bytes())]
-            .into_iter()
-            .chain(stick_files(&sticks, &grid))
-            .collect(),
+        files: [File::new(NETWORK_FILE, network.to_bytes())].into_iter().chain(files).collect(),
         sticks,
     })
 }
@@ -224,62 +210,6 @@ async fn teach(
     };
     execution.time("Training", started);
     Ok(taught)
-}
-
-async fn detect(
-    execution: &mut Execution<'_>,
-    input: &Input,
-    views: &[View],
-    thinning: &Tiling,
-    network: &Network,
-) -> Result<Probabilities> {
-    let (host, shape) = (execution.host, input.volume.block.shape);
-    let mut scanned: Vec<Block> = Vec::new();
-    for view in views {
-        let mut probability =
-            Block::zeros([shape[0], shape[1], network.output_samples(shape[2], input.period)]);
-        let work = |tile: &_| Classify {
-            network: network.clone(),
-            period: input.period,
-            excerpt: view.excerpt(input, tile),
-            core: tile.core_in_padded(),
-            beyond: [tile.padded.start[1], view.turn(shape)[1] - tile.padded.start[1] - tile.padded.count[1]],
-            is_line: views.len() == 1,
-        };
-        execution
-            .round(view.stage, &view.tiling.tiles, work, |tile, values| {
-                let (core, mut part) = view.in_survey(tile, values);
-                probability.paste(core, &part);
-                for earlier in &scanned {
-                    part.values
-                        .iter_mut()
-                        .zip(earlier.cut(core).values)
-                        .for_each(|(now, before)| *now = now.max(before));
-                }
-                Execution::preview(host, "faulted", core, part);
-            })
-            .await?;
-        scanned.push(probability);
-    }
-
-    let mut whole = Probabilities { faulted: Block::zeros(shape), thinned: Block::zeros(shape) };
-    execution
-        .round(
-            "Thinning",
-            &thinning.tiles,
-            |tile| Thin {
-                views: scanned.iter().map(|view| view.cut(tile.padded)).collect(),
-                preset: network.preset,
-                sample_count: shape[2],
-                core: tile.core_in_padded(),
-            },
-            |tile, part| {
-                whole.faulted.paste(tile.core, &part.faulted);
-                whole.thinned.paste(tile.core, &part.thinned);
-            },
-        )
-        .await?;
-    Ok(whole)
 }
 
 impl FaultsJob {
@@ -319,27 +249,10 @@ fn check_threshold(threshold: &f64) -> Result<()> {
     require(*threshold > 0.0 && *threshold <= 1.0, "threshold", "must be above 0 and at most 1")
 }
 
-fn check_period(period: &Option<f64>) -> Result<()> {
-    require(period.is_none_or(|period| period > 0.0), "period", "must be above 0 ms")
-}
-
 fn check_drop_below(share: &f64) -> Result<()> {
     require((0.0..1.0).contains(share), "drop_below", "must be from 0 to below 1")
 }
 
 fn require(holds: bool, key: &str, problem: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::bad_parameter(key, problem)) }
-}
-
-/// Only its headers: the samples are read once the result is final.
-fn open_truth(execution: &Execution, name: &str, survey: &Survey) -> Result<Survey> {
-    let import = Import { axes: execution.job.get("axes").unwrap_or_default(), ..Import::default() };
-    let mut truth = open_alone(execution.host.open(name)?, execution.host, &import)?;
-    truth.crop_like(survey);
-    let (found, wanted) = (truth.grid().shape(), survey.grid().shape());
-    if found == wanted {
-        Ok(truth)
-    } else {
-        Err(Error::bad_parameter("truth", format!("its shape is {found:?} and the survey's is {wanted:?}")))
-    }
 }

@@ -1,5 +1,7 @@
 //! What fault detection reports.
 
+use formats::rounded;
+use interpretation::{Family, Fault, Measures};
 use serde::{Deserialize, Serialize};
 
 use crate::held_out::{RankedInput, Training, held_out_line};
@@ -21,9 +23,52 @@ pub struct FaultsSummary {
     pub training: Option<Training>,
     pub faults: usize,
     pub sticks: usize,
+    /// What was assumed about velocity, as a sentence.
+    #[serde(default)]
+    pub depth_conversion: String,
+    /// The first few rows of `faults.csv`.
+    #[serde(default)]
+    pub largest: Vec<FaultRow>,
+    #[serde(default)]
+    pub families: Vec<Family>,
     /// Absent without a mask of known faults, and null if the mask leaves no positives or no negatives.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub score: Option<Option<MaskScore>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FaultRow {
+    pub fault: usize,
+    pub strike_deg: Option<f64>,
+    pub dip_deg: f64,
+    pub length_m: Option<f64>,
+    pub height_m: f64,
+    pub throw_median_m: Option<f64>,
+}
+
+impl FaultRow {
+    pub(super) fn of((fault, measures): (&Fault, &Measures)) -> Self {
+        Self {
+            fault: fault.number,
+            strike_deg: measures.strike_deg.map(rounded),
+            dip_deg: rounded(measures.dip_deg),
+            length_m: measures.length_m.map(rounded),
+            height_m: rounded(measures.height_m),
+            throw_median_m: measures.throws_m.map(|it| rounded(it.median)),
+        }
+    }
+
+    fn line(&self) -> String {
+        let Self { fault, strike_deg, dip_deg, length_m, height_m, throw_median_m } = self;
+        let plan = strike_deg
+            .zip(*length_m)
+            .map(|(strike, length)| format!("{length:.0} m long, strike {strike:.0}°,"));
+        let throw = throw_median_m.map_or("not known".into(), |throw| format!("{throw:.1} m"));
+        format!(
+            "  {fault}: {height_m:.0} m high, {} dip {dip_deg:.0}°, throw {throw}",
+            plan.unwrap_or("apparent".into())
+        )
+    }
 }
 
 impl FaultsSummary {
@@ -38,6 +83,8 @@ impl FaultsSummary {
             }));
         }
         lines.push(format!("Faults: {}. Sticks: {}", self.faults, self.sticks));
+        lines.extend(self.largest.iter().map(FaultRow::line));
+        lines.extend((!self.largest.is_empty()).then(|| self.depth_conversion.clone()));
         if let Some(MaskScore { roc_auc, average_precision, crests }) = self.score.flatten() {
             lines.push(format!(
                 "Against the known faults: ROC AUC {roc_auc:.3}, average precision {average_precision:.3}"

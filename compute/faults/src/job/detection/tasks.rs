@@ -57,7 +57,7 @@ pub(super) struct Thin {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Probabilities {
+pub struct Probabilities {
     pub faulted: Block,
     /// Zero away from the crests.
     pub thinned: Block,

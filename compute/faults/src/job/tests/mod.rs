@@ -4,9 +4,12 @@ mod attribute_definitions;
 mod attribute_physics;
 mod convolutional_network;
 mod crossing_faults;
+mod horizons;
 mod labelled_surveys;
 mod mechanism;
 mod real_faults;
+mod slipped_cube;
+mod surfaces;
 mod synthetic_faults;
 
 use std::fmt::Debug;
@@ -14,6 +17,8 @@ use std::ops::RangeBounds;
 use std::panic::Location;
 
 use fissura_core::volumes::Block;
+use formats::File;
+use jobs::Outcome;
 use test_host::{Inspect, TestHost, npy};
 
 use crate::{AttributeJob, CrestScore};
@@ -28,6 +33,16 @@ fn assert_within<T: PartialOrd + Debug>(found: T, bounds: impl RangeBounds<T> + 
 /// Unlike `f32::max`, it passes over no NaN.
 fn greatest(values: impl IntoIterator<Item = f32>) -> f32 {
     values.into_iter().inspect(|value| assert!(!value.is_nan())).reduce(f32::max).expect("there are values")
+}
+
+fn file_of<'a>(outcome: &'a Outcome, name: &str) -> &'a File {
+    outcome.files.iter().find(|file| file.name == name).unwrap_or_else(|| panic!("there is no {name}"))
+}
+
+/// An array's samples are the end of its file.
+fn floats_in(outcome: &Outcome, name: &str, count: usize) -> Vec<f32> {
+    let bytes = &file_of(outcome, name).bytes;
+    bytes[bytes.len() - 4 * count..].as_chunks().0.iter().map(|it| f32::from_le_bytes(*it)).collect()
 }
 
 /// With the crests and the masks of several sections counted together.

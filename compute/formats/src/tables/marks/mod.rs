@@ -1,5 +1,7 @@
-//! Picks and fault sticks, as tables and as interpretation programs list them.
+//! Picks, fault sticks and horizons, as tables and as interpretation programs list them.
 
+mod horizon;
+mod horizon_writing;
 mod listing;
 mod placing;
 mod points;
@@ -13,8 +15,10 @@ use std::collections::HashSet;
 
 use fissura_core::volumes::{Grid, Label, Pick, Stick};
 use fissura_core::{Error, Order, Result};
+pub use horizon::{HorizonPoints, is_horizon};
+pub use horizon_writing::horizon_files;
 pub use points::Marks;
-pub use writing::picks_csv;
+pub use writing::{as_cell, picks_csv};
 
 use super::document::Document;
 use super::header::Header;

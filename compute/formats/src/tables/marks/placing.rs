@@ -42,7 +42,18 @@ pub(super) fn placed(file: &str, points: Vec<Point>, grid: &Grid) -> Result<Mark
             (None, _) => outside += 1,
         }
     }
-    if outside == points.len() {
+    tell_of_outside(file, outside, points.len(), grid, &mut warnings)?;
+    Ok(Marks { picks, sticks: sticks.sticks, warnings })
+}
+
+pub(super) fn tell_of_outside(
+    file: &str,
+    outside: usize,
+    count: usize,
+    grid: &Grid,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if outside == count {
         let spans = grid
             .axes
             .map(|axis| format!("{} {} to {}", axis.kind.label().to_lowercase(), axis.first, axis.last()));
@@ -53,15 +64,12 @@ pub(super) fn placed(file: &str, points: Vec<Point>, grid: &Grid) -> Result<Mark
         return Err(Error::unreadable(file, cause));
     }
     warnings.extend((outside > 0).then(|| {
-        format!(
-            "{outside} of the {} points of {file} are outside the survey, and are left out.",
-            points.len()
-        )
+        format!("{outside} of the {count} points of {file} are outside the survey, and are left out.")
     }));
-    Ok(Marks { picks, sticks: sticks.sticks, warnings })
+    Ok(())
 }
 
-fn traces_of(
+pub(super) fn traces_of(
     file: &str,
     points: &[Point],
     grid: &Grid,

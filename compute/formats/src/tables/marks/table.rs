@@ -55,7 +55,10 @@ pub(super) fn read(file: &str, header: Header, grid: &Grid) -> Result<Marks> {
     Ok(marks)
 }
 
-fn traces(table: &Table, grid: &Grid, header: &str, warnings: &mut Vec<String>) -> Result<Vec<[usize; 2]>> {
+/// The columns that number a trace along the grid's two axes, and those of x and y if they are to be used instead.
+type PositionColumns = ([Option<Quantity>; 2], Option<[Quantity; 2]>);
+
+pub(super) fn position_columns(table: &Table, grid: &Grid) -> Result<PositionColumns> {
     let has = |quantity: Quantity| quantity.is_in(&table.headings);
     let [across, along] = line_axes(grid).map(|k| [INLINE, CROSSLINE][k]);
     let numbers = match (grid.is_cube(), has(TRACE)) {
@@ -75,14 +78,19 @@ fn traces(table: &Table, grid: &Grid, header: &str, warnings: &mut Vec<String>) 
     }
     let map = MAP
         .map(|names| Quantity::new(names, if grid.frame.unit.degrees().is_some() { ANGLE } else { LENGTH }));
-    if !numbers.into_iter().flatten().all(has) && map.into_iter().all(has) && grid.position([0, 0]).is_some()
-    {
-        return on_the_map(
-            table,
-            grid,
-            [map[0].require(table, header)?, map[1].require(table, header)?],
-            warnings,
-        );
+    let is_on_map = !numbers.into_iter().flatten().all(has)
+        && map.into_iter().all(has)
+        && grid.position([0, 0]).is_some();
+    Ok((numbers, is_on_map.then_some(map)))
+}
+
+fn traces(table: &Table, grid: &Grid, header: &str, warnings: &mut Vec<String>) -> Result<Vec<[usize; 2]>> {
+    let (numbers, map) = position_columns(table, grid)?;
+    if let Some([x, y]) = map {
+        let columns = [x.require(table, header)?, y.require(table, header)?];
+        let outside = |row: &Row| table.error(row, columns[0].number, "and its y are outside the survey");
+        let traces = on_the_map(table, grid, columns, warnings)?;
+        return table.rows.iter().zip(traces).map(|(row, trace)| trace.ok_or_else(|| outside(row))).collect();
     }
     let column =
         |k: usize| numbers[k].map(|it| it.within(reach(grid.axes[k])).require(table, header)).transpose();
@@ -93,12 +101,12 @@ fn traces(table: &Table, grid: &Grid, header: &str, warnings: &mut Vec<String>) 
     table.rows.iter().map(|row| Ok([index(row, 0)?, index(row, 1)?])).collect()
 }
 
-fn on_the_map(
+pub(super) fn on_the_map(
     table: &Table,
     grid: &Grid,
     columns: [Column; 2],
     warnings: &mut Vec<String>,
-) -> Result<Vec<[usize; 2]>> {
+) -> Result<Vec<Option<[usize; 2]>>> {
     let unit = grid.frame.unit.degrees().unwrap_or(if grid.frame.unit == MapUnit::Feet {
         METRES_PER_FOOT
     } else {
@@ -108,13 +116,22 @@ fn on_the_map(
         let [x, y] = columns.map(|it| it.or_in(unit).value(table, row));
         Ok(Some([x? / unit, y? / unit]))
     };
-    let traces =
-        traces_at(grid, &table.rows.iter().map(point).collect::<Result<Vec<_>>>()?, table.file, warnings);
-    let outside = |row: &Row| table.error(row, columns[0].number, "and its y are outside the survey");
-    table.rows.iter().zip(traces).map(|(row, trace)| trace.ok_or_else(|| outside(row))).collect()
+    Ok(traces_at(grid, &table.rows.iter().map(point).collect::<Result<Vec<_>>>()?, table.file, warnings))
 }
 
 fn samples(table: &Table, axis: Axis, header: &str, warnings: &mut Vec<String>) -> Result<Vec<usize>> {
+    let (column, values) = vertical(table, axis, header, &|column, row| column.value(table, row), warnings)?;
+    table.rows.iter().zip(values).map(|(row, value)| index_of(table, row, column, axis, value)).collect()
+}
+
+/// The column of z, and its values in the axis's unit as `read` gives them.
+pub(super) fn vertical(
+    table: &Table,
+    axis: Axis,
+    header: &str,
+    read: &dyn Fn(Column, &Row) -> Result<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<(Column, Vec<f64>)> {
     let (unit, file) = (axis.kind.metres().unwrap_or(1.0), table.file);
     let (own, other, others_units) =
         if axis.kind.metres().is_some() { (DEPTHS, TIMES, TIME) } else { (TIMES, DEPTHS, LENGTH) };
@@ -131,19 +148,15 @@ fn samples(table: &Table, axis: Axis, header: &str, warnings: &mut Vec<String>) 
     }
     let column = own.within(reach(axis).map(|it| it * unit)).at(table, number)?;
     let is_stated = column.has_unit(table);
-    let mut values = column.or_in(unit).values(table)?;
+    let mut values =
+        table.rows.iter().map(|row| read(column.or_in(unit), row)).collect::<Result<Vec<_>>>()?;
     let upward = if name.starts_with("elevation") && axis.kind.metres().is_some() { -1.0 } else { 1.0 };
     values.iter_mut().for_each(|value| *value *= upward / unit);
     let factor = factor_onto(axis, &values, is_stated, file, warnings);
-    table
-        .rows
-        .iter()
-        .zip(values)
-        .map(|(row, value)| index_of(table, row, column, axis, value * factor))
-        .collect()
+    Ok((column, values.into_iter().map(|value| value * factor).collect()))
 }
 
-fn reach(axis: Axis) -> [f64; 2] {
+pub(super) fn reach(axis: Axis) -> [f64; 2] {
     [axis.first.min(axis.last()), axis.first.max(axis.last())]
 }
 

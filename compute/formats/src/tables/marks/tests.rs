@@ -325,3 +325,66 @@ proptest! {
         }
     }
 }
+
+/// Every line of a part of F3, on its map.
+fn f3_block() -> Grid {
+    let mut grid = Grid::regular([130, 130, 100], [25.0, 25.0, 4.0], [0.0, 0.0, 500.0]);
+    (grid.axes[0].first, grid.axes[1].first) = (370.0, 800.0);
+    let steps = [[-0.698, 24.99], [24.99, 0.698]];
+    let origin = [0, 1].map(|k| [620_986.88, 6_080_882.36][k] - 6.0 * steps[0][k] - 114.0 * steps[1][k]);
+    grid.map = Some(MapTransform { origin, steps });
+    grid
+}
+
+#[test]
+fn opendtects_three_layouts_give_one_horizon_and_are_not_taken_for_picks() {
+    let read = |name: &str| {
+        let file = shared_file(&format!("horizons/{name}.dat"))?;
+        assert!(is_horizon(&file, &f3_block()), "{name}");
+        Some(HorizonPoints::read(&file, &f3_block()).unwrap())
+    };
+    let Some(HorizonPoints { points, warnings }) = read("lines_with_header") else { return };
+    assert!(
+        points.len() == 829
+            && points[0].0 == [6, 114]
+            && (points[0].1 - 37.154).abs() < 1e-3
+            && warnings.is_empty()
+    );
+    assert_eq!(read("map_and_lines").unwrap().points, points);
+    let with_nulls = read("map_with_nulls").unwrap();
+    assert!(
+        with_nulls.warnings.is_empty()
+            && with_nulls.points.len() == 825
+            && with_nulls.points.iter().all(|it| points.contains(it))
+    );
+}
+
+#[test]
+fn a_horizon_is_read_without_a_header_in_seconds_and_with_gaps() {
+    for text in [
+        "620986.88 6080882.36 376 914 648\n621036.86 6080883.76 376 916 1e30\n",
+        "376 914 620986.88 6080882.36 648\n",
+        "376\t914\t0.648\t5395.6\t1\n",
+        "620986.88,6080882.36,-648\n",
+        "Inline;Crossline;Time (s)\n376;914;0,648\n376;916;\n1;1;0,7\n",
+        "# \"Inline\" \"Crossline\" \"Z\"\n# - - - -\n376 914 648\n",
+    ] {
+        let file = File::new("h.txt", text);
+        assert_eq!(HorizonPoints::read(&file, &f3_block()).unwrap().points, [([6, 114], 37.0)], "{text}");
+        assert!(!is_horizon(&file, &f3_block()));
+    }
+}
+
+#[test]
+fn dense_picks_and_sticks_on_a_fault_are_no_horizon() {
+    let stick = |x: usize| Stick::new(1, (0..40).map(|k| [4 * x, 10 + x + k, 2 * k]).collect());
+    let marks = Marks { sticks: (0..20).map(stick).collect(), ..Marks::default() };
+    let picks = Marks { picks: marks.all_picks(), ..Marks::default() };
+    assert!(
+        marks
+            .files(&f3_block())
+            .iter()
+            .chain(&picks.files(&f3_block()))
+            .all(|file| !is_horizon(file, &f3_block()))
+    );
+}

@@ -47,7 +47,7 @@ fn name_of(stick: &Stick) -> String {
 }
 
 /// An apostrophe keeps a spreadsheet from taking it for a formula.
-fn as_cell(text: &str) -> String {
+pub fn as_cell(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     format!("\"{guard}{}\"", text.replace('"', "\"\""))
 }

@@ -1,18 +1,25 @@
 //! The corridors' ellipsoids in a box that can be turned, with the known ones' axes.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use corridors::Reason;
-use fissura_core::volumes::Lattice;
+use fissura_core::volumes::{Lattice, Point, moved};
 use leptos::prelude::*;
-use plot::Camera;
+use plot::{Camera, Colour, Mesh};
 
-use crate::figures::{Scene, Turnable, path_through};
+use crate::figures::{AxisScale, Scene, Solids, Turnable};
 use crate::workflows::corridors::findings::{Ellipsoid, cell_edges};
 use crate::workflows::corridors::state::Corridors;
 
-const CORNERS: u32 = 14;
-const COLOURS: usize = 4;
+/// Of an ellipsoid's mesh: round its long axis, and from end to end.
+const MERIDIANS: u32 = 8;
+const BANDS: u32 = 6;
+const FAMILY_COLOURS: [Colour; 4] = [[232, 118, 58], [47, 155, 255], [33, 181, 115], [182, 120, 242]];
+const REJECTED_COLOUR: Colour = [170, 176, 184];
+const KNOWN_COLOUR: Colour = [110, 118, 130];
+/// A rejected body's owner is this and its reason. Any other's is its family.
+const REJECTED: u32 = 1000;
 
 #[component]
 pub fn Ellipsoids(state: Corridors) -> impl IntoView {
@@ -22,59 +29,47 @@ pub fn Ellipsoids(state: Corridors) -> impl IntoView {
     let has_rejected = move || state.readings.read().as_ref().is_some_and(|it| !it.rejected.is_empty());
     let figure = move || {
         let grid = grid.get()?;
-        // The camera has its first axis away from the viewer, where a map has y.
+        let sides = [0, 1, 2].map(|k| grid.shape[k] as f64 * grid.spacing[k]);
         let scene = RwSignal::new(Scene::new(Camera {
-            azimuth: 0.35,
+            azimuth: -1.2,
             elevation: 0.75,
-            zoom: 1.15,
-            sides: [1, 0, 2].map(|k| grid.shape[k] as f64 * grid.spacing[k]),
+            zoom: 1.1,
+            ..Camera::new(sides, true)
         }));
-        let family = move |colour: usize| {
-            let outlines = move || {
-                let (scene, has_colour) =
-                    (scene.get(), |it: &&Ellipsoid| it.0.saturating_sub(1) % COLOURS == colour);
-                state.with_reading(|reading| {
-                    reading
-                        .ellipsoids
-                        .iter()
-                        .filter(has_colour)
-                        .map(|it| outline(it, grid, scene))
-                        .collect::<String>()
-                })
+        let solids = move |_: Option<&Solids>| {
+            let found = |it: &Ellipsoid| {
+                mesh(it, &grid, FAMILY_COLOURS[it.0.saturating_sub(1) % FAMILY_COLOURS.len()], 0)
             };
-            view! { <path class=format!("ellipsoids family-{colour}") d=outlines /> }
-        };
-        let known = move || {
-            let (readings, scene) = (state.readings.get().filter(|_| shows_known.get())?, scene.get());
+            let mut solids = Solids {
+                meshes: state
+                    .with_reading(|it| it.ellipsoids.iter().map(found).collect())
+                    .unwrap_or_default(),
+                ..Solids::default()
+            };
             let axis = |(_, centre, [long, ..]): &Ellipsoid| {
-                path_through(
-                    [-1.0, 1.0].map(|side| pixel([0, 1, 2].map(|k| centre[k] + side * long[k]), grid, scene)),
-                )
+                ([-1.0, 1.0].map(|side| in_box(moved(*centre, *long, side), &grid)), KNOWN_COLOUR)
             };
-            Some(readings.known.iter().map(axis).collect::<String>())
+            if let Some(readings) = state.readings.get() {
+                solids.lines.extend(readings.known.iter().filter(|_| shows_known.get()).map(axis));
+                let rejected = readings.rejected.iter().filter(|_| shows_rejected.get());
+                solids.meshes.extend(rejected.map(|it| mesh(it, &grid, REJECTED_COLOUR, REJECTED)));
+            }
+            solids
         };
-        let rejected = move || {
-            let (readings, scene) = (state.readings.get().filter(|_| shows_rejected.get())?, scene.get());
-            let of_reason = |reason: Reason| {
-                let bodies = readings.rejected.iter().filter(|it| it.0 == reason as usize);
-                let outlines: String = bodies.map(|it| outline(it, grid, scene)).collect();
-                view! { <path class="rejected" d=outlines><title>{reason.meaning()}</title></path> }
-            };
-            Some(Reason::ALL.map(of_reason))
+        let describe = |owner: u32| match owner
+            .checked_sub(REJECTED)
+            .and_then(|reason| Reason::ALL.get(reason as usize))
+        {
+            Some(reason) => format!("Rejected: {}", reason.meaning()),
+            None => format!("Family {owner}"),
         };
-        let label = move |(text, point): (&'static str, [f64; 3])| {
-            view! { <text x=move || scene.get().pixel(point)[0] y=move || scene.get().pixel(point)[1] text-anchor="middle">{text}</text> }
-        };
-        Some(view! {
-            <Turnable scene>
-                <svg class="cover" aria-hidden="true">
-                    {rejected}
-                    {(0..COLOURS).map(family).collect_view()}
-                    <path class="known" d=known />
-                    <g class="axes haloed">{[("x", [-0.06, 1.0, 1.0]), ("y", [1.0, -0.06, 1.0])].map(label)}</g>
-                </svg>
-            </Turnable>
-        })
+        let scales = [0, 1, 2].map(|k| AxisScale {
+            title: ["x", "y", "z"][k],
+            ends: cell_edges(&grid, k),
+            finest_step: 0.0,
+        });
+        let solids = Memo::new_with_compare(solids, |_, _| true).into();
+        Some(view! { <Turnable scene solids scales north=[0.0, 1.0] describe=Callback::new(describe) /> })
     };
     view! {
         <section class="view snug">
@@ -87,24 +82,27 @@ pub fn Ellipsoids(state: Corridors) -> impl IntoView {
     }
 }
 
-fn pixel(point: [f64; 3], grid: Lattice, scene: Scene) -> [f64; 2] {
-    scene.pixel(
-        [1, 0, 2].map(|k| (point[k] - cell_edges(&grid, k)[0]) / (grid.shape[k] as f64 * grid.spacing[k])),
-    )
+fn in_box(point: Point, grid: &Lattice) -> [f32; 3] {
+    [0, 1, 2].map(|k| ((point[k] - cell_edges(grid, k)[0]) / (grid.shape[k] as f64 * grid.spacing[k])) as f32)
 }
 
-/// An ellipsoid's shadow is the ellipse whose spread is the sum of its projected axes'.
-fn outline((_, centre, axes): &Ellipsoid, grid: Lattice, scene: Scene) -> String {
-    let (middle, [mut xx, mut xy, mut yy]) = (pixel(*centre, grid, scene), [1e-6, 0.0, 1e-6]);
-    for axis in axes {
-        let end = pixel([0, 1, 2].map(|k| centre[k] + axis[k]), grid, scene);
-        let [x, y] = [end[0] - middle[0], end[1] - middle[1]];
-        (xx, xy, yy) = (xx + x * x, xy + x * y, yy + y * y);
-    }
-    let (across, lean) = (xx.sqrt(), xy / xx.sqrt());
-    let corner = |k: u32| {
-        let (sin, cos) = (TAU * f64::from(k) / f64::from(CORNERS)).sin_cos();
-        [middle[0] + across * cos, middle[1] + lean * cos + (yy - lean * lean).max(0.0).sqrt() * sin]
+fn mesh((number, centre, axes): &Ellipsoid, grid: &Lattice, colour: Colour, first_owner: u32) -> Arc<Mesh> {
+    let point = |k: u32| {
+        let (girth, along) = (PI * f64::from(k / MERIDIANS) / f64::from(BANDS)).sin_cos();
+        let (across, down) = (TAU * f64::from(k % MERIDIANS) / f64::from(MERIDIANS)).sin_cos();
+        let steps = axes.iter().zip([along, girth * down, girth * across]);
+        in_box(steps.fold(*centre, |at, (axis, share)| moved(at, *axis, share)), grid)
     };
-    path_through((0..CORNERS).map(corner)) + "Z"
+    let halves = |this: u32| {
+        let next = this - this % MERIDIANS + (this + 1) % MERIDIANS;
+        [[this, next, next + MERIDIANS], [this, next + MERIDIANS, this + MERIDIANS]]
+    };
+    let points: Vec<_> = (0..MERIDIANS * (BANDS + 1)).map(point).collect();
+    let triangles = (0..MERIDIANS * BANDS).flat_map(halves).collect();
+    Arc::new(Mesh {
+        colours: vec![colour; points.len()],
+        points,
+        triangles,
+        owner: Some(first_owner + *number as u32),
+    })
 }

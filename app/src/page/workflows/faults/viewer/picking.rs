@@ -1,13 +1,14 @@
 //! What each tool does with the pointer on a slice.
 
 use compute::Label;
+use interpretation::Node;
 use leptos::prelude::*;
 use plot::{Viewport, cells_between};
 
 use super::plane::Plane;
 use super::viewing::{Tool, Viewing};
 use crate::figures::Gesture;
-use crate::state::Mark;
+use crate::state::{Mark, MeasuredFault};
 
 /// A drawn line leaves a pick every so many samples.
 const LINE_SPACING: usize = 2;
@@ -32,8 +33,17 @@ impl Picker {
         match (tool.get_untracked(), gesture) {
             (_, Gesture::Hover(cell)) => hover.set(cell.map(|cell| self.sample_at(cell))),
             (_, Gesture::Step(steps)) => self.step(steps),
-            (Tool::Navigate, Gesture::Press(cell) | Gesture::Drag(cell)) => {
-                dataset.cursor.set(self.sample_at(cell))
+            (Tool::Navigate, Gesture::Press(cell)) => {
+                self.fault_near(cell).inspect(|number| self.viewing.choose(Some(*number), false));
+                dataset.cursor.set(self.sample_at(cell));
+            }
+            (Tool::Navigate, Gesture::Drag(cell)) => dataset.cursor.set(self.sample_at(cell)),
+            (Tool::Horizon, Gesture::Press(cell)) => {
+                let seed = self.sample_at(cell);
+                dataset.interpretation.edit_seeds(|seeds| {
+                    seeds.retain(|old| old[..2] != seed[..2]);
+                    seeds.push(seed);
+                });
             }
             (Tool::Fault, Gesture::Press(cell)) => self.add(Label::Fault, &[cell]),
             (Tool::Other, Gesture::Press(cell)) => self.add(Label::Other, &[cell]),
@@ -83,6 +93,36 @@ impl Picker {
                 && self.plane.axes().into_iter().zip(span).all(within)
         };
         self.viewing.dataset.edit_marks(|marks| marks.retain(|mark| !mark.points.iter().any(is_near)));
+        let interpretation = self.viewing.dataset.interpretation;
+        if untrack(|| interpretation.with_horizon(|it| it.seeds.present().iter().any(is_near))) == Some(true)
+        {
+            interpretation.edit_seeds(|seeds| seeds.retain(|seed| !is_near(seed)));
+        }
+    }
+
+    /// The number of the nearest within the eraser's reach.
+    fn fault_near(self, cell: [usize; 2]) -> Option<usize> {
+        let (here, span, normal) =
+            (self.sample_at(cell), self.viewport.get_untracked().span, self.plane.normal());
+        let distance = |node: &Node| {
+            let [across, down] = [0, 1].map(|k| {
+                (f64::from(node.at[self.plane.axes()[k]]) - here[self.plane.axes()[k]] as f64) / span[k]
+            });
+            across.hypot(down)
+        };
+        let nearest = |fault: &MeasuredFault| {
+            (
+                fault.cut_by(normal, here[normal]).iter().flatten().map(distance).fold(f64::MAX, f64::min),
+                fault.number,
+            )
+        };
+        let faults = untrack(|| self.viewing.drawn_faults());
+        faults
+            .iter()
+            .map(nearest)
+            .filter(|it| it.0 < ERASER_RADIUS)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|it| it.1)
     }
 
     fn extend_draft(self, cell: [usize; 2]) {

@@ -1,13 +1,20 @@
 //! The three slices of a volume, and their pictures.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use compute::Grid;
 use js_sys::Float32Array;
+use plot::{Paint, Panel};
 
-use crate::figures::{AxisScale, Bitmap};
+use crate::figures::{AxisScale, Bitmap, painted};
 use crate::later::Work;
 use crate::state::{Dataset, Role};
+
+/// Gives the values at these columns and rows.
+trait ReadCells: FnOnce(&[usize], &[usize]) -> Vec<f32> + Send + Sync {}
+
+impl<F: FnOnce(&[usize], &[usize]) -> Vec<f32> + Send + Sync> ReadCells for F {}
 
 /// A line is shown as the one inline of its grid.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,17 +66,36 @@ impl Plane {
         })
     }
 
-    /// The base with the overlay over it.
     pub fn paint(self, dataset: Dataset, index: usize, cells: [Range<usize>; 2]) -> Work<Bitmap> {
+        let layers = self.layers(dataset, index);
+        Box::new(move || Bitmap::paint(cells, layers))
+    }
+
+    /// The whole slice, in a box of side 1.
+    pub fn panel(self, dataset: Dataset, index: usize) -> Work<Arc<Panel>> {
+        let (shape, layers) = (dataset.grid().shape(), self.layers(dataset, index));
+        let (mut corner, mut sides) =
+            ([0.0; 3], self.axes().map(|axis| [0, 1, 2].map(|k| f32::from(k == axis))));
+        corner[self.normal()] = (index as f32 + 0.5) / shape[self.normal()] as f32;
+        if self == Self::Time {
+            (corner[0], sides[1][0]) = (1.0, -1.0);
+        }
+        Box::new(move || {
+            let (size, pixels) = painted(self.cells(shape).map(|count| 0..count), layers);
+            Some(Arc::new(Panel { corner, sides, size, pixels }))
+        })
+    }
+
+    /// The base, and the overlay that goes over it.
+    fn layers(self, dataset: Dataset, index: usize) -> Vec<(Paint, impl ReadCells + use<>)> {
         let shape = dataset.grid().shape();
-        let layers = [Role::Base, Role::Overlay].map(|role| {
+        let layer = |role: Role| {
             let layer = dataset.shown(role)?;
-            let paint = layer.paint(role);
-            Some((paint, move |columns: &[usize], rows: &[usize]| {
+            Some((layer.paint(role), move |columns: &[usize], rows: &[usize]| {
                 self.read(&layer.values, shape, index, columns, rows)
             }))
-        });
-        Box::new(move || Bitmap::paint(cells, layers.into_iter().flatten()))
+        };
+        [Role::Base, Role::Overlay].into_iter().filter_map(layer).collect()
     }
 
     fn flip(self, [column, row]: [usize; 2], shape: [usize; 3]) -> [usize; 2] {

@@ -1,17 +1,14 @@
-//! One slice, with its scrubber, and the cursor, picks and sticks that lie on it.
+//! One slice, with its scrubber.
 
-use compute::Label;
 use leptos::prelude::*;
 use plot::{Viewport, number_text};
 use web_sys::KeyboardEvent;
 
 use super::picking::Picker;
 use super::plane::Plane;
+use super::slice_marks::marks;
 use super::viewing::Viewing;
-use crate::figures::{ImageFigure, PixelOfCell, path_through};
-
-/// Sticks are traced on every fourth section, and each is shown on the sections nearest to it.
-const STICK_REACH: [usize; 2] = [2, 1];
+use crate::figures::ImageFigure;
 
 #[component]
 pub fn SliceView(viewing: Viewing, plane: Plane) -> impl IntoView {
@@ -84,64 +81,4 @@ pub fn SliceView(viewing: Viewing, plane: Plane) -> impl IntoView {
             />
         </section>
     }
-}
-
-fn marks(picker: Picker, index: usize, pixel: &PixelOfCell) -> Vec<(&'static str, String)> {
-    let Picker { viewing: Viewing { dataset, shows_sticks, shows_picks, .. }, plane, draft, .. } = picker;
-    let (grid, normal) = (dataset.grid(), plane.normal());
-    let place = |at: &[usize; 3]| pixel(plane.cell_of(*at, grid.shape()));
-    let mut paths = Vec::new();
-    if grid.is_cube() {
-        let ([x, y], classes) =
-            (place(&dataset.cursor.get()), ["guide slice-0", "guide slice-1", "guide slice-2"]);
-        paths.push((classes[plane.axes()[0]], format!("M{x:.1} 0V9999")));
-        paths.push((classes[plane.axes()[1]], format!("M0 {y:.1}H9999")));
-    }
-    if shows_sticks.get() {
-        let (mut lines, mut dots) = (String::new(), String::new());
-        for stick in dataset.sticks.read().iter() {
-            let section = stick.points[0][normal];
-            if plane == Plane::Time {
-                dots.extend(crossing(&stick.points, index).map(|at| path_through([place(&at)])));
-            } else if stick.points.iter().all(|at| at[normal] == section)
-                && (section.saturating_sub(STICK_REACH[0])..=section + STICK_REACH[1]).contains(&index)
-            {
-                lines += &path_through(stick.points.iter().map(place));
-            }
-        }
-        paths.extend([("stick-halo", lines.clone()), ("stick", lines), ("stick dot", dots)]);
-    }
-
-    let [mut faults, mut others, mut lines] = [const { String::new() }; 3];
-    for mark in dataset.marks.read().present().iter().filter(|_| shows_picks.get()) {
-        let here = mark.points.iter().filter(|at| at[normal] == index);
-        if mark.points.len() > 1 && here.clone().count() == mark.points.len() {
-            lines += &path_through(here.map(place));
-        } else {
-            (if mark.label == Label::Fault { &mut faults } else { &mut others })
-                .extend(here.map(|at| path_through([place(at)])));
-        }
-    }
-    // Ringed dots and crosses, so that colour is not all that tells them apart.
-    let others = others.replace("h0", "m-3.5 -3.5l7 7m0 -7l-7 7");
-    paths.extend([
-        ("line-halo", lines.clone()),
-        ("fault-line", lines),
-        ("dot-halo", faults.clone()),
-        ("fault-pick", faults),
-        ("line-halo", others.clone()),
-        ("other-pick", others),
-        ("fault-line draft", path_through(draft.get().into_iter().map(pixel))),
-    ]);
-    paths
-}
-
-/// Where a stick passes through a time slice.
-fn crossing(points: &[[usize; 3]], z: usize) -> Option<[usize; 3]> {
-    let [above, below] = *points.array_windows().find(|[above, below]| (above[2]..=below[2]).contains(&z))?;
-    let fraction = (z - above[2]) as f64 / (below[2] - above[2]).max(1) as f64;
-    Some(
-        [0, 1, 2]
-            .map(|k| (above[k] as f64 + fraction * (below[k] as f64 - above[k] as f64)).round() as usize),
-    )
 }
