@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { withApp } from "../support/browser.mjs";
 import { f3, needsData } from "../support/fissura.mjs";
 
-const slices = (app) => app.page.locator(".view input[type=number]").evaluateAll((inputs) => inputs.map((input) => Number(input.value)));
+const slices = (app) => app.page.locator(".view[class*=slice] input[type=number]").evaluateAll((inputs) => inputs.map((input) => Number(input.value)));
 
 test("slices are linked, and follow the mouse and the keyboard", needsData, () =>
   withApp(async (app) => {
