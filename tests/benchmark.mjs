@@ -1,7 +1,7 @@
 // Runs the benchmarks that are named, or all those of speed.
 import { cpus } from "node:os";
 
-const ALL = ["kernels", "examples", "faults", "model", "fractures", "corridors", "migrate", "gathers"];
+const ALL = ["kernels", "examples", "faults", "model", "fractures", "corridors", "migrate", "fwi", "gathers"];
 const ONLY_BY_NAME = ["stalls", "field", "nulls"];
 const named = process.argv.slice(2);
 const unknown = named.find((name) => ![...ALL, ...ONLY_BY_NAME].includes(name));

@@ -79,6 +79,11 @@ impl Example {
             title: "Fractures in a land survey",
             description: "Bedding, sparse lines, statics, noisy stations and a wrong velocity, all at once. See what each one does.",
         },
+        Self {
+            name: "lenses",
+            title: "Velocity from waveforms",
+            description: "Full-waveform inversion finds two lenses and a step from a level start, and shows what a skipped cycle does.",
+        },
     ];
 
     pub fn named(name: &str) -> Result<Self> {
@@ -139,6 +144,7 @@ impl Example {
                 (Job::from_toml(&job_file!("one-earth/", "line.toml"))?, files)
             }
             "basin-and-range" => listed(migration::examples::basin_and_range(seed))?,
+            "lenses" => listed(migration::examples::lenses(seed))?,
             _ => listed(faults::examples::synthetic_cube(seed))?,
         };
         job.set("seed", &seed.to_string())?;

@@ -75,6 +75,8 @@ workflows! {
     Velocity => migration::VelocityJob,
     /// Tracks a reflector through a stack, or reads a horizon onto it.
     Horizon => faults::HorizonJob,
+    /// Refines a 2D line's velocity by full-waveform inversion.
+    Fwi => migration::FwiJob,
 }
 
 impl Command {

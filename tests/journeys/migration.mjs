@@ -52,9 +52,61 @@ test("a field line's files are dropped together, cleaned, and give a velocity to
       await app.run();
       const { line, tomography } = await app.summary();
       assert.ok(line.shots === 9 && tomography.rms_ms.at(-1) < tomography.rms_ms[0] && (await app.pixels("Velocity")).coloured > 0.1);
-      await app.button("Migrate with this velocity").click();
+      await app.button("Refine it by FWI").click();
       assert.equal(await app.field("velocity").inputValue(), "found_velocity.npy");
+      await app.type({ iterations: "2" });
+      await app.run();
+      assert.equal((await app.summary()).misfit.length, 2);
+      await app.button("Migrate with this velocity").click();
+      assert.equal(await app.field("velocity").inputValue(), "fwi_1_velocity.npy");
       assert.equal(await app.field("band").inputValue(), "10,120");
+    },
+    { hash: "#/migrate" },
+  ));
+
+test("a waveform inversion is watched, stopped, kept and gone on with, and its model gives image gathers", () =>
+  withApp(
+    async (app) => {
+      await misfit(app, / after \d\d$/);
+      await app.button("Cancel").click();
+      assert.ok((await app.pixels("Image")).coloured > 0.4 && (await app.pixels("Predicted")).greys > 50);
+      await app.kept();
+      await app.reload();
+      await app.button("Go on iterating").click();
+      await app.page.locator("[data-state=running]").waitFor();
+      assert.equal(await app.finished(), "done");
+      assert.ok((await app.summary()).model_error < 0.5);
+      assert.deepEqual(await app.seriousFindings(), []);
+
+      await app.button("Migrate with this velocity").click();
+      await app.type({ iterations: "1" });
+      await app.run();
+      const whole = await app.pixels("Image");
+      await app.page.getByLabel("Coverage").check();
+      assert.notEqual((await app.pixels("Image")).checksum, whole.checksum);
+      await app.page.getByRole("checkbox", { name: "Image gather" }).check();
+      const middle = await app.pixels("Image gather");
+      await app.page.mouse.click(...(await app.at("Image", 0.25, 0.5)));
+      assert.notEqual((await app.pixels("Image gather")).checksum, middle.checksum);
+      assert.deepEqual(await app.seriousFindings(), []);
+    },
+    { hash: "#/example/lenses" },
+  ));
+
+test("a marine line's stacking velocities are picked past its multiples, and moved by hand", needsData, () =>
+  withApp(
+    async (app) => {
+      await app.drop(data("shots/viking_small.segy"));
+      await app.page.locator(".dataset.current", { hasText: "viking_small.segy" }).waitFor();
+      await tab(app, "Velocity");
+      await app.field("method").selectOption("semblance");
+      await app.run();
+      const [{ layers }, before] = [(await app.summary()).semblance, await app.pixels("After NMO")];
+      await app.drag("Semblance", [0.2, 0.75], [0.18, 0.75]);
+      assert.notEqual((await app.pixels("After NMO")).checksum, before.checksum);
+      await app.run();
+      const moved = (await app.summary()).semblance.layers;
+      assert.ok(moved.length === layers.length + 1 && moved.some((it) => Math.abs(it.time_ms - 1800) < 20 && Math.abs(it.rms_velocity - 1900) < 50));
     },
     { hash: "#/migrate" },
   ));

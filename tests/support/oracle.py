@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import segyio
+from scipy.ndimage import gaussian_filter
 
 
 def samples(path):
@@ -119,6 +120,23 @@ def mirrored(source, side, path):
     """A cube of this side, filled by reflecting a smaller one."""
     cube, side = samples(source), int(side)
     np.save(path, np.pad(cube, [(0, max(side - n, 0)) for n in cube.shape], "reflect")[:side, :side, :side])
+
+
+def smoothed(source, nodes, path):
+    """Its slowness, by a Gaussian of so many nodes."""
+    np.save(path, 1 / gaussian_filter(1 / np.load(source), float(nodes), mode="nearest"))
+
+
+def upper_error(found, start, truth):
+    """A model's distance from the truth in its upper half, over the start's."""
+    found, start, truth = (np.array_split(np.load(path), 2, axis=1)[0] for path in (found, start, truth))
+    print(np.linalg.norm(found - truth) / np.linalg.norm(start - truth))
+
+
+def reflectivity_correlation(image, velocity):
+    """Of the parts of an image and of the true ln v that are finer than a Gaussian of four nodes."""
+    parts = [values - gaussian_filter(values, 4.0) for values in (np.load(image), np.log(np.load(velocity)))]
+    print(np.corrcoef([part.ravel() for part in parts])[0, 1])
 
 
 if __name__ == "__main__":

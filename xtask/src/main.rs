@@ -30,7 +30,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   test              run every lint and test
   bench [NAME…]     measure speed beside the peers, natively and in Chromium
   fuzz [--seconds N] [NAME…]  fuzz the parsers, for ten minutes each";
-const BENCHMARKS_WITH_PEERS: [&str; 2] = ["kernels", "corridors"];
+const BENCHMARKS_WITH_PEERS: [&str; 3] = ["fwi", "kernels", "corridors"];
 
 fn main() -> ExitCode {
     let Err(error) = dispatch() else { return ExitCode::SUCCESS };

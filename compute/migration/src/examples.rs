@@ -6,7 +6,7 @@ use fissura_core::volumes::Block;
 use formats::File;
 use jobs::{Job, Workflow};
 
-use crate::job::MigrateJob;
+use crate::job::{FwiJob, MigrateJob};
 use crate::section::{Place, Plane};
 
 const PLANE: Plane = Plane { shape: [321, 145], spacing: [12.5; 2], origin: [0.0; 2] };
@@ -46,6 +46,30 @@ pub fn basin_and_range(seed: u64) -> Result<(Job, Vec<File>)> {
     let mut job = Job::from_toml(&job, &[MigrateJob::DECLARATION])?;
     job.set("seed", &seed.to_string())?;
     Ok((job, files.into()))
+}
+
+/// A slow lens, a fast one and a bed with a step in it, in rock that is otherwise known.
+pub fn lenses(seed: u64) -> Result<(Job, Vec<File>)> {
+    let plane = Plane { shape: [151, 41], spacing: [20.0; 2], origin: [0.0; 2] };
+    let level = |[_, z]: Place| 1900.0 + 1.3 * z;
+    let lens = |[x, z]: Place, [east, depth]: Place| {
+        (-((x - east) / 260.0).powi(4) - ((z - depth) / 110.0).powi(2)).exp()
+    };
+    let truth = plane.fill(|at @ [x, z]| {
+        let step = 0.08 * (-((z - if x < 1500.0 { 520.0 } else { 620.0 }) / 60.0).powi(2)).exp();
+        level(at) * (1.0 - 0.12 * lens(at, [950.0, 260.0]) + 0.12 * lens(at, [2050.0, 300.0]) + step)
+    });
+    let grids = [
+        ("start_velocity.npy", plane.fill(level)),
+        ("slow_start.npy", plane.fill(|at| 0.82 * level(at))),
+        ("true_lenses.npy", truth),
+    ];
+    let mut job = Job::from_toml(
+        &File::new("lenses.toml", include_str!("../../../examples/lenses.toml")),
+        &[FwiJob::DECLARATION],
+    )?;
+    job.set("seed", &seed.to_string())?;
+    Ok((job, grids.map(|(name, grid)| File::npy(name, &plane.shape, &grid.values)).into()))
 }
 
 /// How far the beds have sagged, and the slope of that. It grows with depth, as in a basin that filled as it sank.

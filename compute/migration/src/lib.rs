@@ -18,19 +18,23 @@
 //!   I = Σ ∫ [Ps Pr − H(Ps) H(Pr) ∓ Ps H(Ht(Pr)) ∓ H(Ps) Ht(Pr)] dt
 //!   ```
 //!
-//! `velocity` holds NMO semblance and refraction tomography, and `job` runs it all over a line.
+//! `velocity` holds NMO semblance and refraction tomography, `waveform` full-waveform inversion, and `job` runs it all over a line.
 
 mod born;
 mod crooked_line;
 mod dips;
 pub mod examples;
+mod free_surface;
+mod image_gathers;
 mod imaging_condition;
 mod inversion;
 mod job;
 mod line;
 mod medium;
 pub mod names;
+mod propagator;
 mod section;
+mod shot_pair;
 mod source_frames;
 mod source_wavelet;
 mod stencil;
@@ -39,15 +43,18 @@ mod tests;
 mod time_stepping;
 mod total_variation;
 mod velocity;
+mod waveform;
 mod wavelet_estimation;
 mod waves;
 
+pub use image_gathers::{ImageGatherAxes, Moveout};
 pub use imaging_condition::ImagingCondition;
 pub use inversion::Solver;
 pub use job::parameters::*;
 pub use job::summary::*;
-pub use job::{MigrateJob, PrepareJob, VelocityJob};
+pub use job::{FEWEST_SHOTS, FwiJob, FwiSummary, MigrateJob, PrepareJob, VelocityJob};
 pub use medium::Operator;
 pub use section::Plane;
 pub use velocity::Layer;
+pub use waveform::Misfit;
 pub use wavelet_estimation::WaveletPhase;

@@ -25,6 +25,10 @@ pub(crate) struct Medium {
     /// Of the axis, in radians from +z toward +x.
     pub tilt: Block,
     pub operator: Operator,
+    /// Its depth, which a row of the plane's nodes has.
+    pub free_surface: Option<f64>,
+    /// How many times wider than a migration's its absorbing layers are.
+    pub layer_widening: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -49,14 +53,12 @@ impl Medium {
         } else {
             Operator::Spectral
         };
-        Self { plane, velocity, epsilon, delta, tilt, operator }
+        Self { plane, velocity, epsilon, delta, tilt, operator, free_surface: None, layer_widening: 1.0 }
     }
 
     pub fn without_anisotropy(&self) -> Self {
-        Self::new(
-            self.plane,
-            [self.velocity.clone(), self.plane.zeros(), self.plane.zeros(), self.plane.zeros()],
-        )
+        let properties = [self.velocity.clone(), self.plane.zeros(), self.plane.zeros(), self.plane.zeros()];
+        Self { free_surface: self.free_surface, ..Self::new(self.plane, properties) }
     }
 
     /// The plane on which the slowest wave of this frequency has so many cells to its length.
@@ -80,14 +82,14 @@ impl Medium {
             epsilon: moved(&self.epsilon),
             delta: moved(&self.delta),
             tilt: Block::new(sines.shape, tilt.collect()),
-            operator: self.operator,
+            ..*self
         }
     }
 
     pub fn columns(&self, columns: &Range<usize>) -> Self {
         let [velocity, epsilon, delta, tilt] = [&self.velocity, &self.epsilon, &self.delta, &self.tilt]
             .map(|values| columns_of(values, columns));
-        Self { plane: self.plane.columns(columns), velocity, epsilon, delta, tilt, operator: self.operator }
+        Self { plane: self.plane.columns(columns), velocity, epsilon, delta, tilt, ..*self }
     }
 
     /// The phase velocity along a unit vector.

@@ -5,6 +5,8 @@
 pub const GRID: &str = "grid";
 /// The gathers' samples, interval and first time.
 pub const TIME: &str = "time";
+/// Those of the gather that is shown.
+pub const OFFSETS: &str = "offsets";
 
 /// Before the name of a step of cleaning, for the gather that it left.
 pub const AFTER_STEP: &str = "steps/";
@@ -12,6 +14,7 @@ pub const RAW: &str = "raw";
 pub const KILL: &str = "kill";
 pub const STATIONS: &str = "stations";
 pub const GROUND_ROLL: &str = "ground_roll";
+pub const MULTIPLES: &str = "multiples";
 pub const POINT_SOURCE: &str = "point_source";
 pub const BAND: &str = "band";
 pub const BALANCE: &str = "balance";
@@ -38,6 +41,18 @@ pub const RIGHT: &str = "right";
 pub const TRUE_REFLECTIVITY: &str = "true_reflectivity";
 pub const IMAGE_TILT: &str = "image_tilt";
 pub const MIGRATION_VELOCITY: &str = "migration_velocity";
+
+pub const FOLD: &str = "fold";
+pub const ILLUMINATION: &str = "illumination";
+/// As (place, offset, depth). The axes are the count, the first and the step of the places, and then of the offsets.
+pub const IMAGE_GATHERS: &str = "image_gathers";
+pub const IMAGE_GATHER_AXES: &str = "image_gather_axes";
+
+// Waveform inversion, besides the velocity.
+pub const TRUE_VELOCITY: &str = "true_velocity";
+pub const CHANGE: &str = "change";
+pub const EPSILON: &str = "epsilon";
+pub const WAVELET_FILE: &str = "source_wavelet.csv";
 
 // The fit to the data.
 pub const MISFIT: &str = "misfit";

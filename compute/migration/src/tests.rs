@@ -8,24 +8,25 @@ use fissura_core::volumes::{Axis, AxisKind, Block};
 use pollster::block_on;
 use testing::noise;
 
-use crate::born::{self, Input, Response, ShotPair};
+use crate::born::{self, Input, Response};
 use crate::dips::tilt_of_reflectors;
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::{Inversion, ModelledImage, Solver, TotalVariation};
 use crate::line::{Spread, Weights};
 use crate::medium::{Medium, Operator};
 use crate::section::{Place, Plane};
+use crate::shot_pair::ShotPair;
 use crate::source_wavelet::SourceWavelet;
 use crate::time_stepping::TimeStepping;
 use crate::velocity::first_arrivals;
 
 const RICKER: Wavelet = Wavelet::Ricker { peak_hz: 15.0 };
 
-fn plane(shape: [usize; 2]) -> Plane {
+pub(crate) fn plane(shape: [usize; 2]) -> Plane {
     Plane { shape, spacing: [20.0; 2], origin: [0.0; 2] }
 }
 
-fn shot_pair(medium: Medium, spreads: Vec<Spread>, samples: usize) -> ShotPair {
+pub(crate) fn shot_pair(medium: Medium, spreads: Vec<Spread>, samples: usize) -> ShotPair {
     let (wavelet, time) = (SourceWavelet::of(&RICKER), Axis::new(AxisKind::Time, samples, -60.0, 4.0));
     let stepping = TimeStepping::new(&medium, &wavelet, time);
     ShotPair { medium, wavelet, stepping, time, spreads, weights: Weights::default(), budget_bytes: u64::MAX }
@@ -57,11 +58,11 @@ fn respond(pair: &ShotPair, device: &Device, input: Input, conditions: &[Imaging
     block_on(born::respond(device, std::slice::from_ref(pair), &[input], conditions)).unwrap().remove(0)
 }
 
-fn model(pair: &ShotPair, device: &Device) -> Block {
+pub(crate) fn model(pair: &ShotPair, device: &Device) -> Block {
     block_on(born::model(device, std::slice::from_ref(pair))).unwrap().remove(0)
 }
 
-fn difference(found: &[f32], expected: &[f32]) -> f64 {
+pub(crate) fn difference(found: &[f32], expected: &[f32]) -> f64 {
     let mut rest = found.to_vec();
     add_scaled(&mut rest, -1.0, expected);
     (inner(&rest, &rest) / inner(expected, expected)).sqrt()
@@ -177,6 +178,12 @@ fn born_modelling_is_the_derivative_of_full_modelling() {
     }
 }
 
+/// The field of the wavelet in two dimensions.
+fn line_source(time_s: f64, delay_s: f64) -> f64 {
+    0.005 / TAU
+        * (0..600).map(|k| RICKER.at(time_s - delay_s * (0.005 * (f64::from(k) + 0.5)).cosh())).sum::<f64>()
+}
+
 /// Each trace's relative error, through both operators. In elliptical rock the field is that of isotropic
 /// rock, stretched across the axis.
 fn errors_from_the_closed_form(plane: Plane, samples: usize) -> Vec<f64> {
@@ -194,9 +201,7 @@ fn errors_from_the_closed_form(plane: Plane, samples: usize) -> Vec<f64> {
         let expected = Block::from_fn(found.shape, |[_, receiver, sample]| {
             let (time_s, delay_s) =
                 (shot.time.value_at(sample as f64) / 1e3, seconds(spread.receivers[receiver]));
-            let sum: f64 =
-                (0..600).map(|k| RICKER.at(time_s - delay_s * (0.005 * (f64::from(k) + 0.5)).cosh())).sum();
-            (0.005 * sum / TAU / stretch) as f32
+            (line_source(time_s, delay_s) / stretch) as f32
         });
         found.traces().zip(expected.traces()).map(|(a, b)| difference(a, b)).collect::<Vec<_>>()
     });
@@ -208,6 +213,32 @@ fn errors_from_the_closed_form(plane: Plane, samples: usize) -> Vec<f64> {
 fn far_from_the_edges_a_shot_matches_the_closed_form() {
     let errors = errors_from_the_closed_form(Plane { origin: [-400.0; 2], ..plane([90, 80]) }, 140);
     assert!(errors.iter().all(|error| *error < 0.007), "{errors:?}");
+}
+
+#[test]
+fn a_free_surface_gives_the_field_of_an_opposite_source_above_it_and_keeps_the_adjoint() {
+    let plane = Plane { origin: [-400.0, -40.0], ..plane([80, 50]) };
+    let medium = Medium {
+        free_surface: Some(0.0),
+        ..Medium::new(plane, [2000.0, 0.0, 0.0, 0.0].map(|value| plane.fill(|_| value)))
+    };
+    let spread =
+        Spread { source: [107.0, 33.0], receivers: vec![[400.0, 310.0], [110.0, 404.0], [600.0, 150.0]] };
+    let shot = shot_pair(medium, vec![spread.clone()], 130);
+    let expected = Block::from_fn([1, 3, 130], |[_, receiver, sample]| {
+        let ([x, z], time_s) = (spread.receivers[receiver], shot.time.value_at(sample as f64) / 1e3);
+        let from = |depth: f64| line_source(time_s, (x - spread.source[0]).hypot(z - depth) / 2000.0);
+        (from(spread.source[1]) - from(-spread.source[1])) as f32
+    });
+    let error = difference(&model(&shot, &Device::cpu()).values, &expected.values);
+    let (image, traces) = (noise([1, 160, 100], 1), noise([1, 3, 130], 2));
+    let forward = respond(&shot, &Device::cpu(), Input::Image(image.clone()), &[]).traces.unwrap();
+    let back = respond(&shot, &Device::cpu(), Input::Traces(traces.clone()), &[ImagingCondition::Plain])
+        .images
+        .remove(0);
+    let mismatch = inner(&forward.values, &traces.values) / inner(&back.values, &image.values) - 1.0;
+    println!("{error} and {mismatch}");
+    assert!(error < 0.01 && mismatch.abs() < 1e-2);
 }
 
 /// Every station is within a wavelength of an edge, and the record lasts for all their echoes.

@@ -43,6 +43,8 @@ pub(super) enum Phase {
     Plain,
     /// The Hilbert transform in time.
     Quadrature,
+    /// The second derivative in time.
+    Acceleration,
 }
 
 impl TimeStepping {
@@ -131,6 +133,11 @@ impl DispersionTransform {
         if let Phase::Quadrature = phase {
             let (cosines, sines) = spectra.multi_slice_mut((s![..;2, ..], s![1..;2, ..]));
             Zip::from(cosines).and(sines).for_each(|cosine, sine| (*cosine, *sine) = (-*sine, *cosine));
+        }
+        if let Phase::Acceleration = phase {
+            for (mut rows, hertz) in spectra.axis_chunks_iter_mut(Dimension(0), 2).zip(&self.hertz) {
+                rows *= -(TAU * hertz).powi(2) as f32;
+            }
         }
         self.of_steps.t().dot(&spectra).slice(s![..;-1, ..]).iter().copied().collect()
     }

@@ -13,6 +13,10 @@ use super::parameters::{CleaningOptions, Switch};
 use super::summary::ShownShot;
 use crate::line::SeismicLine;
 use crate::names;
+use crate::velocity::SemblancePanel;
+
+/// In m/s: where the sea floor and the reflections with strong multiples are looked for.
+const MARINE_SCAN: [f64; 2] = [1000.0, 4000.0];
 
 pub(super) struct Cleaning {
     pub line: SeismicLine,
@@ -48,8 +52,10 @@ pub(super) async fn clean(
         names::TIME,
         &Block::new([1, 1, 3], vec![time.count as f32, time.step as f32, time.first as f32]),
     );
-    outputs
-        .preview("offsets", &Block::from_fn([1, 1, offsets[shown].len()], |at| offsets[shown][at[2]] as f32));
+    outputs.preview(
+        names::OFFSETS,
+        &Block::from_fn([1, 1, offsets[shown].len()], |at| offsets[shown][at[2]] as f32),
+    );
     let mut cleaning = Cleaning { line, shown, killed: Vec::new(), band, steps: Vec::new() };
     cleaning.keep(outputs, names::RAW);
 
@@ -80,6 +86,9 @@ pub(super) async fn clean(
             remove_ground_roll(gather, &offsets[shot], time, speed, dominant_hz)
         };
         cleaning.step(execution, outputs, names::GROUND_ROLL, remove).await?;
+    }
+    if options.demultiple == Switch::Yes {
+        cleaning.remove_multiples(execution, outputs, &offsets).await?;
     }
     if options.point_source == Switch::Yes {
         cleaning
@@ -112,6 +121,27 @@ impl Cleaning {
         execution.time("Cleaning", started);
         self.keep(outputs, name);
         Ok(())
+    }
+
+    async fn remove_multiples(
+        &mut self,
+        execution: &mut Execution<'_>,
+        outputs: &Outputs<'_>,
+        offsets: &[Vec<f64>],
+    ) -> Result<()> {
+        let (time, period) = (self.line.time, 1.0 / (self.line.dominant_hz() * self.line.interval_s()));
+        let Some(multiples) =
+            SemblancePanel::new(&self.line, self.line.extent(0), MARINE_SCAN).and_then(|it| it.multiples())
+        else {
+            execution
+                .warnings
+                .push("No sea floor with a multiple was found, so no multiples were removed.".into());
+            return Ok(());
+        };
+        self.step(execution, outputs, names::MULTIPLES, |shot, gather| {
+            multiples.removed_from(gather, &offsets[shot], time, period)
+        })
+        .await
     }
 
     async fn correct_stations(

@@ -6,12 +6,14 @@ use fissura_core::volumes::Block;
 use formats::File;
 use jobs::{Event, Execution};
 
+use super::evidence;
 use super::operators::Operators;
 use super::outputs::Outputs;
 use super::parameters::{InversionOptions, Switch};
 use super::saved_state::{Convergence, Run, SavedState};
-use super::summary::Correlations;
+use super::summary::{Correlations, Evidence};
 use crate::dips::tilt_of_reflectors;
+use crate::image_gathers::ImageGathers;
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::{Inversion, ModelledImage, TotalVariation, preconditioner};
 use crate::line::SeismicLine;
@@ -52,6 +54,7 @@ pub(super) struct Imaging<'a, 'b, 'c> {
     pub state: SavedState,
     /// The finished images.
     pub results: Vec<(&'static str, Block)>,
+    pub evidence: Option<Evidence>,
 }
 
 impl Rock {
@@ -71,8 +74,9 @@ impl Rock {
 
 impl Imaging<'_, '_, '_> {
     pub async fn find_tilt(&mut self, operators: &Operators<'_>, window_m: f64) -> Result<Block> {
-        let (illumination, images) =
-            operators.migrate(self.execution, "Finding dips", &[ImagingCondition::Down]).await?;
+        let (illumination, images) = operators
+            .migrate(self.execution, "Finding dips", &[ImagingCondition::Down], &mut |_, _, _| ())
+            .await?;
         let image = self.result(&product(&self.preconditioner(operators, &illumination), &images[0]));
         let tilt = tilt_of_reflectors(&self.plane, &image, window_m);
         self.outputs.array(names::IMAGE_TILT, &tilt.map(f32::to_degrees));
@@ -80,8 +84,9 @@ impl Imaging<'_, '_, '_> {
     }
 
     pub async fn separate(&mut self, operators: &Operators<'_>) -> Result<()> {
-        let (illumination, images) =
-            operators.migrate(self.execution, "Separating", &SIDES.map(|(_, condition)| condition)).await?;
+        let (illumination, images) = operators
+            .migrate(self.execution, "Separating", &SIDES.map(|(_, condition)| condition), &mut |_, _, _| ())
+            .await?;
         let preconditioner = self.preconditioner(operators, &illumination);
         for ((name, _), image) in SIDES.iter().zip(images) {
             self.outputs.array(name, &self.result(&product(&preconditioner, &image)));
@@ -92,8 +97,22 @@ impl Imaging<'_, '_, '_> {
     /// Gives the misfit after each iteration.
     pub async fn invert(&mut self, operators: &Operators<'_>, rock: Rock) -> Result<Vec<f64>> {
         let (options, labels) = (self.options, rock.labels());
+        let mut gathers = ImageGathers::new(
+            self.line,
+            operators.fine(),
+            self.plane,
+            &operators.medium,
+            operators.wavelet.peak_hz,
+        );
+        let watch = &mut |shot: usize, first: usize, image: &Block| {
+            gathers.add(&self.line.spreads[shot], first, image)
+        };
         let (illumination, mut images) =
-            operators.migrate(self.execution, labels.stages[0], &[options.imaging]).await?;
+            operators.migrate(self.execution, labels.stages[0], &[options.imaging], watch).await?;
+        if rock == Rock::AsGiven {
+            let light = operators.medium.plane.resample(&illumination, &self.plane, Blend::Linear);
+            self.evidence = Some(evidence::weigh(self.execution, self.outputs, self.line, gathers, &light));
+        }
         let preconditioner = self.preconditioner(operators, &illumination);
         let (observed, zero) = (self.line.samples(), operators.fine().zeros());
         let rtm = product(&preconditioner, &images[0]);

@@ -1,13 +1,14 @@
 //! The job `migrate`: reverse-time migration of a line, and least-squares iterations on it.
 
+use fissura_core::Result;
 use fissura_core::signal::quantile;
 use fissura_core::volumes::Block;
-use fissura_core::{Error, Result};
 use formats::Storage;
 use jobs::{Execution, Results, RunSummary, Running, WorkKind, Workflow};
 use parameters::Parameters;
 
 use super::imaging::{Imaging, Rock};
+use super::inputs::Inputs;
 use super::operators::{ApplyBorn, ModelShots, Operators};
 use super::outputs::Outputs;
 use super::parameters::{
@@ -17,10 +18,8 @@ use super::parameters::{
 use super::saved_state::SavedState;
 use super::summary::MigrateSummary;
 use super::weighting::Weighting;
-use super::{cleaning, model, reading, synthetic};
-use crate::line::SeismicLine;
+use super::{cleaning, model};
 use crate::medium::Medium;
-use crate::names;
 
 /// Dips are averaged over this many dominant wavelengths.
 const DIP_WINDOW: f64 = 0.6;
@@ -59,17 +58,11 @@ impl Workflow for MigrateJob {
 
     async fn run(self, execution: &mut Execution<'_>) -> Result<Results<MigrateSummary>> {
         let mut outputs = Outputs::new(execution.host);
-        let (mut medium, mut line) = self.read(execution, &mut outputs).await?;
-        let read_truth =
-            |name| model::read_truth(execution, name, &medium.plane, outputs.summary.line.on_the_map);
-        let reflectivity = self
-            .known
-            .truth
-            .as_deref()
-            .map(read_truth)
-            .transpose()?
-            .map(|truth| Block::from_fn(truth.shape, |at| truth.at(at) / medium.velocity.at(at) - 1.0));
-        model::check_stations(execution, &medium.plane, &mut line)?;
+        let Self { shots, storage, geometry, model, source, known, weighting, resources, .. } = &self;
+        let inputs = Inputs { shots, storage, geometry, model, source, known, weighting, resources };
+        let (mut medium, line, truth) = inputs.read(execution, &mut outputs).await?;
+        let reflectivity =
+            truth.map(|truth| Block::from_fn(truth.shape, |at| truth.at(at) / medium.velocity.at(at) - 1.0));
 
         let mut cleaning =
             cleaning::clean(execution, &mut outputs, &self.cleaning, self.geometry.shot, line).await?;
@@ -102,6 +95,7 @@ impl Workflow for MigrateJob {
             plane,
             state,
             results: Vec::new(),
+            evidence: None,
         };
         let operators = async |execution: &mut Execution<'_>, medium: &Medium| {
             Operators::new(execution, &self.resources, medium.on(working), &line, wavelet, &weighting.weights)
@@ -124,7 +118,9 @@ impl Workflow for MigrateJob {
         }
 
         let (correlation, state) = (imaging.write_images(reflectivity.as_ref()), imaging.write_state());
+        let evidence = imaging.evidence.take();
         Ok(outputs.finish(|gathers| MigrateSummary {
+            evidence,
             gathers,
             wavelet: weighting.describe_wavelet(),
             grid: plane,
@@ -138,46 +134,5 @@ impl Workflow for MigrateJob {
 
     fn describe(summary: &MigrateSummary, _: &RunSummary) -> Vec<String> {
         summary.describe()
-    }
-}
-
-impl MigrateJob {
-    /// The model, and the shots as recorded or as modelled in the true velocity.
-    async fn read(
-        &self,
-        execution: &mut Execution<'_>,
-        outputs: &mut Outputs<'_>,
-    ) -> Result<(Medium, SeismicLine)> {
-        let read_line = || {
-            reading::read(execution, outputs, &self.shots, &self.storage, &self.geometry, self.model.origin)
-        };
-        let recorded = self.known.model_shots.is_none().then(read_line).transpose()?;
-        let medium = model::read(
-            execution,
-            &self.model,
-            self.source.frequency,
-            recorded.as_ref(),
-            outputs.summary.line.on_the_map,
-        )?;
-        outputs.preview_grid(&medium.plane);
-        outputs.array(names::MIGRATION_VELOCITY, &medium.velocity);
-        if let Some(line) = recorded {
-            return Ok((medium, line));
-        } else if !self.shots.data.is_empty() {
-            return Err(Error::bad_parameter("model_shots", "give data or have shots modelled, not both"));
-        }
-        let count = self.known.model_shots.unwrap_or(1);
-        let line = synthetic::shoot(
-            execution,
-            &self.known,
-            &self.source,
-            &self.weighting,
-            &self.resources,
-            &medium,
-            count,
-        )
-        .await?;
-        outputs.describe(&line, None);
-        Ok((medium, line))
     }
 }

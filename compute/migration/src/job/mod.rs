@@ -1,8 +1,11 @@
-//! The jobs on 2D lines: `prepare` cleans the gathers, `velocity` finds a starting model, and `migrate` images.
+//! The jobs on 2D lines: `prepare` cleans the gathers, `velocity` finds a starting model, `fwi` refines it, and `migrate` images.
 
 mod cleaning;
+mod evidence;
 mod first_breaks;
+mod fwi;
 mod imaging;
+mod inputs;
 mod migrate;
 mod model;
 mod model_property;
@@ -20,6 +23,8 @@ mod tests;
 mod velocity;
 mod weighting;
 
+pub use evidence::FEWEST_SHOTS;
+pub use fwi::{FwiJob, FwiSummary};
 pub use migrate::MigrateJob;
 pub use prepare::PrepareJob;
 pub use velocity::VelocityJob;

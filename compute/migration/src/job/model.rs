@@ -8,7 +8,7 @@ use jobs::{Execution, warning_of_extent};
 use parameters::Given;
 
 use super::model_property::ModelProperty;
-use super::parameters::{AngleUnit, ModelOptions};
+use super::parameters::{AngleUnit, ModelOptions, Switch};
 use super::summary::MapPosition;
 use crate::line::SeismicLine;
 use crate::medium::Medium;
@@ -55,7 +55,20 @@ pub(super) fn read(
     let beyond = |it: &ModelProperty| warning_of_extent(&format!("the {}", it.key), it.own_nodes()?, reach);
     execution.warnings.extend(properties.iter().filter_map(beyond));
     let [velocity, epsilon, delta, tilt] = [0, 1, 2, 3].map(|k| properties[k].on(&plane));
-    Ok(Medium::new(plane, [velocity, epsilon, delta, tilt.map(|tilt| tilt * radians)]))
+    let free_surface = (options.free_surface == Switch::Yes).then_some(plane.origin[1]);
+    Ok(Medium {
+        free_surface,
+        ..Medium::new(plane, [velocity, epsilon, delta, tilt.map(|tilt| tilt * radians)])
+    })
+}
+
+/// A free surface far above the stations is more likely a datum or an origin than the ground.
+pub(super) fn warning_of_surface(medium: &Medium, line: &SeismicLine) -> Option<String> {
+    let (top, [highest, lowest]) =
+        (medium.free_surface?, span(line.spreads.iter().flat_map(|it| &it.receivers).map(|it| it[1])));
+    (top != 0.0 || lowest - highest > 2.0 * medium.plane.spacing[1]).then(|| {
+        format!("The free surface is level, at the model's top at depth {top:.1} m, and the receivers lie from {highest:.1} to {lowest:.1} m. Check that the surface is there.")
+    })
 }
 
 /// The true velocity, on the model's plane.

@@ -12,14 +12,16 @@ use serde::{Deserialize, Serialize};
 
 use super::parameters::Resources;
 use super::summary::Propagation;
-use crate::born::{self, Input, Response, SHOTS_AT_ONCE, ShotPair};
+use crate::born::{self, Input, Response};
 use crate::imaging_condition::ImagingCondition;
 use crate::inversion::ModelledImage;
 use crate::line::{SeismicLine, Spread, Weights};
 use crate::medium::{Medium, Operator};
 use crate::section::{Plane, columns_of};
+use crate::shot_pair::{SHOTS_AT_ONCE, ShotPair};
 use crate::source_wavelet::SourceWavelet;
 use crate::time_stepping::TimeStepping;
+use crate::waveform::{Comparison, Observed, PairFit, fit_pairs};
 
 /// Beyond these a run would take days, and the cause is surely a mistake.
 const MOST_STEPS: usize = 500_000;
@@ -41,11 +43,19 @@ pub(super) struct ApplyBorn {
     conditions: Vec<ImagingCondition>,
 }
 
+/// The misfit of pairs of shots, and its gradient.
+#[derive(Serialize, Deserialize)]
+pub(super) struct FitShots {
+    pairs: Vec<ShotPair>,
+    observed: Vec<Vec<Observed>>,
+    comparison: Comparison,
+}
+
 pub(super) struct Operators<'a> {
     /// On the working plane.
     pub medium: Medium,
     line: &'a SeismicLine,
-    wavelet: &'a SourceWavelet,
+    pub wavelet: &'a SourceWavelet,
     /// Empty, or one for each shot.
     weights: &'a [Weights],
     stepping: TimeStepping,
@@ -72,6 +82,14 @@ impl Work for ApplyBorn {
 
     async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<Response>> {
         born::respond(device, &self.pairs, &self.inputs, &self.conditions).await
+    }
+}
+
+impl Work for FitShots {
+    type Output = Vec<PairFit>;
+
+    async fn run(&self, device: &Device, _: &dyn Fn(Interim)) -> Result<Vec<PairFit>> {
+        fit_pairs(device, &self.pairs, &self.observed, self.comparison).await
     }
 }
 
@@ -167,6 +185,38 @@ impl<'a> Operators<'a> {
         }
     }
 
+    /// To another on the same plane.
+    pub fn change_medium(&mut self, medium: Medium) {
+        (self.stepping, self.medium) = (TimeStepping::new(&medium, self.wavelet, self.line.time), medium);
+    }
+
+    /// Over the whole line, as if it were one pair.
+    pub async fn fit(
+        &self,
+        execution: &mut Execution<'_>,
+        stage: &str,
+        observed: &[Observed],
+        comparison: Comparison,
+    ) -> Result<PairFit> {
+        let work = |groups: &[Group]| FitShots {
+            pairs: self.shot_pairs(groups),
+            observed: groups.iter().map(|group| observed[group.shots.clone()].to_vec()).collect(),
+            comparison,
+        };
+        let (mut whole, zeros) = (PairFit::default(), || self.medium.plane.zeros());
+        let add = |group: &Group, pair: PairFit| {
+            whole.shots.extend(pair.shots);
+            whole.gradients.resize_with(pair.gradients.len(), zeros);
+            let light =
+                pair.illumination.as_ref().map(|part| (whole.illumination.get_or_insert_with(zeros), part));
+            for (sum, part) in whole.gradients.iter_mut().zip(&pair.gradients).chain(light) {
+                add_columns(sum, group.columns.start, part);
+            }
+        };
+        self.round(execution, stage, work, add).await?;
+        Ok(whole)
+    }
+
     /// The plane of the images.
     pub fn fine(&self) -> Plane {
         self.medium.plane.refined()
@@ -202,12 +252,14 @@ impl<'a> Operators<'a> {
         Ok(gathers)
     }
 
-    /// The illumination, and the recorded gathers migrated in each condition.
+    /// The illumination, and the recorded gathers migrated in each condition. `watch` is shown each shot's number, the
+    /// column that its own image starts at, and that image.
     pub async fn migrate(
         &self,
         execution: &mut Execution<'_>,
         stage: &str,
         conditions: &[ImagingCondition],
+        watch: &mut dyn FnMut(usize, usize, &Block),
     ) -> Result<(Block, Vec<Block>)> {
         let input = |group: &Group| {
             let values: Vec<f32> = self.line.gathers[group.shots.clone()]
@@ -220,6 +272,11 @@ impl<'a> Operators<'a> {
         let (mut illumination, mut images) =
             (self.medium.plane.zeros(), vec![self.fine().zeros(); conditions.len()]);
         let add = |group: &Group, response: Response| {
+            group
+                .shots
+                .clone()
+                .zip(&response.shots)
+                .for_each(|(shot, image)| watch(shot, 2 * group.columns.start, image));
             response.illumination.inspect(|part| add_columns(&mut illumination, group.columns.start, part));
             images
                 .iter_mut()

@@ -53,6 +53,9 @@ pub struct CleaningOptions {
     /// Removes ground roll of up to this speed.
     #[parameter(label = "Ground roll", absent = "off", unit = "m/s", range = 30.0..=5000.0)]
     pub ground_roll: Option<f64>,
+    /// Removes the multiples between the sea's floor and its surface, where the floor is nearly level.
+    #[parameter(label = "Demultiple", choice)]
+    pub demultiple: Switch,
     /// Corrects a point source's phase and spreading to a line source's, as field data need.
     #[parameter(label = "3D to 2D", choice)]
     pub point_source: Switch,
@@ -119,6 +122,9 @@ pub struct ModelOptions {
     /// The first node's x and depth. With a grid or a shape it is 0,0 when absent.
     #[parameter(label = "Origin", absent = "auto", unit = "m", range = -1e8..=1e8)]
     pub origin: Option<[f64; 2]>,
+    /// The model's top reflects as the sea's surface does, which gives ghosts and multiples.
+    #[parameter(label = "Free surface", choice)]
+    pub free_surface: Switch,
     #[parameter(group)]
     pub model_domain: ModelDomain,
 }

@@ -4,6 +4,7 @@ use conditioning::ConditioningSummary;
 use serde::{Deserialize, Serialize};
 
 use super::parameters::VelocityMethod;
+use crate::image_gathers::{ImageGatherAxes, Moveout};
 use crate::medium::Operator;
 use crate::section::Plane;
 use crate::velocity::Layer;
@@ -26,6 +27,19 @@ pub struct MigrateSummary {
     /// The file from which the inversion can go on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
+}
+
+/// What tells whether an image's velocity is right, and where the image can be trusted.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Evidence {
+    pub image_gathers: ImageGatherAxes,
+    /// `None` where the shots are too few or too close to tell, or agree on no reflector.
+    pub residual_moveout: Option<Moveout>,
+    /// The usual count of shots that see a place, among those that any sees.
+    pub median_fold: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -159,6 +173,8 @@ pub struct SemblanceSummary {
     pub layers: Vec<Layer>,
     /// The last layer's, below the datum.
     pub base_m: f64,
+    /// Of the sea floor's multiples, where there are any.
+    pub multiple_period_ms: Option<f64>,
 }
 
 impl MigrateSummary {
@@ -171,6 +187,8 @@ impl MigrateSummary {
             let figures: Vec<_> = misfits.iter().map(|misfit| format!("{misfit:.3}")).collect();
             lines.extend((!figures.is_empty()).then(|| format!("{title}: {}", figures.join(" "))));
         }
+        let moveout = self.evidence.iter().filter_map(|it| it.residual_moveout);
+        lines.extend(moveout.map(|it| format!("Image gathers: {}", it.in_words())));
         let Correlations { image, rtm, isotropic } = self.correlation.unwrap_or_default();
         let scores: Vec<_> =
             [("least-squares RTM", image), ("RTM", rtm), ("isotropic least-squares RTM", isotropic)]
@@ -212,7 +230,7 @@ impl VelocitySummary {
 }
 
 impl GathersSummary {
-    fn describe(&self) -> Vec<String> {
+    pub(super) fn describe(&self) -> Vec<String> {
         let (LineGeometry { shots, traces, x_m: [first, last], .. }, killed) =
             (&self.line, self.killed_traces);
         [
@@ -235,7 +253,7 @@ impl WaveletSummary {
 }
 
 /// As `migrate` takes them.
-fn grid_flags(grid: &Plane) -> String {
+pub(super) fn grid_flags(grid: &Plane) -> String {
     let [shape, spacing, origin] = [grid.shape.map(|count| count as f64), grid.spacing, grid.origin]
         .map(|pair| pair.map(|value| ((value * 1e3).round() / 1e3).to_string()).join(","));
     format!("Grid: --shape {shape} --spacing {spacing} --origin={origin}")

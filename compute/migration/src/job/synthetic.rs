@@ -10,7 +10,7 @@ use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::operators::Operators;
-use super::parameters::{KnownAnswer, Resources, WaveletOptions, WeightingOptions};
+use super::parameters::{KnownAnswer, Mute, Resources, WaveletOptions, WeightingOptions};
 use super::{model, weighting};
 use crate::line::{SeismicLine, Spread};
 use crate::medium::Medium;
@@ -35,6 +35,8 @@ pub(super) async fn shoot(
     let truth = known.truth.as_ref().ok_or_else(|| needs("a true velocity"))?;
     let truth =
         Medium { velocity: model::read_truth(execution, truth, &medium.plane, None)?, ..medium.clone() };
+    // Waves that graze the edges are muted in a migration, and otherwise must not echo.
+    let truth = Medium { layer_widening: if muting.mute == Mute::None { 2.5 } else { 1.0 }, ..truth };
     let working = truth.working_plane(wavelet.highest_hz, FINER * resources.cells_per_wavelength);
     model::check_size(execution, &working)?;
 
@@ -48,12 +50,15 @@ pub(super) async fn shoot(
         .velocity
         .traces()
         .map(|column| column.iter().map(|it| medium.plane.spacing[1] / f64::from(*it)).sum());
+    // Unless they are muted, the first arrivals must reach the far end.
+    let across_s =
+        (right - left) / f64::from(truth.velocity.values[0]) * f64::from(muting.mute == Mute::None);
     let wanted_ms = 400.0 / wavelet.highest_hz;
     let step = 2.0_f64.powf(wanted_ms.log2().floor()).min(16.0);
     let first = (1e3 * wavelet.first_s / step).floor() * step;
     let time = Axis::new(
         AxisKind::Time,
-        ((2e3 * RECORD * span(down_s)[1] - first) / step) as usize + 16,
+        ((1e3 * RECORD * across_s.max(2.0 * span(down_s)[1]) - first) / step) as usize + 16,
         first,
         step,
     );

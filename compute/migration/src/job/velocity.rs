@@ -1,10 +1,11 @@
 //! The velocity job: refraction tomography, or layers from semblance.
 
 use fissura_core::signal::{quantile, span};
-use fissura_core::{Error, Result};
+use fissura_core::{Error, Order, Result};
 use formats::{File, Storage};
+use jobs::rows::{self, Rows};
 use jobs::{Execution, Results, RunSummary, Running, WorkKind, Workflow};
-use parameters::{Parameters, check_range};
+use parameters::{Parameter, ParameterKind, Parameters, check_range, column};
 
 use super::outputs::Outputs;
 use super::parameters::{CleaningOptions, GeometryOptions, ShotFiles, VelocityMethod};
@@ -18,6 +19,10 @@ use crate::velocity::{FirstBreak, Layer, SemblancePanel, Tomography, pick_first_
 /// A tomogram that leaves more of the starting error than this has explained little.
 const MOST_ERROR_LEFT: f64 = 0.9;
 const FEWEST_PICKS: usize = 6;
+const STACKING_COLUMNS: &[Parameter] = &[
+    column("time_ms", "Time", "ms", "Two-way, at zero offset"),
+    column("velocity", "Velocity", "m/s", "That flattens the reflection"),
+];
 
 #[derive(Parameters)]
 pub struct VelocityJob {
@@ -41,6 +46,9 @@ pub struct VelocityJob {
     /// The stretch of line that semblance looks at. All of it when absent.
     #[parameter(label = "Midpoints", absent = "all", unit = "m")]
     pub midpoints: Option<[f64; 2]>,
+    /// In place of semblance's own, as TIME_MS,VELOCITY.
+    #[parameter(label = "Stacking velocities", kind = ParameterKind::Rows(STACKING_COLUMNS))]
+    pub stacking: Rows,
     #[parameter(group)]
     pub cleaning: CleaningOptions,
     #[parameter(group)]
@@ -69,7 +77,9 @@ impl Workflow for VelocityJob {
                 let (grid, tomography) = refraction(execution, &self, &mut outputs, &line).await?;
                 (summary.grid, summary.tomography) = (Some(grid), Some(tomography));
             }
-            VelocityMethod::Semblance => summary.semblance = Some(semblance(&self, &mut outputs, &line)?),
+            VelocityMethod::Semblance => {
+                summary.semblance = Some(semblance(execution, &self, &mut outputs, &line)?)
+            }
         }
         execution.time("Estimating", started);
         outputs.gathers(execution, "prepared", &line, &line.samples());
@@ -194,7 +204,12 @@ async fn picked(execution: &Execution<'_>, line: &SeismicLine) -> Result<Vec<Fir
     Ok(picks)
 }
 
-fn semblance(job: &VelocityJob, outputs: &mut Outputs<'_>, line: &SeismicLine) -> Result<SemblanceSummary> {
+fn semblance(
+    execution: &mut Execution<'_>,
+    job: &VelocityJob,
+    outputs: &mut Outputs<'_>,
+    line: &SeismicLine,
+) -> Result<SemblanceSummary> {
     let [first, last] = line.extent(0);
     let empty = || {
         Error::bad_parameter(
@@ -204,7 +219,21 @@ fn semblance(job: &VelocityJob, outputs: &mut Outputs<'_>, line: &SeismicLine) -
     };
     let panel =
         SemblancePanel::new(line, job.midpoints.unwrap_or([first, last]), job.scan).ok_or_else(empty)?;
-    let layers = panel.layers();
+    let pick = |row: rows::Row| Ok([row.require("time_ms")?, row.require("velocity")?]);
+    let mut picks = rows::each("stacking", &job.stacking).map(pick).collect::<Result<Vec<_>>>()?;
+    picks.order_by(|a, b| a[0].total_cmp(&b[0]));
+    let impossible = |[time_ms, velocity]: [f64; 2]| {
+        Error::bad_parameter(
+            "stacking",
+            format!("{velocity:.0} m/s at {time_ms:.0} ms gives no possible layer under the pick above it"),
+        )
+    };
+    let layers =
+        if picks.is_empty() { panel.layers() } else { panel.layers_through(&picks).map_err(impossible)? };
+    let multiple_period_ms = panel.multiples().map(|it| it.period_ms);
+    execution.warnings.extend(multiple_period_ms.map(|period| {
+        format!("The sea floor's multiples repeat every {period:.0} ms. Semblance does not pick them, but they will image as false reflectors unless demultiple is on.")
+    }));
     let [slowest, fastest] = job.scan;
     let Some(deepest) = layers.last() else {
         return Err(Error::Unsuitable(format!(
@@ -229,6 +258,7 @@ fn semblance(job: &VelocityJob, outputs: &mut Outputs<'_>, line: &SeismicLine) -
         velocity_step: panel.velocities[1],
         gathers: panel.gathers,
         gather_width_m: panel.width_m,
+        multiple_period_ms,
         base_m: ground + deepest.depth_m,
         layers,
     })

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 use fissura_core::signal::{quantile, rms, span};
 use fissura_core::volumes::{Axis, Block};
-use serde::{Deserialize, Serialize};
 
+use super::layer::Layer;
+use super::multiples::Multiples;
 use crate::line::SeismicLine;
 
 const VELOCITIES: usize = 161;
@@ -20,6 +21,8 @@ const NMO_STRETCH_MUTE: f64 = 1.5;
 const FEWEST_TRACES: f32 = 5.0;
 /// A pick has at least this share of the panel's best semblance.
 const WEAKEST_PICK: f32 = 0.2;
+/// Multiples take most of the energy that a primary's semblance is a share of.
+const WEAKEST_AMONG_MULTIPLES: f32 = 0.06;
 /// A pick's semblance falls off within this share of its velocity.
 const RESOLUTION: f64 = 0.2;
 
@@ -34,17 +37,6 @@ pub(crate) struct SemblancePanel {
     pub width_m: f64,
     time: Axis,
     period: f64,
-}
-
-/// The reflection from a layer's base.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layer {
-    pub time_ms: f64,
-    pub rms_velocity: f64,
-    pub semblance: f64,
-    pub interval_velocity: f64,
-    /// Below the stations.
-    pub depth_m: f64,
 }
 
 struct Trace<'a> {
@@ -91,13 +83,17 @@ impl SemblancePanel {
         Some(Self { velocities, semblance, energy, gathers: gathers.len(), width_m, time, period })
     }
 
-    /// The chain of peaks with the most semblance among those that give believable layers.
+    /// The chain of peaks with the most semblance among those that give believable layers. No multiple is among them.
     pub fn layers(&self) -> Vec<Layer> {
+        let multiples = self.multiples();
+        let is_primary =
+            |time_ms: f64, velocity: f64| multiples.as_ref().is_none_or(|it| !it.include(time_ms, velocity));
+        let weakest = if multiples.is_some() { WEAKEST_AMONG_MULTIPLES } else { WEAKEST_PICK };
         let mut chains: Vec<(f64, Vec<Layer>)> = vec![(0.0, Vec::new())];
-        for peak in self.peaks() {
-            let extended = chains
-                .iter()
-                .filter_map(|(score, chain)| Some((score, chain, self.below(chain.last(), peak)?)));
+        for peak in self.peaks(weakest, &is_primary) {
+            let extended = chains.iter().filter_map(|(score, chain)| {
+                Some((score, chain, self.below(chain.last(), peak, multiples.is_some())?))
+            });
             if let Some((score, chain, layer)) = extended.max_by(|a, b| a.0.total_cmp(b.0)) {
                 chains.push((score + peak.semblance.powi(2), chain.iter().copied().chain([layer]).collect()));
             }
@@ -105,12 +101,41 @@ impl SemblancePanel {
         chains.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
     }
 
+    pub fn multiples(&self) -> Option<Multiples> {
+        Multiples::among(&self.peaks(WEAKEST_PICK, &|_, _| true), self.period * self.time.step)
+    }
+
+    /// From a user's own times and velocities, in order of time. The error is the first that Dix's formula cannot take.
+    pub fn layers_through(&self, picks: &[[f64; 2]]) -> Result<Vec<Layer>, [f64; 2]> {
+        let mut layers: Vec<Layer> = Vec::new();
+        for &[time_ms, rms_velocity] in picks {
+            let row = (((rms_velocity - self.velocities[0]) / self.velocities[1]).round() as usize)
+                .min(VELOCITIES - 1);
+            let semblance = self
+                .time
+                .nearest_index(time_ms)
+                .map_or(0.0, |sample| self.semblance.at([0, row, sample]).into());
+            let peak = Layer::top(time_ms, rms_velocity, semblance);
+            let layer = layers.last().map_or(peak, |above| peak.under(above));
+            layers.push(
+                Some(layer)
+                    .filter(|it| time_ms > 0.0 && (50.0..12_000.0).contains(&it.interval_velocity))
+                    .ok_or([time_ms, rms_velocity])?,
+            );
+        }
+        Ok(layers)
+    }
+
     /// In order of time. Semblance is as high on a wavelet's flank as on its peak, so energy decides between them.
-    fn peaks(&self) -> Vec<Layer> {
+    fn peaks(&self, weakest: f32, is_wanted: &dyn Fn(f64, f64) -> bool) -> Vec<Layer> {
+        let place = |row: usize, sample: usize| {
+            (self.time.value_at(sample as f64), self.velocities[0] + row as f64 * self.velocities[1])
+        };
+        let counts = |row: usize, sample: usize| is_wanted(place(row, sample).0, place(row, sample).1);
         let strength = |row: usize, sample: usize| {
             self.semblance.at([0, row, sample]) * self.energy.at([0, row, sample])
         };
-        let least = WEAKEST_PICK * self.semblance.values.iter().fold(0.0, |best: f32, it| best.max(*it));
+        let least = weakest * self.semblance.values.iter().fold(0.0, |best: f32, it| best.max(*it));
         let (reach, count) = (self.period as usize + 1, self.time.count);
         let is_peak = |&(row, sample): &(usize, usize)| {
             let rows = row.saturating_sub(VELOCITIES / 16)..(row + VELOCITIES / 16 + 1).min(VELOCITIES);
@@ -118,7 +143,11 @@ impl SemblancePanel {
                 (sample.saturating_sub(reach)..(sample + reach + 1).min(count)).map(move |it| (row, it))
             });
             self.semblance.at([0, row, sample]) > least
-                && near.all(|other| strength(other.0, other.1) <= strength(row, sample))
+                && counts(row, sample)
+                && counts(row.saturating_sub(1), sample)
+                && near.all(|other| {
+                    strength(other.0, other.1) <= strength(row, sample) || !counts(other.0, other.1)
+                })
         };
         // A direct wave, or the end of the record, leaves a ridge that runs on through the velocities.
         let is_resolved = |&(row, sample): &(usize, usize)| {
@@ -126,41 +155,28 @@ impl SemblancePanel {
             [row.saturating_sub(apart), (row + apart).min(VELOCITIES - 1)].into_iter().all(|other| {
                 let near = &self.semblance.trace(0, other)
                     [sample.saturating_sub(reach)..(sample + reach + 1).min(count)];
-                near.iter().all(|it| *it < 0.85 * self.semblance.at([0, row, sample]))
+                !counts(other, sample)
+                    || near.iter().all(|it| *it < 0.85 * self.semblance.at([0, row, sample]))
             })
         };
         let cells = (0..count).flat_map(|sample| (1..VELOCITIES - 1).map(move |row| (row, sample)));
         let layer = |(row, sample): (usize, usize)| {
-            let rms_velocity = self.velocities[0] + row as f64 * self.velocities[1];
-            let (time_ms, semblance) =
-                (self.time.value_at(sample as f64), self.semblance.at([0, row, sample]).into());
-            Layer {
-                time_ms,
-                rms_velocity,
-                semblance,
-                interval_velocity: rms_velocity,
-                depth_m: rms_velocity * time_ms / 2e3,
-            }
+            let (time_ms, rms_velocity) = place(row, sample);
+            Layer::top(time_ms, rms_velocity, self.semblance.at([0, row, sample]).into())
         };
         cells.filter(is_peak).filter(is_resolved).map(layer).collect()
     }
 
-    /// Dix's formula. A thin layer is refused, since its velocity would be mostly error, and so is one much
-    /// slower than the rock above, which is what a multiple gives.
-    fn below(&self, above: Option<&Layer>, peak: Layer) -> Option<Layer> {
+    /// A thin layer is refused, since its velocity would be mostly error, and so is one much
+    /// slower than the rock above, which is what a multiple gives. Among known multiples it may not be slower at all.
+    fn below(&self, above: Option<&Layer>, peak: Layer, has_multiples: bool) -> Option<Layer> {
         let Some(above) = above else { return Some(peak) };
-        let (moment, thickness_ms) =
-            (|it: &Layer| it.rms_velocity.powi(2) * it.time_ms, peak.time_ms - above.time_ms);
-        let interval_velocity = ((moment(&peak) - moment(above)) / thickness_ms).sqrt();
+        let (layer, thickness_ms) = (peak.under(above), peak.time_ms - above.time_ms);
         let is_thick = thickness_ms >= (1.5 * self.period * self.time.step).max(0.1 * peak.time_ms);
-        let believable = (0.85 * above.interval_velocity).max(0.95 * above.rms_velocity)
+        let believable = (if has_multiples { 1.0 } else { 0.85 } * above.interval_velocity)
+            .max(0.95 * above.rms_velocity)
             ..(2.0 * above.interval_velocity).min(7000.0);
-        let depth_m = above.depth_m + interval_velocity * thickness_ms / 2e3;
-        (is_thick && believable.contains(&interval_velocity)).then_some(Layer {
-            interval_velocity,
-            depth_m,
-            ..peak
-        })
+        (is_thick && believable.contains(&layer.interval_velocity)).then_some(layer)
     }
 }
 

@@ -15,7 +15,7 @@ mod wavefields;
 use fissura_core::devices::Device;
 pub(super) use scheme::{LANES, Scheme, padded_shape};
 pub(super) use stations::Station;
-pub(super) use wavefields::{Ground, Plan, Stepped, Wavefields};
+pub(super) use wavefields::{Ground, Imaged, Plan, Stepped, Wavefields};
 
 /// The CPU takes one pair of shots at a time.
 pub(super) fn wavefields<'a>(device: &'a Device, plan: Plan<'a>) -> Box<dyn Wavefields + 'a> {

@@ -41,6 +41,10 @@ pub(crate) struct Scheme {
     /// For each lane of the medium's cells, `unit_speed` over its velocity.
     pub(super) slowness: Vec<f32>,
     pub unit_speed: f64,
+    /// Of the medium's cells.
+    pub(super) tilt: Vec<f32>,
+    /// Whether the medium is mirrored in a free surface along its middle row.
+    pub(super) is_mirrored: bool,
 }
 
 impl Scheme {
@@ -68,7 +72,11 @@ impl Scheme {
                 beyond[0] += MARGIN_CELLS as f64 - TOP_CLEARANCE * top;
             }
             let parts = beyond.into_iter().zip(widths[axis]);
-            parts.map(|(into, width)| 3.0 * LAYER_LOSS * into.max(0.0).powi(2) / width.powi(3)).sum::<f64>()
+            parts
+                .map(|(into, width)| {
+                    3.0 * LAYER_LOSS * medium.layer_widening.sqrt() * into.max(0.0).powi(2) / width.powi(3)
+                })
+                .sum::<f64>()
         };
         let decay =
             |cell, [x, z]: [usize; 2]| (-courant(cell) * (loss_a_cell(0, x) + loss_a_cell(1, z))).exp();
@@ -104,6 +112,8 @@ impl Scheme {
                 .flat_map(|velocity| [unit_speed / velocity; LANES])
                 .collect(),
             unit_speed: unit_speed.into(),
+            tilt: medium.tilt.values.clone(),
+            is_mirrored: medium.free_surface.is_some(),
         }
     }
 
@@ -202,7 +212,7 @@ fn wanted_width(medium: &Medium, peak_hz: f64, axis: usize, edge: usize) -> f64 
     let mean = along.map(|node| f64::from(medium.velocity.at(node))).sum::<f64>() / count as f64;
     let [slowest, _] = span(medium.velocity.values.iter().map(|it| f64::from(*it)));
     let wavelengths = if (axis, edge) == (1, 0) { TOP_WAVELENGTHS } else { LAYER_WAVELENGTHS };
-    let metres = (wavelengths * mean).max(LEAST_WAVELENGTHS * slowest) / peak_hz;
+    let metres = (wavelengths * mean).max(LEAST_WAVELENGTHS * slowest) * medium.layer_widening / peak_hz;
     (metres / medium.plane.spacing[0]).clamp(LAYER_CELLS[0], LAYER_CELLS[1])
 }
 

@@ -10,6 +10,8 @@ use crate::section::Place;
 pub(super) const REACH: i64 = 5;
 /// Of the Kaiser window. It keeps the error under 1% down to three cells a wavelength.
 const WINDOW_SHAPE: f64 = 4.6;
+/// In cells. There is no pressure on a free surface. Just under it, it follows the vertical motion that a geophone feels.
+const SHALLOWEST: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Station {
@@ -28,7 +30,12 @@ pub(super) struct Couplings {
 impl Couplings {
     /// From the field to each station.
     pub fn extraction(scheme: &Scheme, stations: &[Station]) -> Self {
-        Self::new(stations, stations.iter().map(|station| footprint(scheme, station)).enumerate())
+        // Under a free surface a station and its twin read the same.
+        let share = if scheme.is_mirrored { 0.5 } else { 1.0 };
+        let terms = |station| {
+            footprint(scheme, station).into_iter().map(|(index, weight)| (index, share * weight)).collect()
+        };
+        Self::new(stations, stations.iter().map(terms).enumerate())
     }
 
     /// From the stations to each cell that they touch.
@@ -67,14 +74,22 @@ impl Couplings {
 }
 
 fn footprint(scheme: &Scheme, station: &Station) -> Vec<(usize, f32)> {
-    let at = scheme.plane.position(station.place);
-    let [across, down] = [0, 1].map(|axis| {
+    let (mut at, middle) = (scheme.plane.position(station.place), scheme.plane.shape[1] / 2);
+    if scheme.is_mirrored {
+        at[1] = at[1].max(middle as f64 + SHALLOWEST);
+    }
+    let [across, mut down] = [0, 1].map(|axis| {
         let centre = at[axis] + scheme.corner[axis] as f64;
         let near = (1 - REACH..=REACH).map(|k| centre.floor() as i64 + k);
         let inside = near.filter(|node| (0..scheme.shape[axis] as i64).contains(node));
         let weights = inside.map(|node| (node as usize, weight(node as f64 - centre)));
         weights.filter(|(_, weight)| weight.abs() > 1e-6).collect::<Vec<_>>()
     });
+    if scheme.is_mirrored {
+        let twin =
+            |&(z, weight): &(usize, f64)| Some(((2 * (middle + scheme.corner[1])).checked_sub(z)?, -weight));
+        down.extend(down.iter().filter_map(twin).collect::<Vec<_>>());
+    }
     let index = |x: usize, z: usize| x * scheme.stride() + LANES * z + station.lane;
     across.iter().flat_map(|(x, a)| down.iter().map(move |(z, b)| (index(*x, *z), (a * b) as f32))).collect()
 }

@@ -25,6 +25,19 @@ pub(crate) struct Plan<'a> {
     /// Of the source's wavefield, at once.
     pub frames_kept: usize,
     pub conditions: &'a [ImagingCondition],
+    pub imaged: Imaged,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Imaged {
+    /// Both shots of a pair, on the refined plane.
+    Together,
+    /// The same, and the first shot alone.
+    ByShot,
+    /// The plain condition, on the medium's own plane.
+    AtNodes,
+    /// The same, of the part of Bp that ε weighs. Only the spectral operator on the CPU has it.
+    AcrossTheAxis,
 }
 
 /// The wavefields that step together. Each step records, moves the waves on, and then injects the sources.
@@ -43,8 +56,10 @@ pub(crate) enum Stepped {
 pub(crate) struct Sums {
     /// Of the frames that were asked to add to it.
     pub energy: Block,
-    /// One for each condition, on the refined plane.
+    /// One for each condition.
     pub images: Vec<Block>,
+    /// In the first condition.
+    pub first_shot: Option<Block>,
 }
 
 /// Each list has an item for each pair of shots. A frame is the pressure within the medium, times the scheme's `slowness`.
@@ -82,6 +97,14 @@ pub(crate) trait Wavefields {
 }
 
 impl Plan<'_> {
+    pub fn is_refined(&self) -> bool {
+        matches!(self.imaged, Imaged::Together | Imaged::ByShot)
+    }
+
+    pub fn parts_shots(&self) -> bool {
+        self.imaged == Imaged::ByShot && !self.conditions.is_empty()
+    }
+
     pub fn separates(&self) -> bool {
         self.conditions.iter().any(|condition| condition.separation().is_some())
     }

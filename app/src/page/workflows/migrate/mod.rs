@@ -1,4 +1,4 @@
-//! Migrate: cleaning a 2D line's shot gathers, finding a velocity, and RTM and least-squares RTM.
+//! Migrate: cleaning a 2D line's shot gathers, finding and refining a velocity, and RTM and least-squares RTM.
 
 mod image_export;
 mod opening;
@@ -28,8 +28,10 @@ use viewer::MigrationViewer;
 #[derive(Serialize, Deserialize)]
 struct Kept {
     #[serde(rename = "line_plates")]
-    rasters: [Vec<StoredArray>; 3],
+    rasters: Vec<Vec<StoredArray>>,
     unfinished_migration: Option<(Job, Part)>,
+    #[serde(default)]
+    unfinished_fwi: Option<(Job, Part)>,
 }
 
 #[async_trait(?Send)]
@@ -100,13 +102,15 @@ impl Workflow for Migration {
     }
 
     fn keep(&self, packer: &mut Packer) -> Value {
-        let rasters = std::array::from_fn(|tab| {
+        let rasters = Vec::from_iter((0..self.steps.len()).map(|tab| {
             let owner = self.steps[tab].command.name();
             self.rasters[tab].read().arrays().map(|array| packer.named_array(owner, array)).collect()
-        });
-        let unfinished =
-            self.unfinished.get().map(|(job, file)| (job, packer.file("results/migrate/", &file)));
-        json!(Kept { rasters, unfinished_migration: unfinished })
+        }));
+        let [unfinished_migration, unfinished_fwi] =
+            [(Self::MIGRATE, "results/migrate/"), (Self::FWI, "results/fwi/")].map(|(tab, folder)| {
+                self.unfinished[tab].get().map(|(job, file)| (job, packer.file(folder, &file)))
+            });
+        json!(Kept { rasters, unfinished_migration, unfinished_fwi })
     }
 
     async fn read_kept(&self, kept: &Value, unpacker: &mut Unpacker) -> Result<Restore> {
@@ -115,11 +119,13 @@ impl Workflow for Migration {
             rasters.push(Rasters::of(unpacker.named_arrays(stored).await?.unwrap_or_default()));
         }
         rasters.iter().try_for_each(Rasters::check)?;
-        kept.unfinished_migration.iter().try_for_each(|(job, _)| check_job(job))?;
-        let unfinished = kept.unfinished_migration.map(|(job, part)| (job, unpacker.file(&part)));
+        rasters.resize_with(self.steps.len(), Rasters::default);
+        let unfinished = [None, None, kept.unfinished_migration, kept.unfinished_fwi];
+        unfinished.iter().flatten().try_for_each(|(job, _)| check_job(job))?;
+        let unfinished = unfinished.map(|it| it.map(|(job, part)| (job, unpacker.file(&part))));
         Ok(Box::new(move || {
             migration.rasters.into_iter().zip(rasters).for_each(|(signal, rasters)| signal.set(rasters));
-            migration.unfinished.set(unfinished);
+            migration.unfinished.into_iter().zip(unfinished).for_each(|(signal, job)| signal.set(job));
         }))
     }
 }

@@ -4,7 +4,7 @@ use compute::{Command, Error, Job, Result};
 use info::DatasetKind;
 use leptos::prelude::*;
 use migration::{
-    GeometryOptions, InversionOptions, KnownAnswer, ModelOptions, VelocityJob, VelocitySummary,
+    FwiSummary, GeometryOptions, InversionOptions, KnownAnswer, ModelOptions, VelocityJob, VelocitySummary,
     WaveletOptions, names,
 };
 use parameters::Given;
@@ -44,13 +44,13 @@ impl Migration {
         for (tab, step) in self.steps.into_iter().enumerate() {
             step.job.set(if step.command == job.command() { job.clone() } else { Job::new(step.command) });
             step.report.set(None);
+            self.unfinished[tab].set(None);
             self.rasters[tab].set(Rasters::default());
             if step.command == job.command() {
                 self.tab.set(tab);
             }
         }
         self.share_from(self.tab.get_untracked());
-        self.unfinished.set(None);
         self.workspace.show(Self::SCREEN);
     }
 
@@ -68,7 +68,14 @@ impl Migration {
                     return Err(Error::Unreadable { file: name, cause });
                 }
             };
-            let tab = if key == VelocityJob::PICKS.name { Self::VELOCITY } else { Self::MIGRATE };
+            let is_of_fwi = key == InversionOptions::RESUME.name && lower_case.contains("fwi");
+            let tab = if key == VelocityJob::PICKS.name {
+                Self::VELOCITY
+            } else if is_of_fwi {
+                Self::FWI
+            } else {
+                Self::MIGRATE
+            };
             self.steps[tab].job.write().set(key, &name)?;
             self.share_from(tab);
         }
@@ -122,27 +129,45 @@ impl Migration {
         Ok(())
     }
 
-    pub fn use_found_velocity(self) {
-        let Some(report) = self.steps[Self::VELOCITY].report.get_untracked() else { return };
+    /// That of the step `from` becomes the model of the step `to`, and of the others that have one.
+    pub fn use_found_velocity(self, from: usize, to: usize) {
+        let Some(report) = self.steps[from].report.get_untracked() else { return };
         let build = || -> Result<()> {
             let tomogram = || report.file(&format!("{}.npy", names::VELOCITY));
             let Some(file) = report.file(names::LAYERS_FILE).or_else(tomogram) else {
                 return Ok(());
             };
-            let (name, mut job) = (format!("found_{}", file.name()), self.steps[Self::MIGRATE].job.write());
+            // A refined model may be refined again, and must not replace the start that its state belongs to.
+            let is_taken =
+                |name: &String| self.workspace.inputs.read_untracked().iter().any(|it| it.name() == *name);
+            let refined = |file: &File| {
+                (1..).map(|k| format!("fwi_{k}_{}", file.name())).find(|it| !is_taken(it)).unwrap_or_default()
+            };
+            let name = if from == Self::FWI { refined(&file) } else { format!("found_{}", file.name()) };
+            let mut job = self.steps[to].job.write();
+            if let Some(epsilon) = report.file(&format!("{}.npy", names::EPSILON)) {
+                let name = refined(&epsilon);
+                self.workspace.add_input(file_named(&name, &epsilon)?);
+                job.put(ModelOptions::EPSILON, Given::File(name))?;
+            }
             self.workspace.add_input(file_named(&name, &file)?);
             for key in keys![ModelOptions::{SHAPE, SPACING, ORIGIN}] {
                 job.set(key, "")?;
             }
-            if let Ok(VelocitySummary { grid: Some(grid), .. }) = report.summary.read() {
+            let grid = if from == Self::FWI {
+                report.summary.read().ok().map(|it: FwiSummary| it.grid)
+            } else {
+                report.summary.read().ok().and_then(|it: VelocitySummary| it.grid)
+            };
+            if let Some(grid) = grid {
                 job.put(ModelOptions::SPACING, grid.spacing.into())?;
                 job.put(ModelOptions::ORIGIN, grid.origin)?;
             }
             job.put(ModelOptions::VELOCITY, Given::File(name))
         };
         self.workspace.report(build());
-        self.share_from(Self::MIGRATE);
-        self.tab.set(Self::MIGRATE);
+        self.share_from(to);
+        self.tab.set(to);
         self.workspace.run.forget();
     }
 }

@@ -1,4 +1,4 @@
-//! Running a 2D line's jobs, and going on with a least-squares migration from its last iteration.
+//! Running a 2D line's jobs, and going on with an inversion from its last iteration.
 
 use compute::{Job, Region, Result};
 use js_sys::Float32Array;
@@ -11,7 +11,8 @@ use super::state::Migration;
 use crate::engine::Ticket;
 use crate::state::{Finished, NamedArray, Runner};
 
-const MORE_ITERATIONS: usize = 4;
+/// Of a migration, and of a waveform inversion.
+const MORE_ITERATIONS: [usize; 2] = [4, 20];
 
 struct MigrationRun {
     migration: Migration,
@@ -34,17 +35,17 @@ impl Migration {
     }
 
     /// To the iterations that were asked for, or a few more if it has had those.
-    pub fn resume(self) {
-        let Some((mut job, checkpoint)) = self.unfinished.get_untracked() else { return };
-        let done = self.rasters[Self::MIGRATE].read_untracked().numbers(names::MISFIT).len();
+    pub fn resume(self, tab: usize) {
+        let Some((mut job, checkpoint)) = self.unfinished[tab].get_untracked() else { return };
+        let done = self.rasters[tab].read_untracked().numbers(names::MISFIT).len();
         let asked = job.value(InversionOptions::ITERATIONS).unwrap_or(0);
-        let total = if done < asked { asked } else { done + MORE_ITERATIONS };
+        let total = if done < asked { asked } else { done + MORE_ITERATIONS[tab - Self::MIGRATE] };
         let set = job
             .put(InversionOptions::RESUME, checkpoint.name())
             .and_then(|()| job.put(InversionOptions::ITERATIONS, total));
         if self.workspace.report(set).is_some() {
             self.workspace.add_input(checkpoint);
-            let run = MigrationRun { migration: self, tab: Self::MIGRATE, job, clears_rasters: false };
+            let run = MigrationRun { migration: self, tab, job, clears_rasters: false };
             self.workspace.start_run(Self::SCREEN, None, run);
         }
     }
@@ -59,14 +60,14 @@ impl Runner for MigrationRun {
         let (migration, tab) = (self.migration, self.tab);
         if std::mem::take(&mut self.clears_rasters) {
             migration.rasters[tab].set(Rasters::default());
-            migration.unfinished.update(|it| drop(it.take_if(|_| tab == Migration::MIGRATE)));
+            migration.unfinished[tab].set(None);
         }
         migration.steps[tab].report.maybe_update(|report| report.take().is_some());
         migration.rasters[tab].write().add(NamedArray { name, rows: region.count[1], values });
     }
 
     fn checkpoint(&mut self, file: File) {
-        self.migration.unfinished.set(Some((self.job.clone(), file)));
+        self.migration.unfinished[self.tab].set(Some((self.job.clone(), file)));
     }
 
     fn finish(&mut self, finished: Finished) -> Result<()> {

@@ -1,9 +1,12 @@
 //! The jobs on 2D lines.
 
+mod evidence;
 mod field_data;
+mod fwi;
 mod gpu;
 mod images;
 mod mistakes;
+mod other_solver;
 mod velocities;
 
 use fissura_core::volumes::{Axis, AxisKind, Block, Point};

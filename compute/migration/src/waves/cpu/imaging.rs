@@ -126,12 +126,10 @@ impl<'a> Imager<'a> {
         }
     }
 
-    pub fn images(&self) -> Vec<Block> {
-        let Layout { shape, stride, .. } = self.layout;
-        let image = |parts: &[Aligned; 4]| {
-            from_parts(shape, |part, [x, z]| parts[part][x * stride + LANES * z..][..LANES].iter().sum())
-        };
-        self.sums.iter().map(image).collect()
+    /// In one condition, summed over so many lanes.
+    pub fn sum(&self, condition: usize, lanes: usize) -> Block {
+        let (Layout { shape, stride, .. }, parts) = (self.layout, &self.sums[condition]);
+        from_parts(shape, |part, [x, z]| parts[part][x * stride + LANES * z..][..lanes].iter().sum())
     }
 }
 
@@ -224,6 +222,6 @@ fn add(sums: &mut [f32], factor: f32, values: &[f32]) {
     dispatch!(Level::new(), _simd => sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value))
 }
 
-fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
+pub(super) fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
     dispatch!(Level::new(), _simd => sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b))
 }

@@ -15,13 +15,13 @@ use fissura_core::Result;
 use fissura_core::volumes::Block;
 use futures::FutureExt;
 use futures::future::{LocalBoxFuture, ok};
-use imaging::Imager;
+use imaging::{Imager, add_products};
 use reach::Reach;
 pub(super) use wavefield::{Stepper, Wavefield};
 
 use super::scheme::LANES;
 use super::stations::Couplings;
-use super::wavefields::{Ground, Plan, Stepped, Sums, Wavefields};
+use super::wavefields::{Ground, Imaged, Plan, Stepped, Sums, Wavefields};
 
 pub(super) struct CpuWavefields<'a> {
     plan: Plan<'a>,
@@ -36,6 +36,8 @@ pub(super) struct CpuWavefields<'a> {
     /// Each as (x, z, lane).
     frames: Vec<Vec<f32>>,
     energy: Vec<f32>,
+    /// Where no refined image is made: the receivers' frame, and the sum of its products with the source's.
+    at_nodes: [Vec<f32>; 2],
     at_sources: Couplings,
     at_receivers: OnceCell<Couplings>,
     recording: OnceCell<Couplings>,
@@ -51,7 +53,9 @@ impl<'a> CpuWavefields<'a> {
             plan,
             ground,
             stepper: Stepper::new(&ground.scheme),
-            imager: Imager::new(&ground.scheme, plan.conditions),
+            imager: Imager::new(&ground.scheme, if plan.is_refined() { plan.conditions } else { &[] }),
+            at_nodes: [(); 2]
+                .map(|()| vec![0.0; if plan.is_refined() { 0 } else { LANES * ground.scheme.plane.len() }]),
             source: Wavefield::at_rest(&ground.scheme),
             reach: Reach::about_sources(ground),
             others: Vec::new(),
@@ -120,11 +124,11 @@ impl Wavefields for CpuWavefields<'_> {
     }
 
     fn keep_frame(&mut self, slot: usize, _: usize, adds_energy: bool) {
-        let (frame, scheme) = (&mut self.frames[slot], &self.ground.scheme);
+        let frame = &mut self.frames[slot];
         frame.resize(self.energy.len(), 0.0);
-        self.source.take_frame(scheme, frame, LANES * scheme.plane.shape[1]);
+        self.stepper.take_frame(&self.source, self.plan.imaged == Imaged::AcrossTheAxis, frame);
         if adds_energy {
-            self.energy.iter_mut().zip(frame).for_each(|(energy, value)| *energy += *value * *value);
+            add_products(&mut self.energy, frame, frame);
         }
     }
 
@@ -133,7 +137,12 @@ impl Wavefields for CpuWavefields<'_> {
     }
 
     fn image(&mut self, slot: usize, _: usize) {
-        self.imager.image(&self.frames[slot], &self.others);
+        if self.plan.is_refined() {
+            return self.imager.image(&self.frames[slot], &self.others);
+        }
+        let [frame, sums] = &mut self.at_nodes;
+        self.stepper.take_frame(&self.others[0], self.plan.imaged == Imaged::AcrossTheAxis, frame);
+        add_products(sums, &self.frames[slot], frame);
     }
 
     fn save(&mut self) {
@@ -149,8 +158,15 @@ impl Wavefields for CpuWavefields<'_> {
     }
 
     fn sums(&mut self) -> LocalBoxFuture<'_, Result<Vec<Sums>>> {
-        let ([nx, nz], lanes) = (self.ground.scheme.plane.shape, self.energy.as_chunks::<LANES>().0);
-        let energy = Block::new([1, nx, nz], lanes.iter().map(|lanes| lanes.iter().sum()).collect());
-        ok(vec![Sums { energy, images: self.imager.images() }]).boxed_local()
+        let [nx, nz] = self.ground.scheme.plane.shape;
+        let summed = |values: &[f32]| {
+            Block::new([1, nx, nz], values.chunks(LANES).map(|lanes| lanes.iter().sum()).collect())
+        };
+        let image = |condition| {
+            if self.plan.is_refined() { self.imager.sum(condition, LANES) } else { summed(&self.at_nodes[1]) }
+        };
+        let images = (0..self.plan.conditions.len()).map(image).collect();
+        let first_shot = self.plan.parts_shots().then(|| self.imager.sum(0, 1));
+        ok(vec![Sums { energy: summed(&self.energy), images, first_shot }]).boxed_local()
     }
 }

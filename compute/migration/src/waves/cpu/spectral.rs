@@ -21,6 +21,7 @@ pub(super) struct Spectral {
     /// Eight lines along z of each part.
     columns: [Vec<Point>; 3],
     response: Vec<f32>,
+    across_weights: Vec<[f32; 3]>,
 }
 
 impl Spectral {
@@ -44,13 +45,14 @@ impl Spectral {
             stiffness: (0..points).map(stiffness).collect(),
             columns: from_fn(|_| vec![Point::default(); nz]),
             response: vec![0.0; TILE * scheme.stride()],
+            across_weights: Vec::new(),
             across,
             down,
         }
     }
 
-    /// `field` has its halo. `finish` is given the response of eight columns at a time, and where that starts.
-    pub fn apply(&mut self, scheme: &Scheme, field: &[f32], finish: &mut dyn FnMut(usize, &[f32])) {
+    /// Bp, still to be transformed back along z.
+    fn begin(&mut self, scheme: &Scheme, field: &[f32]) {
         let ([nx, nz], stride) = (scheme.shape, scheme.stride());
         for x in (0..nx).step_by(TILE) {
             from_field(&field[scheme.halo() + x * stride..][..TILE * stride], &mut self.columns[0]);
@@ -63,11 +65,58 @@ impl Spectral {
             split([a, b, c], self.multipliers.each_ref().map(|it| &it[first..][..nx]));
             [a, b, c].into_iter().for_each(|part| self.across.inverse(part));
         }
-        for (x, stiffness) in (0..nx).step_by(TILE).zip(self.stiffness.chunks_exact(nz)) {
-            for (part, columns) in self.parts.iter().zip(&mut self.columns) {
-                transpose(&part[x..], nx, columns, TILE, nz);
-                self.down.inverse(columns);
+    }
+
+    /// Bp in the eight columns from x.
+    fn finish_columns(
+        down: &Fourier,
+        parts: &[Vec<Point>; 3],
+        [x, nx, nz]: [usize; 3],
+        all: &mut [Vec<Point>; 3],
+    ) {
+        for (part, columns) in parts.iter().zip(all) {
+            transpose(&part[x..], nx, columns, TILE, nz);
+            down.inverse(columns);
+        }
+    }
+
+    /// The row of the turned Bp that 1 + 2ε multiplies, within the medium.
+    pub fn across_the_axis(&mut self, scheme: &Scheme, field: &[f32], frame: &mut [f32]) {
+        let ([nx, nz], [left, top], [width, depth]) = (scheme.shape, scheme.corner, scheme.plane.shape);
+        if self.across_weights.is_empty() {
+            self.across_weights = scheme
+                .tilt
+                .iter()
+                .map(|it| it.sin_cos())
+                .map(|(s, c)| [c * c, -2.0 * c * s, s * s])
+                .collect();
+        }
+        self.begin(scheme, field);
+        for x in left..left + width {
+            if x == left || x % TILE == 0 {
+                Self::finish_columns(&self.down, &self.parts, [x - x % TILE, nx, nz], &mut self.columns);
             }
+            let first = (x - left) * depth;
+            for (z, (lanes, weights)) in frame[LANES * first..]
+                .chunks_mut(LANES)
+                .zip(&self.across_weights[first..][..depth])
+                .enumerate()
+            {
+                for (lane, value) in lanes.iter_mut().enumerate() {
+                    *value = (0..3)
+                        .map(|part| weights[part] * self.columns[part][top + z].0[lane][x % TILE])
+                        .sum();
+                }
+            }
+        }
+    }
+
+    /// `field` has its halo. `finish` is given the response of eight columns at a time, and where that starts.
+    pub fn apply(&mut self, scheme: &Scheme, field: &[f32], finish: &mut dyn FnMut(usize, &[f32])) {
+        let ([nx, nz], stride) = (scheme.shape, scheme.stride());
+        self.begin(scheme, field);
+        for (x, stiffness) in (0..nx).step_by(TILE).zip(self.stiffness.chunks_exact(nz)) {
+            Self::finish_columns(&self.down, &self.parts, [x, nx, nz], &mut self.columns);
             stiffen(&mut self.columns, stiffness);
             for (part, columns) in self.parts.iter_mut().zip(&mut self.columns) {
                 self.down.forward(columns);

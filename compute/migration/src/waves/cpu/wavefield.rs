@@ -85,6 +85,16 @@ impl<'a> Stepper<'a> {
         Self { scheme, operator }
     }
 
+    /// As (x, z, lane), of the pressure or of what ε weighs.
+    pub fn take_frame(&mut self, field: &Wavefield, is_across_the_axis: bool, frame: &mut [f32]) {
+        match &mut self.operator {
+            Applier::Spectral(spectral) if is_across_the_axis => {
+                spectral.across_the_axis(self.scheme, &field.now, frame)
+            }
+            _ => field.take_frame(self.scheme, frame, LANES * self.scheme.plane.shape[1]),
+        }
+    }
+
     /// With `strips`, finite differences step those alone.
     pub fn step(&mut self, Wavefield { now, before, halo }: &mut Wavefield, strips: Option<Range<usize>>) {
         let scheme = self.scheme;

@@ -276,14 +276,20 @@ impl Wavefields for GpuWavefields<'_> {
                 .await?;
             let sums = |(pair, ground): (usize, &Ground)| {
                 let [nx, nz] = ground.scheme.plane.shape;
-                let at = |values: &[f32], [x, z]: [usize; 2]| {
-                    values[LANES * (pair * nodes + x * nz + z)..][..LANES].iter().sum()
+                let at = |values: &[f32], [x, z]: [usize; 2], lanes: usize| {
+                    values[LANES * (pair * nodes + x * nz + z)..][..lanes].iter().sum()
                 };
+                let refined = |parts: &[f32], lanes| {
+                    from_parts([nx, nz], |part, node| at(&parts[part * layer..], node, lanes))
+                };
+                let at_nodes =
+                    |values: &[f32]| Block::from_fn([1, nx, nz], |[_, x, z]| at(values, [x, z], LANES));
                 let image =
-                    |parts: &[f32]| from_parts([nx, nz], |part, node| at(&parts[part * layer..], node));
+                    |parts| if self.plan.is_refined() { refined(parts, LANES) } else { at_nodes(parts) };
                 Sums {
-                    energy: Block::from_fn([1, nx, nz], |[_, x, z]| at(&read[0], [x, z])),
+                    energy: at_nodes(&read[0]),
                     images: read[1].chunks_exact(4 * layer).map(image).collect(),
+                    first_shot: self.plan.parts_shots().then(|| refined(&read[1], 1)),
                 }
             };
             Ok(self.plan.grounds.iter().enumerate().map(sums).collect())

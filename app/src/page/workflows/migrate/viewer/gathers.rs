@@ -12,11 +12,12 @@ use crate::workflows::migrate::rasters::{Raster, Rasters};
 use crate::workflows::migrate::state::Migration;
 
 const UNCLIPPED: f64 = 0.97;
-const STEP_TITLES: [(&str, &str); 10] = [
+const STEP_TITLES: [(&str, &str); 11] = [
     (names::RAW, "As recorded"),
     (names::KILL, "Trace kills"),
     (names::STATIONS, "Hum, amplitudes, statics"),
     (names::GROUND_ROLL, "Ground roll"),
+    (names::MULTIPLES, "Multiples"),
     (names::POINT_SOURCE, "3D to 2D"),
     (names::BAND, "Band-pass"),
     (names::BALANCE, "Balance"),
@@ -67,12 +68,9 @@ pub fn Cleaning(rasters: RwSignal<Rasters>) -> impl IntoView {
 
 /// Of the job's own shot while it runs, and of any shot afterwards. All three have the observed one's clip.
 #[component]
-pub fn Fit(migration: Migration, shot: RwSignal<Option<usize>>) -> impl IntoView {
-    let (workspace, rasters, report) = (
-        migration.workspace,
-        migration.rasters[Migration::MIGRATE],
-        migration.steps[Migration::MIGRATE].report,
-    );
+pub fn Fit(migration: Migration, tab: usize, shot: RwSignal<Option<usize>>) -> impl IntoView {
+    let (workspace, rasters, report) =
+        (migration.workspace, migration.rasters[tab], migration.steps[tab].report);
     let stored = RwSignal::new(None::<[Arc<Raster>; 3]>);
     Effect::new(move || {
         let file = |kind: usize| report.read().as_ref()?.file(&format!("{}.sgy", names::GATHERS[kind]));

@@ -6,8 +6,11 @@ use leptos::prelude::*;
 use migration::names;
 use plot::{ColourMap, Paint};
 
-use crate::figures::{AxisScale, CellLayer, ColourBar, GridFigure, ToScreen};
+use crate::figures::{AxisScale, CellLayer, ColourBar, Gesture, GridFigure, ToScreen};
 use crate::workflows::migrate::rasters::{Raster, Rasters};
+
+/// A veil over ground that the data say little of.
+pub const UNSEEN: Paint = Paint { map: ColourMap::Grey, range: [0.0, 1.0], opacity: 0.75, fades_out: true };
 
 /// The cells and the outer edges of a picture.
 #[derive(Clone, PartialEq)]
@@ -71,12 +74,13 @@ pub fn Picture(
     #[prop(optional)]
     unit: Option<&'static str>,
     #[prop(default = Callback::new(|_| Vec::new()))] marks: Callback<ToScreen, Vec<(&'static str, String)>>,
+    #[prop(default = Callback::new(drop))] on_gesture: Callback<Gesture>,
 ) -> impl IntoView {
     let extent = Memo::new(move |_| extent.get());
     let figure = move || {
         let Extent { cells, scales, aspect } = extent.get()?;
         Some(
-            view! { <GridFigure label cells scales aspect layers=Callback::new(move |()| layers.get()) marks /> },
+            view! { <GridFigure label cells scales aspect layers=Callback::new(move |()| layers.get()) marks on_gesture /> },
         )
     };
     let bar = move || Some(view! { <ColourBar paint=layers.read().first()?.0 unit=unit?.to_owned() /> });

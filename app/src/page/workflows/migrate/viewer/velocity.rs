@@ -5,17 +5,14 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use migration::{VelocitySummary, names};
 use plot::gathers::Gain;
-use plot::{ColourMap, Paint};
 use wasm_bindgen_futures::spawn_local;
 
-use super::pictures::{Extent, Picture, amplitudes, layer, velocities};
+use super::pictures::{Extent, Picture, UNSEEN, amplitudes, layer, velocities};
+use super::stacking::Stacking;
 use crate::browser::text_of;
 use crate::figures::{CellLayer, Curve, Curves, ToScreen, path_through};
 use crate::workflows::migrate::rasters::Raster;
 use crate::workflows::migrate::state::Migration;
-
-const UNSEEN: Paint = Paint { map: ColourMap::Grey, range: [0.0, 1.0], opacity: 0.75, fades_out: true };
-const SEMBLANCE: Paint = Paint { map: ColourMap::Inferno, range: [0.0, 1.0], opacity: 1.0, fades_out: false };
 
 #[component]
 pub fn Velocity(migration: Migration) -> impl IntoView {
@@ -23,7 +20,13 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
         (migration.rasters[Migration::VELOCITY], migration.steps[Migration::VELOCITY].report);
     let is_semblance = Memo::new(move |_| rasters.read().get(names::SEMBLANCE).is_some());
     let summary = Memo::new(move |_| report.read().as_ref()?.summary.read::<VelocitySummary>().ok());
-    let scan = move || summary.get()?.semblance;
+    let scan = Memo::new(move |_| summary.get()?.semblance);
+    let shown = Signal::derive(move || {
+        let rasters = rasters.read();
+        Some(Arc::new(balanced(
+            &*rasters.get(rasters.names.iter().rfind(|name| name.starts_with(names::AFTER_STEP))?)?,
+        )))
+    });
 
     // Each of the shown shot's breaks: its trace, the picked time and the fitted one.
     let breaks = RwSignal::new(Vec::<[f64; 3]>::new());
@@ -47,9 +50,6 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
         });
     });
     let gather = move || {
-        let raster = move || {
-            rasters.read().get(rasters.read().names.iter().rfind(|name| name.starts_with(names::AFTER_STEP))?)
-        };
         let marks = move |screen: ToScreen| {
             let points = |column: usize| {
                 breaks.get().into_iter().map(|it| screen([it[0], it[column]])).collect::<Vec<_>>()
@@ -60,11 +60,9 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
             ]
         };
         let title = move || if is_semblance.get() { "Gather" } else { "First breaks, picked and fitted" };
-        let extent = Signal::derive(move || Extent::of_gather(&rasters.read(), raster()?.shape[0]));
+        let extent = Signal::derive(move || Extent::of_gather(&rasters.read(), shown.get()?.shape[0]));
         let layers = Signal::derive(move || {
-            Vec::from_iter(
-                raster().map(|it| Arc::new(balanced(&it))).map(|it| layer(it.clone(), amplitudes(&it, 0.95))),
-            )
+            Vec::from_iter(shown.get().map(|it| layer(it.clone(), amplitudes(&it, 0.95))))
         });
         view! { <Picture title label="Gather" extent layers marks=Callback::new(marks) /> }
     };
@@ -93,33 +91,9 @@ pub fn Velocity(migration: Migration) -> impl IntoView {
         }
     };
     let semblance = move || {
-        let extent = move || {
-            let (scan, [samples, interval, first]) =
-                (scan()?, rasters.read().numbers(names::TIME).try_into().ok()?);
-            let velocities = (
-                "Velocity (m/s)",
-                rasters.read().get(names::SEMBLANCE)?.shape[0] as f64,
-                scan.first_velocity,
-                scan.velocity_step,
-            );
-            Some(Extent::new([velocities, ("Time (ms)", samples, first, interval)]))
-        };
-        let marks = move |screen: ToScreen| {
-            let layers = scan().map(|it| it.layers).unwrap_or_default();
-            let picks: Vec<_> = layers.iter().map(|it| screen([it.rms_velocity, it.time_ms])).collect();
-            vec![
-                ("fitted", path_through(picks.clone())),
-                ("grip", picks.into_iter().map(|point| path_through([point])).collect()),
-            ]
-        };
-        let layers = Signal::derive(move || {
-            Vec::from_iter(rasters.read().get(names::SEMBLANCE).map(|it| layer(it, SEMBLANCE)))
-        });
         view! {
-            <div class="views"><div class="band">
-                {gather()}
-                <Picture title="Semblance" label="Semblance" extent=Signal::derive(extent) layers unit="" marks=Callback::new(marks) />
-            </div></div>
+            <div class="toolbar"><small>"Drag a pick on the semblance, click to add one, or double-click to remove one. Then press Run."</small></div>
+            <div class="views"><div class="band">{gather()}<Stacking migration scan gather=shown /></div></div>
         }
     };
     move || if is_semblance.get() { semblance().into_any() } else { tomogram().into_any() }

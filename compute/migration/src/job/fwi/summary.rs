@@ -1,0 +1,118 @@
+//! What is reported of a waveform inversion, and what is doubted.
+
+use serde::{Deserialize, Serialize};
+
+use crate::job::summary::{GathersSummary, Propagation, WaveletSummary, grid_flags};
+use crate::section::Plane;
+use crate::waveform::Misfit;
+
+/// Of the first breaks. With more than this a cycle out, the start is too far from the truth.
+pub(super) const MANY_SKIPPED: f64 = 0.1;
+/// A trace is fitted if it correlates with its prediction this well, and the model is doubted if more than this share is not.
+pub(super) const FITTED: f32 = 0.7;
+const MANY_UNFITTED: f64 = 0.1;
+const MUCH_LEFT: f64 = 0.1;
+/// Of the misfit in the starting model.
+const LITTLE_GAIN: f64 = 0.9;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FwiSummary {
+    #[serde(flatten)]
+    pub gathers: GathersSummary,
+    pub wavelet: WaveletSummary,
+    pub grid: Plane,
+    /// In the last band.
+    pub propagation: Propagation,
+    /// How long after the first arrivals the traces were fitted, if not to their ends.
+    pub early_ms: Option<f64>,
+    pub bands: Vec<BandFit>,
+    /// After each iteration, over the starting model's in the same band.
+    pub misfit: Vec<f64>,
+    /// The share of the first breaks that the start puts more than half of the first band's period out, where they can be picked.
+    pub share_cycle_skipped: Option<f64>,
+    /// Of the traces, in the last band.
+    pub share_fitted: f64,
+    /// The last band's misfit over the starting model's, on the shots that were left out.
+    pub held_out_misfit: Option<f64>,
+    pub velocity_range: [f64; 2],
+    /// Of the nodes.
+    pub share_at_bounds: f64,
+    /// The distance from the true velocity, over the start's.
+    pub model_error: Option<f64>,
+    /// The file from which the inversion can go on.
+    pub state: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BandFit {
+    pub highest_hz: f64,
+    pub measure: Misfit,
+    pub iterations: usize,
+    /// For each trace: in the starting model, and when the band was done.
+    pub start_misfit: f64,
+    pub misfit: f64,
+}
+
+impl FwiSummary {
+    pub(super) fn doubts(&self) -> Vec<String> {
+        let percent = |share: f64| format!("{:.0}%", 100.0 * share);
+        let skipped = self.share_cycle_skipped.filter(|it| *it > MANY_SKIPPED).map(|share| {
+            let sequel = match self.bands.first().map(|it| it.measure) {
+                Some(Misfit::Traveltime) => "Traveltimes were fitted first to make up for it",
+                _ => "The result may be a false minimum: fit traveltimes first, add a lower band, or start from refraction tomography",
+            };
+            format!("The starting model is cycle-skipped: it puts {} of the first arrivals more than half a period out in the lowest band. {sequel}.", percent(share))
+        });
+        let unfitted = (1.0 - self.share_fitted > MANY_UNFITTED && !self.misfit.is_empty()).then(|| {
+            format!(
+                "The model does not explain {} of the traces, and may be wrong wherever their waves went. Look at the residual for skipped cycles, noise, ground roll or multiples.",
+                percent(1.0 - self.share_fitted)
+            )
+        });
+        let stuck = self.misfit.last().filter(|it| **it > LITTLE_GAIN).map(|_| {
+            "The model fits the data hardly better than the start does, so its changes mean little."
+                .to_owned()
+        });
+        let unproven = self.held_out_misfit.filter(|it| *it > LITTLE_GAIN && stuck.is_none()).map(|misfit| {
+            format!("On the shots that were left out the misfit is {} of the start's, so the changes fit noise and not the ground.", percent(misfit))
+        });
+        let bounded = (self.share_at_bounds > 0.01).then(|| {
+            format!(
+                "{} of the model stands at the bounds on its velocity. Widen them if the rock can be so.",
+                percent(self.share_at_bounds)
+            )
+        });
+        let left = self
+            .bands
+            .last()
+            .map(|it| it.misfit)
+            .filter(|it| *it > MUCH_LEFT && unfitted.is_none() && stuck.is_none());
+        let noisy = left.map(|misfit| {
+            format!("{} of the traces' energy is not explained. Noise, statics and elastic waves are then fitted as small features, so trust only the broad ones.", percent(misfit))
+        });
+        [skipped, unfitted, noisy, stuck, unproven, bounded].into_iter().flatten().collect()
+    }
+
+    pub(super) fn describe(&self) -> Vec<String> {
+        let band = |BandFit { highest_hz, measure, iterations, start_misfit, misfit }: &BandFit| {
+            let what = if *measure == Misfit::Traveltime { "Traveltimes" } else { "Waveforms" };
+            format!(
+                "{what} up to {highest_hz:.1} Hz: misfit {misfit:.4} after {iterations} iterations, and {start_misfit:.4} in the start"
+            )
+        };
+        let ([slowest, fastest], fitted) = (self.velocity_range, 100.0 * self.share_fitted);
+        let mut lines = self.gathers.describe();
+        lines.push(grid_flags(&self.grid));
+        lines.extend(self.bands.iter().map(band));
+        lines
+            .push(format!("Velocities from {slowest:.0} to {fastest:.0} m/s fit {fitted:.0}% of the traces"));
+        lines.extend(
+            self.held_out_misfit.map(|it| format!("Misfit of the shots left out, over the start's: {it:.3}")),
+        );
+        lines.extend(
+            self.model_error.map(|it| format!("Error against the true velocity, over the start's: {it:.3}")),
+        );
+        lines
+    }
+}
