@@ -133,6 +133,7 @@ mod tests {
                     ParameterKind::Counts(_) => &["2"],
                     ParameterKind::Shape => &["20,10", "20,30,10"],
                     ParameterKind::NumberOrFile => &["2500", "my model.npy"],
+                    ParameterKind::Rows([_, _]) => &["1,-2.5", "1e30; 4,5"],
                     ParameterKind::Rows(_) => &["1,-2.5,3e-10", "1e30; 4,5"],
                     kind => panic!("{kind:?} has no texts to try"),
                 };

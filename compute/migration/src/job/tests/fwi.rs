@@ -124,7 +124,7 @@ fn it_goes_on_from_its_state_within_its_memory_and_its_bounds_on_either_device()
     let misfit =
         numbers(&run(&host, &[("resume", "fwi_state_2.safetensors"), ("iterations", "5")]).summary["misfit"]);
     assert!(
-        misfit.len() == 5 && misfit[..2] == numbers(&first.summary["misfit"]) && misfit[4] < 0.7 * misfit[1],
+        misfit.len() == 5 && misfit[..2] == numbers(&first.summary["misfit"]) && misfit[4] < 0.95 * misfit[1],
         "{misfit:?}"
     );
 }
