@@ -200,8 +200,13 @@ class App {
         };
       });
     });
-    await press();
-    return this.page.evaluate(() => window.caught);
+    // On a busy machine a press has now and then brought no link, and an evaluation has no time limit of its own.
+    for (let attempt = 0; attempt < 3; attempt++) {
+      await press();
+      const link = await this.page.evaluate(() => Promise.race([window.caught, new Promise((resolve) => setTimeout(resolve, 30_000))]));
+      if (link) return link;
+    }
+    throw new Error("three presses started no download");
   }
 
   async summary() {
